@@ -1,0 +1,14 @@
+//! Decisions, pair forms, planning, reformulation and measuring. Knows no solver.
+
+mod decisions;
+mod formula;
+mod observe;
+mod pair;
+mod rules;
+
+pub(crate) use decisions::{CallSite, Decision, DecisionId, Decisions, callees};
+pub(crate) use formula::{Formula, Letter, Vector};
+pub(crate) use observe::{Observation, observe};
+pub use pair::Form;
+pub(crate) use pair::{masking_values, pair_form};
+pub(crate) use rules::{Breach, Rule, Rules};

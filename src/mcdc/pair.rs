@@ -1,0 +1,115 @@
+//! When two vectors show that a condition affects its decision.
+
+use super::{Formula, Letter};
+use crate::ocl::LogicOp;
+
+/// The forms of MC/DC, weakest first.
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    Default,
+    PartialEq,
+    Eq,
+    Hash,
+    PartialOrd,
+    Ord,
+    serde::Serialize,
+    serde::Deserialize,
+    schemars::JsonSchema,
+    clap::ValueEnum,
+)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Form {
+    /// The other conditions may differ, as long as none masks this one.
+    #[default]
+    Masking,
+    /// The other conditions differ only by being undefined in one test.
+    ShortCircuit,
+    /// The other conditions are the same in both tests.
+    UniqueCause,
+}
+
+impl Form {
+    pub(crate) const STRONGEST_FIRST: [Form; 3] = [Self::UniqueCause, Self::ShortCircuit, Self::Masking];
+
+    /// The name that reports and flags use.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Masking => "masking",
+            Self::ShortCircuit => "short-circuit",
+            Self::UniqueCause => "unique-cause",
+        }
+    }
+}
+
+/// The strongest form in which two vectors show the condition's effect.
+pub(crate) fn pair_form(formula: &Formula, condition: usize, a: &[Letter], b: &[Letter]) -> Option<Form> {
+    if a[condition] == b[condition] || !formula.shows(condition, a) || !formula.shows(condition, b) {
+        return None;
+    }
+    if !flips(formula, condition, a, b).2 {
+        return None;
+    }
+    let differing = (0..a.len()).filter(|&other| other != condition && a[other] != b[other]);
+    let forms = differing
+        .map(|other| if a[other] == Letter::U || b[other] == Letter::U { Form::ShortCircuit } else { Form::Masking });
+    Some(forms.min().unwrap_or(Form::UniqueCause))
+}
+
+/// The two values of the formula, and whether it holds the condition and flips at every level down to it.
+fn flips(formula: &Formula, condition: usize, a: &[Letter], b: &[Letter]) -> (Letter, Letter, bool) {
+    let (in_a, in_b, below) = match formula {
+        Formula::Constant(value) => ((*value).into(), (*value).into(), false),
+        Formula::Condition(index) => (a[*index], b[*index], *index == condition),
+        Formula::Not(operand) => {
+            let (in_a, in_b, below) = flips(operand, condition, a, b);
+            (!in_a, !in_b, below)
+        }
+        Formula::Binary(op, left, right) => {
+            let (left, right) = (flips(left, condition, a, b), flips(right, condition, a, b));
+            (left.0.apply(*op, right.0), left.1.apply(*op, right.1), left.2 || right.2)
+        }
+    };
+    (in_a, in_b, below && in_a != Letter::U && in_b == !in_a)
+}
+
+impl Formula {
+    /// Whether the vector can be one half of a pair for the condition: the condition and every operator above it
+    /// are defined, and no other operand masks it.
+    pub(crate) fn shows(&self, condition: usize, vector: &[Letter]) -> bool {
+        self.value_and_showing(condition, vector).1
+    }
+
+    fn value_and_showing(&self, condition: usize, vector: &[Letter]) -> (Letter, bool) {
+        let (value, shown) = match self {
+            Self::Constant(value) => ((*value).into(), false),
+            Self::Condition(index) => (vector[*index], *index == condition),
+            Self::Not(operand) => {
+                let (value, shown) = operand.value_and_showing(condition, vector);
+                (!value, shown)
+            }
+            Self::Binary(op, left, right) => {
+                let (left, in_left) = left.value_and_showing(condition, vector);
+                let (right, in_right) = right.value_and_showing(condition, vector);
+                let (left_masks, right_masks) = masking_values(*op);
+                (
+                    left.apply(*op, right),
+                    (in_left && Some(right) != right_masks) || (in_right && Some(left) != left_masks),
+                )
+            }
+        };
+        (value, shown && value != Letter::U)
+    }
+}
+
+/// The values with which the left and the right operand settle the operator alone.
+pub(crate) fn masking_values(op: LogicOp) -> (Option<Letter>, Option<Letter>) {
+    match op {
+        LogicOp::And => (Some(Letter::F), Some(Letter::F)),
+        LogicOp::Or => (Some(Letter::T), Some(Letter::T)),
+        LogicOp::Implies => (Some(Letter::F), Some(Letter::T)),
+        LogicOp::Xor => (None, None),
+    }
+}

@@ -1,0 +1,147 @@
+//! The rules that a clean test keeps, and the ones that a scenario breaks.
+
+use crate::model::{ClassId, FeatureId, ObjectId, Scenario, State, Value};
+use crate::ocl::{ConstraintId, ConstraintKind, Evaluator, Spec};
+
+/// Something that should hold on each object of a class.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) enum Rule {
+    /// An invariant, a structural rule or a precondition.
+    Constraint(ConstraintId),
+    /// The invariant of a data type, on each value of an attribute.
+    OnValues(ConstraintId, FeatureId),
+    /// A derived value fits its multiplicity.
+    DerivedFits(FeatureId),
+}
+
+impl Rule {
+    /// `Context::name`, as `violates` lists it.
+    pub fn title(self, spec: &Spec) -> String {
+        match self {
+            Self::Constraint(constraint) | Self::OnValues(constraint, _) => spec[constraint].title(),
+            Self::DerivedFits(feature) => spec.model.feature_title(feature),
+        }
+    }
+
+    /// Whether breaking it makes a test invalid, and not merely unclean.
+    pub fn is_structural(self, spec: &Spec) -> bool {
+        matches!(self, Self::Constraint(constraint) if spec[constraint].kind == ConstraintKind::Structural)
+    }
+
+    /// False, null and invalid all break a rule. `arguments` are for a precondition.
+    pub fn holds(self, evaluator: &mut Evaluator<'_>, state: State<'_>, object: ObjectId, arguments: &[Value]) -> bool {
+        let spec = evaluator.spec;
+        let is_true = |evaluator: &mut Evaluator<'_>, constraint: ConstraintId, subject: Value| {
+            spec[constraint].body.as_ref().map_or(true, |&body| {
+                let mut frame = spec[body]
+                    .frame(std::iter::once(subject).chain(arguments.iter().take(spec[body].inputs - 1).cloned()));
+                evaluator.eval(state, &spec[body].expr, &mut frame).as_bool() == Some(true)
+            })
+        };
+        match self {
+            Self::Constraint(constraint) => is_true(evaluator, constraint, Value::Object(object)),
+            Self::OnValues(constraint, feature) => evaluator
+                .property(state, object, feature)
+                .items()
+                .iter()
+                .all(|value| is_true(evaluator, constraint, value.clone())),
+            Self::DerivedFits(feature) => {
+                spec.model[feature].shape.multiplicity.admits(evaluator.property(state, object, feature).items().len())
+            }
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Breach {
+    pub rule: Rule,
+    pub object: ObjectId,
+}
+
+/// The rules of a model, by class.
+pub(crate) struct Rules<'s> {
+    spec: &'s Spec,
+    by_class: Vec<Vec<Rule>>,
+}
+
+impl<'s> Rules<'s> {
+    pub fn new(spec: &'s Spec) -> Self {
+        let model = &spec.model;
+        let mut by_class = vec![Vec::new(); model.classes.len()];
+        let mut add = |context: ClassId, rule| {
+            model.subclasses(context).iter().for_each(|class| by_class[class.index()].push(rule))
+        };
+        for id in spec.constraint_ids() {
+            let constraint = &spec[id];
+            if constraint.body.is_err()
+                || !matches!(constraint.kind, ConstraintKind::Invariant | ConstraintKind::Structural)
+            {
+                continue;
+            }
+            if let Some(context) = constraint.class {
+                add(context, Rule::Constraint(id));
+            } else if constraint.data_type.is_some() {
+                for feature in
+                    model.feature_ids().filter(|&feature| model[feature].shape.data_type == constraint.data_type)
+                {
+                    add(model[feature].owner, Rule::OnValues(id, feature));
+                }
+            }
+        }
+        for class in model.class_ids() {
+            for &feature in model.all_features(class) {
+                let multiplicity = model[feature].shape.multiplicity;
+                let is_bounded = multiplicity.lower > 0 || (multiplicity.is_many() && multiplicity.upper.is_some());
+                let has_body =
+                    || matches!(spec.dispatch(spec.derivations(feature), class), crate::ocl::Implementation::Body(_));
+                if is_bounded && !model[feature].is_def && has_body() {
+                    by_class[class.index()].push(Rule::DerivedFits(feature));
+                }
+            }
+        }
+        Self { spec, by_class }
+    }
+
+    /// What should hold on every object of exactly this class.
+    pub fn of_class(&self, class: ClassId) -> &[Rule] {
+        &self.by_class[class.index()]
+    }
+
+    /// The preconditions that a test of this constraint should keep: the others of its operation.
+    pub fn preconditions(&self, target: ConstraintId) -> impl Iterator<Item = ConstraintId> + use<'s> {
+        let spec = self.spec;
+        let candidates = spec[target].operation.map(|_| spec.constraint_ids()).into_iter().flatten();
+        candidates.filter(move |&other| {
+            other != target
+                && spec[other].kind == ConstraintKind::Precondition
+                && spec[other].operation == spec[target].operation
+                && spec[other].body.is_ok()
+        })
+    }
+
+    /// Every rule that an object of the state breaks.
+    pub fn breaches(&self, evaluator: &mut Evaluator<'_>, objects: &crate::model::ObjectModel) -> Vec<Breach> {
+        let all = objects.ids().flat_map(|object| {
+            self.of_class(objects.class_of(object)).iter().map(move |&rule| Breach { rule, object })
+        });
+        all.filter(|breach| !breach.rule.holds(evaluator, objects.into(), breach.object, &[])).collect()
+    }
+
+    /// The rules that a test of `target` breaks, sorted: in either state, and the target on `self` aside.
+    pub fn violated(&self, target: ConstraintId, scenario: &Scenario) -> Vec<Rule> {
+        let mut evaluator = Evaluator::new(self.spec);
+        let states = std::iter::once(&scenario.objects).chain(&scenario.before);
+        let breaches = states.flat_map(|objects| self.breaches(&mut evaluator, objects));
+        let excused = Breach { rule: Rule::Constraint(target), object: scenario.subject };
+        let mut violated: Vec<Rule> = breaches.filter(|&breach| breach != excused).map(|breach| breach.rule).collect();
+        let at_call = scenario.before.as_ref().unwrap_or(&scenario.objects);
+        let preconditions = self.preconditions(target).map(Rule::Constraint);
+        violated.extend(
+            preconditions
+                .filter(|rule| !rule.holds(&mut evaluator, at_call.into(), scenario.subject, &scenario.arguments)),
+        );
+        violated.sort();
+        violated.dedup();
+        violated
+    }
+}

@@ -1,0 +1,19 @@
+//! Class models and object models, by integer ids. Knows neither file formats nor OCL.
+
+mod classes;
+mod decimal;
+mod elements;
+mod ids;
+mod objects;
+mod scenario;
+mod types;
+mod value;
+
+pub(crate) use classes::ClassModel;
+pub(crate) use decimal::Decimal;
+pub(crate) use elements::*;
+pub(crate) use ids::*;
+pub(crate) use objects::{Checkpoint, ObjectModel, Place};
+pub(crate) use scenario::{Scenario, State};
+pub(crate) use types::{CollectionKind, Type};
+pub(crate) use value::{Collection, Value};

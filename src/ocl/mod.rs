@@ -1,0 +1,13 @@
+//! OCL: syntax, types, printing and evaluation. Knows neither file formats nor MC/DC.
+
+mod builtin;
+mod compile;
+mod eval;
+mod expr;
+mod spec;
+
+pub(crate) use builtin::Builtin;
+pub(crate) use compile::{Dialect, Embedded, Role, compile, compile_query, imports};
+pub(crate) use eval::{Evaluator, Frame, Hit, Incidents};
+pub(crate) use expr::*;
+pub(crate) use spec::*;

@@ -1,0 +1,111 @@
+//! A class model joined with its type-checked OCL.
+
+use std::ops::Index;
+
+use rustc_hash::FxHashMap;
+
+use super::{Body, BodyId};
+use crate::model::{ClassId, ClassModel, DataTypeId, FeatureId, OperationId, Parameter, ids};
+use crate::source::Span;
+
+ids!(ConstraintId);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum ConstraintKind {
+    Invariant,
+    Precondition,
+    Postcondition,
+    Guard,
+    /// A rule of the notation, such as UML's `subsets`: it holds in every valid test and is no target.
+    Structural,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Constraint {
+    pub kind: ConstraintKind,
+    /// The class of `self`. `None` if the context is a data type or did not resolve.
+    pub class: Option<ClassId>,
+    /// For an invariant of a data type, where `self` is the value.
+    pub data_type: Option<DataTypeId>,
+    pub operation: Option<OperationId>,
+    /// The body's inputs after `self`; in a postcondition `result` is the last, if the operation has one.
+    pub parameters: Vec<Parameter>,
+    /// The name of the context's class.
+    pub context: String,
+    /// Made up if the constraint has none. `context::name` is unique.
+    pub name: String,
+    /// The expression as written.
+    pub text: String,
+    pub span: Option<Span>,
+    /// The Boolean body, or the first error in it.
+    pub body: Result<BodyId, String>,
+    /// A String expression that explains a violation.
+    pub message: Option<BodyId>,
+}
+
+impl Constraint {
+    pub fn title(&self) -> String {
+        format!("{}::{}", self.context, self.name)
+    }
+}
+
+/// What gives an operation or a derived feature its value, on objects of one class.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Implementation {
+    Body(BodyId),
+    /// There is OCL for it, but with an error.
+    Broken,
+    /// It is implemented outside the model.
+    Missing,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Spec {
+    pub model: ClassModel,
+    pub bodies: Vec<Body>,
+    /// In the order of the sources.
+    pub constraints: Vec<Constraint>,
+    /// One more than the highest expression id.
+    pub expr_count: usize,
+    /// For each operation, its own body and those that override it, by the class that declares them.
+    pub(super) operation_bodies: FxHashMap<OperationId, Vec<(ClassId, Implementation)>>,
+    pub(super) derivations: FxHashMap<FeatureId, Vec<(ClassId, Implementation)>>,
+}
+
+impl Index<BodyId> for Spec {
+    type Output = Body;
+
+    fn index(&self, id: BodyId) -> &Body {
+        &self.bodies[id.index()]
+    }
+}
+
+impl Index<ConstraintId> for Spec {
+    type Output = Constraint;
+
+    fn index(&self, id: ConstraintId) -> &Constraint {
+        &self.constraints[id.index()]
+    }
+}
+
+impl Spec {
+    pub fn constraint_ids(&self) -> impl Iterator<Item = ConstraintId> + use<> {
+        (0..self.constraints.len()).map(ConstraintId::from)
+    }
+
+    /// Every implementation that a call of the operation can be dispatched to, with the class that declares it.
+    pub fn operation_bodies(&self, operation: OperationId) -> &[(ClassId, Implementation)] {
+        self.operation_bodies.get(&operation).map_or(&[], Vec::as_slice)
+    }
+
+    /// Every derivation of the feature, with the class that declares it.
+    pub fn derivations(&self, feature: FeatureId) -> &[(ClassId, Implementation)] {
+        self.derivations.get(&feature).map_or(&[], Vec::as_slice)
+    }
+
+    /// Of `operation_bodies` or `derivations`, the one that applies to an object of the class.
+    pub fn dispatch(&self, candidates: &[(ClassId, Implementation)], class: ClassId) -> Implementation {
+        let declared_by = |ancestor: &ClassId| candidates.iter().find(|(owner, _)| owner == ancestor);
+        self.model.lineage(class).iter().find_map(declared_by).map_or(Implementation::Missing, |&(_, found)| found)
+    }
+}

@@ -1,0 +1,34 @@
+//! Reads class models, OCL documents and instances, and joins them. Knows nothing of MC/DC.
+
+use std::path::PathBuf;
+
+use crate::ocl::Spec;
+use crate::source::{Diagnostic, Sources};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Notation {
+    Ecore,
+    Uml,
+    Use,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Request {
+    /// A model, an OCL document or a project folder.
+    pub model: PathBuf,
+    pub documents: Vec<PathBuf>,
+    /// A URI prefix, and the file or folder that stands for it.
+    pub uri_mappings: Vec<(String, PathBuf)>,
+}
+
+pub(crate) struct Loaded {
+    pub spec: Spec,
+    pub notation: Notation,
+    /// The file of the main class model.
+    pub model_file: PathBuf,
+}
+
+/// `None` if no class model could be read; the diagnostics then say why.
+pub(crate) fn load(request: &Request, sources: &mut Sources, diagnostics: &mut Vec<Diagnostic>) -> Option<Loaded> {
+    todo!()
+}

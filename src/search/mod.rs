@@ -1,0 +1,1 @@
+//! Finds object models that give a decision a wanted vector. Knows neither files nor reports.

@@ -1,0 +1,9 @@
+//! Files, encodings, spans and diagnostics. Knows nothing of models.
+
+mod diagnostic;
+mod files;
+mod snippet;
+
+pub(crate) use diagnostic::{Diagnostic, Severity, nearest_name};
+pub(crate) use files::{FileId, SourceFile, Sources, Span};
+pub(crate) use snippet::{Snippet, TextRange};

@@ -1,0 +1,54 @@
+//! Text taken out of a file, which still knows where each byte came from.
+
+use super::{FileId, Span};
+
+/// Byte offsets into the text of a [`Snippet`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct TextRange {
+    pub start: u32,
+    pub end: u32,
+}
+
+/// A whole OCL document, or an expression with its XML escapes resolved.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Snippet {
+    pub text: String,
+    /// `None` for text that no file holds.
+    file: Option<FileId>,
+    /// (offset in `text`, offset in the file), ascending. Between two anchors both advance together.
+    anchors: Vec<(u32, u32)>,
+}
+
+impl Snippet {
+    pub fn new(text: String, file: FileId, anchors: Vec<(u32, u32)>) -> Self {
+        Self { text, file: Some(file), anchors }
+    }
+
+    /// Text that stands unchanged in the file, from `offset` on.
+    pub fn verbatim(text: &str, file: FileId, offset: u32) -> Self {
+        Self::new(text.to_owned(), file, vec![(0, offset)])
+    }
+
+    /// Text that the program composed.
+    pub fn synthetic(text: impl Into<String>) -> Self {
+        Self { text: text.into(), file: None, anchors: Vec::new() }
+    }
+
+    pub fn whole(&self) -> TextRange {
+        TextRange { start: 0, end: self.text.len() as u32 }
+    }
+
+    pub fn slice(&self, range: TextRange) -> &str {
+        self.text.get(range.start as usize..range.end as usize).unwrap_or_default()
+    }
+
+    /// Where a range of the text stands in the file.
+    pub fn span(&self, range: TextRange) -> Option<Span> {
+        Some(Span { file: self.file?, start: self.file_offset(range.start), end: self.file_offset(range.end) })
+    }
+
+    fn file_offset(&self, offset: u32) -> u32 {
+        let after = self.anchors.partition_point(|&(text, _)| text <= offset);
+        after.checked_sub(1).map_or(offset, |at| self.anchors[at].1 + offset - self.anchors[at].0)
+    }
+}

@@ -1,0 +1,1 @@
+//! Writes object models and class models. Knows no solver.
