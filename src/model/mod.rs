@@ -2,6 +2,7 @@
 
 mod classes;
 mod decimal;
+mod domain;
 mod elements;
 mod ids;
 mod objects;
