@@ -185,3 +185,13 @@ pub(crate) struct Operation {
     pub is_def: bool,
     pub origin: Origin,
 }
+
+/// A state of a state machine, in terms of the features that say which states are active.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct StateInfo {
+    pub owner: ClassId,
+    /// The machine, the outer states and the state's own name.
+    pub path: Vec<String>,
+    /// The state is active where all these features have these values.
+    pub active_when: Vec<(FeatureId, Value)>,
+}

@@ -8,6 +8,8 @@ pub(crate) enum Builtin {
     IsInvalid,
     IsNew,
     OclType,
+    /// The `name` of a type, without its package.
+    TypeName,
     /// `oclAsSet()`, also where `->` is applied to a single value.
     OclAsSet,
     Container,
