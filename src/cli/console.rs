@@ -1,0 +1,145 @@
+//! Standard output and standard error, as the global flags want them.
+
+use std::fmt::Display;
+use std::io::{self, IsTerminal, Write};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Mutex, OnceLock, PoisonError};
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+use crate::report::{self, Message};
+use crate::source::{Diagnostic, Severity, Sources};
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Global options")]
+pub(super) struct ConsoleArgs {
+    /// How to print diagnostics; `json` and `sarif` go to standard output
+    #[arg(long, global = true, value_enum, default_value_t, value_name = "FORMAT")]
+    message_format: MessageFormat,
+    /// Print no progress, summary or warnings
+    #[arg(long, short, global = true)]
+    quiet: bool,
+    /// Exit with 1 if there is a warning
+    #[arg(long, global = true, value_enum, value_name = "WHAT")]
+    deny: Option<Denied>,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, clap::ValueEnum)]
+enum MessageFormat {
+    #[default]
+    Human,
+    Json,
+    Sarif,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Denied {
+    Warnings,
+}
+
+pub(super) struct Console {
+    args: ConsoleArgs,
+    denies_warnings: AtomicBool,
+    saw_warning: AtomicBool,
+    saw_error: AtomicBool,
+    /// SARIF is one document, so its messages wait for the end.
+    held: Mutex<Vec<Message>>,
+    print_error: OnceLock<io::Error>,
+}
+
+impl Console {
+    pub fn new(args: ConsoleArgs) -> Self {
+        Self {
+            denies_warnings: args.deny.is_some().into(),
+            args,
+            saw_warning: false.into(),
+            saw_error: false.into(),
+            held: Mutex::default(),
+            print_error: OnceLock::new(),
+        }
+    }
+
+    /// Prints what the command was asked for, and a newline, on standard output.
+    pub fn print(&self, text: impl Display) {
+        if let Err(error) = io::stdout().lock().write_all(format!("{text}\n").as_bytes())
+            && error.kind() != io::ErrorKind::BrokenPipe
+        {
+            self.print_error.get_or_init(|| error);
+        }
+    }
+
+    /// Tells a person what was done. Silent under `--quiet`, and kept off standard output when a machine reads that.
+    pub fn status(&self, text: impl Display) {
+        match self.args.message_format {
+            _ if self.args.quiet => {}
+            MessageFormat::Human => self.print(text),
+            MessageFormat::Json | MessageFormat::Sarif => print_aside(text),
+        }
+    }
+
+    /// Prints diagnostics. An error among them makes the exit code 1 at least.
+    pub fn diagnostics(&self, sources: &Sources, diagnostics: &[Diagnostic]) {
+        let shows_all = !self.args.quiet || self.denies_warnings.load(Ordering::Relaxed);
+        for diagnostic in diagnostics {
+            match diagnostic.severity {
+                Severity::Error => self.saw_error.store(true, Ordering::Relaxed),
+                Severity::Warning => self.saw_warning.store(true, Ordering::Relaxed),
+                Severity::Note => {}
+            }
+            match self.args.message_format {
+                MessageFormat::Human if shows_all || diagnostic.severity == Severity::Error => {
+                    print_aside(report::render_diagnostic(diagnostic, sources, wants_colour(&io::stderr())));
+                }
+                MessageFormat::Human => {}
+                MessageFormat::Json => self.print(serde_json::json!(Message::new(diagnostic, sources))),
+                MessageFormat::Sarif => {
+                    self.held.lock().unwrap_or_else(PoisonError::into_inner).push(Message::new(diagnostic, sources));
+                }
+            }
+        }
+    }
+
+    /// A bar on standard error that clears itself when dropped. Hidden when piped and under `--quiet`.
+    pub fn progress(&self, length: usize, unit: &'static str) -> ProgressBar {
+        if self.args.quiet || !io::stderr().is_terminal() {
+            return ProgressBar::hidden();
+        }
+        let style = ProgressStyle::with_template("[{bar:30}] {pos}/{len} {prefix} {elapsed} {wide_msg}")
+            .map_or_else(|_| ProgressStyle::default_bar(), |style| style.progress_chars("=> "));
+        let bar = ProgressBar::new(length as u64).with_style(style).with_prefix(unit);
+        bar.enable_steady_tick(Duration::from_millis(200));
+        bar.with_finish(ProgressFinish::AndClear)
+    }
+
+    /// Whether an error, or a warning that is denied, was among the diagnostics.
+    pub fn saw_failure(&self) -> bool {
+        self.saw_error.load(Ordering::Relaxed) || self.saw_denied_warning()
+    }
+
+    fn saw_denied_warning(&self) -> bool {
+        self.denies_warnings.load(Ordering::Relaxed) && self.saw_warning.load(Ordering::Relaxed)
+    }
+
+    /// Prints what was held back. False if standard output could not be written.
+    pub fn finish(&self) -> bool {
+        if self.args.message_format == MessageFormat::Sarif {
+            self.print(format_args!("{:#}", report::sarif(&self.held.lock().unwrap_or_else(PoisonError::into_inner))));
+        }
+        if self.saw_denied_warning() {
+            print_aside("error: there are warnings, and warnings are denied");
+        }
+        self.print_error.get().inspect(|error| print_aside(format_args!("error: cannot print: {error}"))).is_none()
+    }
+}
+
+fn print_aside(text: impl Display) {
+    // If standard error is gone, there is nowhere left to say so.
+    let _ = io::stderr().lock().write_all(format!("{text}\n").as_bytes());
+}
+
+fn wants_colour(stream: &impl IsTerminal) -> bool {
+    let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
+    let is_dumb = std::env::var_os("TERM").is_some_and(|terminal| terminal == "dumb");
+    !is_set("NO_COLOR") && (is_set("CLICOLOR_FORCE") || (stream.is_terminal() && !is_dumb))
+}

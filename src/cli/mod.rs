@@ -1,0 +1,92 @@
+//! The command line: one file per subcommand. The only place that prints or picks an exit code.
+
+mod completions;
+mod console;
+mod input;
+
+use std::num::NonZeroUsize;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::job;
+use crate::source::{Diagnostic, Sources};
+use console::{Console, ConsoleArgs};
+use input::ModelArgs;
+
+const EXAMPLES: &str = "\
+Examples:
+  ocl-mcdc generate model.ecore -o tests
+  ocl-mcdc check model.uml --ocl rules.ocl
+  ocl-mcdc coverage model.ecore --instance examples --fail-under 90
+
+Exit codes:
+  0  done
+  1  done, but a constraint has an error, an instance is not valid or a gate failed
+  2  nothing could be done";
+
+/// MC/DC test data for the OCL constraints of Ecore, UML and USE class models.
+#[derive(Parser)]
+#[command(name = "ocl-mcdc", version, after_help = EXAMPLES, max_term_width = 120)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    console: ConsoleArgs,
+    /// How many threads to use; results do not depend on it [default: one for each core]
+    #[arg(long, short, global = true, value_name = "N", help_heading = "Global options")]
+    jobs: Option<NonZeroUsize>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Completions(completions::Args),
+}
+
+impl Command {
+    fn run(self, console: &Console) -> Outcome {
+        match self {
+            Self::Completions(args) => completions::run(args, console),
+        }
+    }
+}
+
+/// How a subcommand that did its work ended. Printing an error diagnostic turns `Passed` into `Failed`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Verdict {
+    /// Exit code 0.
+    Passed,
+    /// Exit code 1.
+    Failed,
+}
+
+/// Nothing could be done: exit code 2. `?` makes one from a diagnostic that has no span.
+enum Abort {
+    /// The reason has been printed.
+    Reported,
+    Because(Box<Diagnostic>),
+}
+
+impl From<Diagnostic> for Abort {
+    fn from(diagnostic: Diagnostic) -> Self {
+        Self::Because(Box::new(diagnostic))
+    }
+}
+
+type Outcome = Result<Verdict, Abort>;
+
+/// Runs the `ocl-mcdc` command on the arguments of this process. It is all that the binary does.
+pub fn run_command_line() -> ExitCode {
+    let Cli { command, console, jobs } = Cli::parse();
+    let console = Console::new(console);
+    let outcome = job::on_workers(jobs, || command.run(&console)).unwrap_or_else(|error| Err(error.into()));
+    if let Err(Abort::Because(diagnostic)) = &outcome {
+        console.diagnostics(&Sources::default(), std::slice::from_ref(diagnostic));
+    }
+    let printed = console.finish();
+    ExitCode::from(match outcome {
+        Ok(Verdict::Passed) if printed && !console.saw_failure() => 0,
+        Ok(_) if printed => 1,
+        _ => 2,
+    })
+}

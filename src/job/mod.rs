@@ -1,0 +1,9 @@
+//! Whole jobs: joins reading, generating, writing and reporting, for the facade and the command line.
+
+mod file;
+mod input;
+mod workers;
+
+pub(crate) use file::{replace_file, write_file};
+pub(crate) use input::Input;
+pub(crate) use workers::on_workers;

@@ -1,0 +1,141 @@
+//! Diagnostics as JSON and SARIF.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use serde_json::{Value as Json, json};
+
+use crate::source::{Diagnostic, Severity, Sources, Span};
+
+/// A complaint about an input.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct Message {
+    /// How serious it is.
+    pub severity: Level,
+    /// A stable name for the kind of complaint, such as `ocl::unknown_property`.
+    pub code: String,
+    /// What is wrong.
+    pub message: String,
+    /// Where, if it is about a place in a file.
+    pub location: Option<Location>,
+    /// A remark on the text at that place.
+    pub label: Option<String>,
+    /// What to do about it.
+    pub help: Option<String>,
+}
+
+/// How serious a [`Message`] is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Level {
+    /// For information.
+    Note,
+    /// Probably a mistake.
+    Warning,
+    /// Something could not be used.
+    Error,
+}
+
+/// A stretch of a file. Lines and columns count from 1, and columns count characters.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct Location {
+    /// The path, with `/` between its parts.
+    pub file: String,
+    /// The first line.
+    pub line: usize,
+    /// The first column.
+    pub column: usize,
+    /// The last line.
+    pub end_line: usize,
+    /// The column after the last.
+    pub end_column: usize,
+}
+
+impl Message {
+    pub(crate) fn new(diagnostic: &Diagnostic, sources: &Sources) -> Self {
+        Self {
+            severity: match diagnostic.severity {
+                Severity::Note => Level::Note,
+                Severity::Warning => Level::Warning,
+                Severity::Error => Level::Error,
+            },
+            code: diagnostic.code.to_owned(),
+            message: diagnostic.message.clone(),
+            location: diagnostic.span.map(|span| Location::new(span, sources)),
+            label: diagnostic.label.clone(),
+            help: diagnostic.help.clone(),
+        }
+    }
+}
+
+impl Location {
+    pub(crate) fn new(span: Span, sources: &Sources) -> Self {
+        let file = sources.file(span.file);
+        let ((line, column), (end_line, end_column)) =
+            (position(&file.text, span.start), position(&file.text, span.end.max(span.start)));
+        Self { file: shown_path(&file.path), line, column, end_line, end_column }
+    }
+}
+
+fn position(text: &str, offset: u32) -> (usize, usize) {
+    let before = &text[..text.floor_char_boundary(offset as usize)];
+    let line_start = before.rfind('\n').map_or(0, |at| at + 1);
+    (before.bytes().filter(|&byte| byte == b'\n').count() + 1, before[line_start..].chars().count() + 1)
+}
+
+/// Relative to the working folder, if it lies in there.
+fn shown_path(path: &Path) -> String {
+    let inside = std::env::current_dir().ok().and_then(|folder| path.strip_prefix(folder).ok());
+    let path = inside.or_else(|| path.strip_prefix(".").ok()).unwrap_or(path);
+    path.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/")
+}
+
+/// A SARIF 2.1.0 log of one run.
+pub(crate) fn sarif(messages: &[Message]) -> Json {
+    let codes: BTreeSet<&str> = messages.iter().map(|message| message.code.as_str()).collect();
+    let driver = json!({
+        "name": "ocl-mcdc",
+        "version": env!("CARGO_PKG_VERSION"),
+        "rules": codes.iter().map(|code| json!({"id": code})).collect::<Vec<_>>(),
+    });
+    json!({
+        "$schema": "https://json.schemastore.org/sarif-2.1.0.json",
+        "version": "2.1.0",
+        "runs": [{
+            "tool": {"driver": driver},
+            "columnKind": "unicodeCodePoints",
+            "results": messages.iter().map(sarif_result).collect::<Vec<_>>(),
+        }],
+    })
+}
+
+fn sarif_result(message: &Message) -> Json {
+    let text = [Some(&message.message), message.help.as_ref()].into_iter().flatten().cloned().collect::<Vec<_>>();
+    let locations = message.location.iter().map(|at| {
+        let region =
+            json!({"startLine": at.line, "startColumn": at.column, "endLine": at.end_line, "endColumn": at.end_column});
+        json!({"physicalLocation": {"artifactLocation": {"uri": uri_of(&at.file)}, "region": region}})
+    });
+    json!({
+        "ruleId": message.code,
+        "level": message.severity,
+        "message": {"text": text.join("; ")},
+        "locations": locations.collect::<Vec<_>>(),
+    })
+}
+
+/// A path as a URI reference.
+pub(super) fn uri_of(path: &str) -> String {
+    let escape = |byte: u8| match byte {
+        b'/' | b'-' | b'.' | b'_' | b'~' => char::from(byte).to_string(),
+        _ if byte.is_ascii_alphanumeric() => char::from(byte).to_string(),
+        _ => format!("%{byte:02X}"),
+    };
+    let scheme = if path.starts_with('/') { "file://" } else { "" };
+    std::iter::once(scheme.to_owned()).chain(path.bytes().map(escape)).collect()
+}

@@ -1,0 +1,16 @@
+//! What is told to people and machines: diagnostics and the coverage report, in each format. Knows no solver.
+
+mod excerpt;
+mod message;
+
+pub(crate) use excerpt::render_diagnostic;
+pub(crate) use message::{Message, sarif};
+
+/// Text that cannot steer a terminal or break an XML file: control characters, line breaks and tabs aside, are replaced.
+pub(crate) fn printable(text: &str) -> String {
+    let is_unsafe = |c: char| {
+        (c.is_control() && !matches!(c, '\n' | '\t'))
+            || matches!(c, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}' | '\u{FFFE}' | '\u{FFFF}')
+    };
+    text.chars().filter(|&c| c != '\r').map(|c| if is_unsafe(c) { '\u{FFFD}' } else { c }).collect()
+}
