@@ -1,5 +1,8 @@
 //! Reads class models, OCL documents and instances, and joins them. Knows nothing of MC/DC.
 
+pub(crate) mod uri;
+pub(crate) mod xml;
+
 use std::path::PathBuf;
 
 use crate::ocl::Spec;

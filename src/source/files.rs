@@ -1,10 +1,29 @@
 //! The text of every input file, and positions in it.
 
-use std::path::PathBuf;
+use std::borrow::Cow;
+use std::io::{ErrorKind, Read};
+use std::ops::Range;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
+
+use encoding_rs::{Encoding, UTF_8};
+use rustc_hash::FxHashMap;
+use sha2::{Digest, Sha256};
+
+use super::Diagnostic;
+use super::decode::{Unusable, decode, impostor};
+
+/// The largest input file, in bytes.
+pub(crate) const MAX_FILE_SIZE: u64 = 256 << 20;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct FileId(u32);
+
+impl FileId {
+    pub fn span(self, range: Range<usize>) -> Span {
+        Span { file: self, start: range.start as u32, end: range.end as u32 }
+    }
+}
 
 /// Byte offsets into the decoded text of a file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -17,18 +36,78 @@ pub(crate) struct Span {
 #[derive(Clone, Debug)]
 pub(crate) struct SourceFile {
     pub path: PathBuf,
+    /// Without a byte order mark; line ends are as in the file.
     pub text: Arc<str>,
+    /// The file as it was read, byte order mark included.
+    pub bytes: Arc<[u8]>,
+    pub encoding: &'static Encoding,
+    /// The file is not UTF-8 and does not say what it is.
+    pub encoding_is_guess: bool,
+}
+
+impl SourceFile {
+    /// The SHA-256 of the original bytes, in lower-case hexadecimal.
+    pub fn sha256(&self) -> String {
+        sha256(&self.bytes)
+    }
+}
+
+pub(crate) fn sha256(bytes: &[u8]) -> String {
+    Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Sources {
     files: Vec<SourceFile>,
+    /// The files that were read from disk, by canonical path.
+    on_disk: FxHashMap<PathBuf, FileId>,
 }
 
 impl Sources {
+    /// Reads and decodes a file. A file has one id, by whichever path it is named.
+    pub fn read(&mut self, path: &Path) -> Result<FileId, Diagnostic> {
+        let identity = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+        if let Some(&known) = self.on_disk.get(&identity) {
+            return Ok(known);
+        }
+        let id = self.add_bytes(path, &read_bytes(path)?)?;
+        self.on_disk.insert(identity, id);
+        Ok(id)
+    }
+
+    /// Decodes the content of a file that need not exist.
+    pub fn add_bytes(&mut self, path: impl Into<PathBuf>, bytes: &[u8]) -> Result<FileId, Diagnostic> {
+        let path = path.into();
+        let decoded = decode(bytes).map_err(|fault| refusal(&path, fault))?;
+        let is_unchanged = matches!(&decoded.text, Cow::Borrowed(text) if text.len() == bytes.len());
+        let text: Arc<str> = decoded.text.into();
+        let bytes = if is_unchanged { text.clone().into() } else { bytes.into() };
+        let id = self.push(SourceFile {
+            path,
+            text,
+            bytes,
+            encoding: decoded.encoding,
+            encoding_is_guess: decoded.is_guess,
+        });
+        let file = self.file(id);
+        match impostor(&file.text) {
+            Some(mut fault) => {
+                let span = fault.range.take().map(|range| id.span(range));
+                Err(refusal(&file.path, fault).at(span))
+            }
+            None => Ok(id),
+        }
+    }
+
     /// Adds text that is already decoded, such as an expression from the command line.
     pub fn add_text(&mut self, path: impl Into<PathBuf>, text: &str) -> FileId {
-        self.files.push(SourceFile { path: path.into(), text: text.into() });
+        let text: Arc<str> = text.into();
+        let bytes = text.clone().into();
+        self.push(SourceFile { path: path.into(), text, bytes, encoding: UTF_8, encoding_is_guess: false })
+    }
+
+    fn push(&mut self, file: SourceFile) -> FileId {
+        self.files.push(file);
         FileId(self.files.len() as u32 - 1)
     }
 
@@ -39,4 +118,50 @@ impl Sources {
     pub fn file(&self, id: FileId) -> &SourceFile {
         &self.files[id.0 as usize]
     }
+
+    /// The files that were read from disk, in the order of reading.
+    pub fn inputs(&self) -> Vec<FileId> {
+        let mut inputs: Vec<FileId> = self.on_disk.values().copied().collect();
+        inputs.sort();
+        inputs
+    }
+}
+
+fn refusal(path: &Path, fault: Unusable) -> Diagnostic {
+    Diagnostic::error(fault.code, format!("`{}` {}", path.display(), fault.what)).help(fault.help)
+}
+
+fn read_bytes(path: &Path) -> Result<Vec<u8>, Diagnostic> {
+    let name = path.display();
+    let unreadable = |error: std::io::Error| match error.kind() {
+        ErrorKind::NotFound => missing(path),
+        kind => Diagnostic::error("source::unreadable", format!("cannot read `{name}`: {kind}")),
+    };
+    let too_large = || {
+        Diagnostic::error(
+            "source::too_large",
+            format!("`{name}` is larger than the limit of {} MiB", MAX_FILE_SIZE >> 20),
+        )
+    };
+    let metadata = path.metadata().map_err(unreadable)?;
+    if metadata.is_dir() {
+        return Err(Diagnostic::error("source::unreadable", format!("`{name}` is a folder, not a file")));
+    }
+    if metadata.len() > MAX_FILE_SIZE {
+        return Err(too_large());
+    }
+    // A pipe has no length, so the limit is checked again on what arrives.
+    let mut bytes = Vec::with_capacity(metadata.len() as usize);
+    std::fs::File::open(path)
+        .and_then(|file| file.take(MAX_FILE_SIZE + 1).read_to_end(&mut bytes))
+        .map_err(unreadable)?;
+    if bytes.len() as u64 > MAX_FILE_SIZE { Err(too_large()) } else { Ok(bytes) }
+}
+
+fn missing(path: &Path) -> Diagnostic {
+    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let entries = folder.read_dir().into_iter().flatten().flatten();
+    let neighbours: Vec<String> = entries.map(|entry| entry.file_name().to_string_lossy().into_owned()).collect();
+    Diagnostic::error("source::not_found", format!("`{}` does not exist", path.display()))
+        .suggest(&path.file_name().unwrap_or_default().to_string_lossy(), neighbours.iter().map(String::as_str))
 }

@@ -1,9 +1,10 @@
 //! Files, encodings, spans and diagnostics. Knows nothing of models.
 
+mod decode;
 mod diagnostic;
 mod files;
 mod snippet;
 
 pub(crate) use diagnostic::{Diagnostic, Severity, nearest_name};
-pub(crate) use files::{FileId, SourceFile, Sources, Span};
+pub(crate) use files::{FileId, SourceFile, Sources, Span, sha256};
 pub(crate) use snippet::{Snippet, TextRange};
