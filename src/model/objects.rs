@@ -11,6 +11,8 @@ pub(crate) enum Place {
     Container(ObjectId),
     /// Who refers to the object by this one-way reference.
     Referrers(ObjectId, FeatureId),
+    /// Changed only: the object's class, on which anything may depend.
+    Class(ObjectId),
     /// Read: the instances of a class and its subclasses. Changed: an object of exactly this class came or went.
     Extent(ClassId),
 }
@@ -29,6 +31,7 @@ struct Object {
 enum Change {
     Created(ObjectId),
     Removed(ObjectId),
+    Reclassified(ObjectId, ClassId, Vec<Value>),
     Slot(ObjectId, FeatureId, Value),
     Container(ObjectId, Option<(ObjectId, FeatureId)>),
     ReferrerAdded(ObjectId, FeatureId, ObjectId),
@@ -78,7 +81,7 @@ impl ObjectModel {
     /// The stored value. The object's class must have the feature.
     #[inline]
     pub fn get(&self, model: &ClassModel, object: ObjectId, feature: FeatureId) -> &Value {
-        &self.objects[object.index()].slots[model.slot(feature)]
+        self.objects[object.index()].slots.get(model.slot(feature)).unwrap_or(&Value::Null)
     }
 
     /// The objects that a reference holds.
@@ -134,6 +137,34 @@ impl ObjectModel {
         }
         self.objects[object.index()].alive = false;
         self.record(Change::Removed(object));
+    }
+
+    /// Gives an object another class. It keeps the values and links that still fit.
+    pub fn reclassify(&mut self, model: &ClassModel, object: ObjectId, class: ClassId) {
+        let old_class = self.class_of(object);
+        let accepts = |feature: FeatureId| model[feature].target().is_none_or(|target| model.conforms(class, target));
+        for &feature in model.all_features(old_class) {
+            if !model.conforms(class, model[feature].owner) || !model[feature].opposite.is_none_or(accepts) {
+                for target in self.targets(model, object, feature).collect::<Vec<_>>() {
+                    self.unlink(model, object, feature, target);
+                }
+            }
+        }
+        let holders =
+            self.referrers(object).iter().copied().chain(self.container(object).map(|(holder, via)| (via, holder)));
+        for (feature, holder) in holders.filter(|&(feature, _)| !accepts(feature)).collect::<Vec<_>>() {
+            self.unlink(model, holder, feature, object);
+        }
+        let mut slots = model.blank_slots(class).to_vec();
+        for &feature in
+            model.all_features(old_class).iter().filter(|&&feature| model.conforms(class, model[feature].owner))
+        {
+            slots[model.slot(feature)] = self.get(model, object, feature).clone();
+        }
+        let entry = &mut self.objects[object.index()];
+        entry.class = class;
+        let old_slots = std::mem::replace(&mut entry.slots, slots);
+        self.record(Change::Reclassified(object, old_class, old_slots));
     }
 
     /// Sets an attribute, or reorders a reference. A many-valued feature takes a whole collection.
@@ -299,6 +330,10 @@ impl ObjectModel {
             match change {
                 Change::Created(_) => drop(self.objects.pop()),
                 Change::Removed(object) => self.objects[object.index()].alive = true,
+                Change::Reclassified(object, class, slots) => {
+                    let entry = &mut self.objects[object.index()];
+                    (entry.class, entry.slots) = (class, slots);
+                }
                 Change::Slot(object, feature, old) => self.objects[object.index()].slots[model.slot(feature)] = old,
                 Change::Container(object, old) => self.objects[object.index()].container = old,
                 Change::ReferrerAdded(target, feature, source) => self.drop_referrer(target, feature, source),
@@ -312,6 +347,7 @@ impl ObjectModel {
     pub fn changed_since(&self, checkpoint: Checkpoint) -> impl Iterator<Item = Place> + '_ {
         self.journal.as_deref().unwrap_or_default()[checkpoint.0..].iter().map(|change| match *change {
             Change::Created(object) | Change::Removed(object) => Place::Extent(self.class_of(object)),
+            Change::Reclassified(object, ..) => Place::Class(object),
             Change::Slot(object, feature, _) => Place::Slot(object, feature),
             Change::Container(object, _) => Place::Container(object),
             Change::ReferrerAdded(target, feature, _) | Change::ReferrerRemoved(target, feature, _) => {
