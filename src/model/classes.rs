@@ -13,6 +13,8 @@ pub(crate) struct ClassModel {
     pub operations: Vec<Operation>,
     pub enums: Vec<Enumeration>,
     pub data_types: Vec<DataType>,
+    pub associations: Vec<Association>,
+    pub refinements: Vec<Refinement>,
     pub states: Vec<StateInfo>,
     tables: Vec<ClassTable>,
     /// A feature has the same slot in every class that inherits it.

@@ -1,5 +1,6 @@
 //! Class models and object models, by integer ids. Knows neither file formats nor OCL.
 
+mod associations;
 mod classes;
 mod decimal;
 mod domain;
@@ -11,6 +12,7 @@ mod scenario;
 mod types;
 mod value;
 
+pub(crate) use associations::*;
 pub(crate) use classes::ClassModel;
 pub(crate) use decimal::Decimal;
 pub(crate) use elements::*;

@@ -1,5 +1,6 @@
 //! Reads class models, OCL documents and instances, and joins them. Knows nothing of MC/DC.
 
+mod lowering;
 pub(crate) mod uri;
 pub(crate) mod xml;
 

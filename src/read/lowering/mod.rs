@@ -1,0 +1,29 @@
+//! Lowers what UML and USE have and Ecore lacks, to features, derivations and structural rules.
+//!
+//! A reader adds its classes and attributes, calls [`add_association`] for each association, fills
+//! `ClassModel::refinements`, collects its OCL, and calls [`finish`].
+
+mod associations;
+mod links;
+mod refinements;
+mod text;
+
+pub(crate) use associations::add_association;
+pub(crate) use text::{Rules, quoted};
+
+use crate::model::ClassModel;
+use crate::ocl::Embedded;
+
+/// Indexes the model, and adds the OCL that its associations and refinements stand for.
+/// `embedded` must already hold the derivations that the model declares.
+pub(crate) fn finish(model: &mut ClassModel, embedded: &mut Vec<Embedded>) {
+    associations::separate_names(model);
+    model.reindex();
+    let plan = refinements::plan(model, embedded);
+    model.reindex();
+    let mut rules = Rules { model, embedded };
+    for association in &model.associations {
+        links::add_rules(&mut rules, association);
+    }
+    plan.add_rules(&mut rules);
+}
