@@ -2,6 +2,7 @@
 
 mod lowering;
 pub(crate) mod uri;
+mod use_model;
 pub(crate) mod xml;
 
 use std::path::PathBuf;
