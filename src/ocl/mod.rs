@@ -4,6 +4,7 @@ mod builtin;
 mod compile;
 mod eval;
 mod expr;
+pub(crate) mod regex;
 mod spec;
 
 pub(crate) use builtin::Builtin;

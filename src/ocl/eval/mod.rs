@@ -1,5 +1,20 @@
 //! The evaluator: the only witness of what a constraint gives on an object model.
 
+mod cache;
+mod calls;
+mod collections;
+mod library;
+mod limits;
+mod loops;
+mod navigate;
+mod numbers;
+mod shortcuts;
+mod strings;
+#[cfg(test)]
+mod tests;
+mod types;
+mod walk;
+
 use super::{Body, Expr, ExprId, Spec};
 use crate::model::{FeatureId, ObjectId, Place, State, Value};
 
@@ -30,6 +45,16 @@ pub(crate) struct Incidents {
     pub unordered: bool,
 }
 
+impl Incidents {
+    pub fn merge(&mut self, other: Self) {
+        self.limit = self.limit.or(other.limit);
+        self.no_body |= other.no_body;
+        self.broken_body |= other.broken_body;
+        self.quirk |= other.quirk;
+        self.unordered |= other.unordered;
+    }
+}
+
 /// Evaluation arrived at a watched expression.
 #[derive(Clone, Debug)]
 pub(crate) struct Hit {
@@ -54,20 +79,82 @@ pub(crate) struct Evaluator<'s> {
     pub step_limit: u64,
     /// The steps taken so far, over all calls.
     pub steps: u64,
+    /// How deep operations and derived properties may call each other.
+    pub depth_limit: usize,
+    /// The value of `steps` at which this evaluation ends; 0 once any limit is hit, which unwinds it.
+    last_step: u64,
+    is_watching: bool,
+    /// Watching or caching, so that the plain walk pays one test for both.
+    is_instrumented: bool,
+    stack: calls::CallStack,
+    cache: Option<Box<cache::Cache<'s>>>,
 }
 
 impl<'s> Evaluator<'s> {
     pub fn new(spec: &'s Spec) -> Self {
-        todo!()
+        Self {
+            spec,
+            incidents: Incidents::default(),
+            reads: None,
+            watched: Vec::new(),
+            hits: Vec::new(),
+            step_limit: limits::MAX_STEPS,
+            steps: 0,
+            depth_limit: limits::MAX_CALL_DEPTH,
+            last_step: 0,
+            is_watching: false,
+            is_instrumented: false,
+            stack: calls::CallStack::default(),
+            cache: None,
+        }
+    }
+
+    /// An evaluator for one large object model that does not change between calls, or [`Self::forget`] is called.
+    /// It remembers extents and costly results, and looks up equal keys in an index. With `reads` or `watched`
+    /// set, or a state before, it does none of that.
+    pub fn for_unchanging(spec: &'s Spec) -> Self {
+        Self { cache: Some(Box::new(cache::Cache::new(spec))), ..Self::new(spec) }
+    }
+
+    /// Drops all that was remembered of the object model.
+    pub fn forget(&mut self) {
+        if let Some(cache) = &mut self.cache {
+            cache.clear();
+        }
     }
 
     /// Evaluates any subexpression of a body, in a frame of that body. Inner `let`s and loops write to the frame.
     pub fn eval(&mut self, state: State<'_>, expr: &Expr, frame: &mut [Value]) -> Value {
-        todo!()
+        self.begin(&state);
+        let value = self.value(&state, expr, frame);
+        if self.is_cut_short() { Value::Invalid } else { value }
     }
 
     /// The value of a stored or derived feature.
     pub fn property(&mut self, state: State<'_>, object: ObjectId, feature: FeatureId) -> Value {
-        todo!()
+        self.begin(&state);
+        let value = self.feature_of(&state, object, feature, None).into_owned();
+        if self.is_cut_short() { Value::Invalid } else { value }
+    }
+
+    #[inline]
+    fn begin(&mut self, state: &State<'_>) {
+        self.last_step = self.steps.saturating_add(self.step_limit).max(1);
+        self.is_watching = !self.watched.is_empty();
+        let may_cache = self.cache.is_some() && self.reads.is_none() && state.before.is_none();
+        self.is_instrumented = self.is_watching || may_cache;
+    }
+
+    #[inline]
+    fn note_read(&mut self, place: Place) {
+        if let Some(reads) = &mut self.reads {
+            reads.push(place);
+        }
+    }
+
+    /// Marks a value as one that Eclipse gives and OCL 2.4 does not.
+    fn by_quirk(&mut self, value: Value) -> Value {
+        self.incidents.quirk = true;
+        value
     }
 }
