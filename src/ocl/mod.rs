@@ -1,14 +1,19 @@
 //! OCL: syntax, types, printing and evaluation. Knows neither file formats nor MC/DC.
 
 mod builtin;
+mod check;
 mod compile;
 mod eval;
 mod expr;
 pub(crate) mod regex;
+mod library;
+mod print;
 mod spec;
+mod syntax;
 
 pub(crate) use builtin::Builtin;
 pub(crate) use compile::{Dialect, Embedded, Role, compile, compile_query, imports};
 pub(crate) use eval::{Evaluator, Frame, Hit, Incidents};
 pub(crate) use expr::*;
+pub(crate) use print::*;
 pub(crate) use spec::*;
