@@ -5,9 +5,9 @@ mod check;
 mod compile;
 mod eval;
 mod expr;
-pub(crate) mod regex;
 mod library;
 mod print;
+pub(crate) mod regex;
 mod spec;
 mod syntax;
 

@@ -3,12 +3,14 @@
 mod lowering;
 pub(crate) mod uri;
 mod use_model;
+mod value_json;
 pub(crate) mod xml;
 
 use std::path::PathBuf;
 
 use crate::ocl::Spec;
 use crate::source::{Diagnostic, Sources};
+pub(crate) use value_json::value_from_json;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Notation {

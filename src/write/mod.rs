@@ -1,1 +1,5 @@
 //! Writes object models and class models. Knows no solver.
+
+mod value_json;
+
+pub(crate) use value_json::value_to_json;
