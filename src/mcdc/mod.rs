@@ -5,7 +5,9 @@ mod formula;
 mod observe;
 mod pair;
 mod planner;
+mod reformulate;
 mod rules;
+mod table;
 
 pub(crate) use decisions::{CallSite, Decision, DecisionId, Decisions, callees};
 pub(crate) use formula::{Formula, Letter, Vector};
@@ -13,4 +15,6 @@ pub(crate) use observe::{Observation, observe};
 pub use pair::Form;
 pub(crate) use pair::{masking_values, pair_form};
 pub(crate) use planner::{Planner, Switch};
+pub(crate) use reformulate::{complements, probe, reformulate, vector_ocl};
 pub(crate) use rules::{Breach, Rule, Rules};
+pub(crate) use table::PairSet;

@@ -265,6 +265,32 @@ impl Expr {
         }
     }
 
+    /// As [`Expr::children`], to change them.
+    pub fn children_mut(&mut self) -> SmallVec<[&mut Expr; 3]> {
+        use smallvec::smallvec;
+        match &mut self.kind {
+            ExprKind::Literal(_) | ExprKind::Var(_) | ExprKind::AllInstances { .. } => smallvec![],
+            ExprKind::Property { source, .. }
+            | ExprKind::Opposite { source, .. }
+            | ExprKind::TuplePart { source, .. }
+            | ExprKind::TypeOp { source, .. }
+            | ExprKind::Not(source) => smallvec![&mut **source],
+            ExprKind::Logic { left: first, right: second, .. }
+            | ExprKind::Compare { left: first, right: second, .. }
+            | ExprKind::Loop { source: first, body: second, .. }
+            | ExprKind::Let { value: first, body: second, .. } => smallvec![&mut **first, &mut **second],
+            ExprKind::Iterate { source: first, init: second, body: third, .. }
+            | ExprKind::If { test: first, then: second, otherwise: third, .. } => {
+                smallvec![&mut **first, &mut **second, &mut **third]
+            }
+            ExprKind::Builtin { args, .. } | ExprKind::Call { args, .. } => args.iter_mut().collect(),
+            ExprKind::Collection { parts, .. } => {
+                parts.iter_mut().flat_map(|part| std::iter::once(&mut part.first).chain(&mut part.last)).collect()
+            }
+            ExprKind::Tuple(parts) => parts.iter_mut().map(|(_, part)| part).collect(),
+        }
+    }
+
     /// This expression and all below it, parents first.
     pub fn descendants(&self) -> impl Iterator<Item = &Expr> {
         let mut stack = vec![self];

@@ -23,8 +23,8 @@ pub(crate) struct Variable {
 /// A candidate solution and its fitness, which is zero for a solution and positive otherwise.
 pub(crate) trait Objective {
     /// How many variables the candidate has. [`Objective::assign`] and [`Objective::randomize`] may change that.
-    fn variable_count(&self) -> usize;
-    fn variable(&self, index: usize) -> Variable;
+    fn variable_count(&mut self) -> usize;
+    fn variable(&mut self, index: usize) -> Variable;
     fn fitness(&mut self) -> f64;
     /// The fitness that [`Objective::assign`] would lead to. The candidate stays as it is.
     fn fitness_with(&mut self, index: usize, value: i64) -> f64;

@@ -79,11 +79,11 @@ impl Toy {
 }
 
 impl Objective for Toy {
-    fn variable_count(&self) -> usize {
+    fn variable_count(&mut self) -> usize {
         self.values.len()
     }
 
-    fn variable(&self, index: usize) -> Variable {
+    fn variable(&mut self, index: usize) -> Variable {
         Variable { value: self.values[index], bounds: -100..=100, ordered: self.ordered }
     }
 

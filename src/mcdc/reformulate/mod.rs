@@ -1,0 +1,67 @@
+//! OCL that is true exactly where a decision has a given vector: the conjunction of its conditions, each as it
+//! stands for `T`, negated for `F`, and under `oclIsUndefined()` for `U`.
+
+mod build;
+mod defined;
+mod negate;
+mod route;
+#[cfg(test)]
+mod tests;
+
+use super::{Decision, DecisionId, Decisions, Letter, Observation};
+use crate::ocl::{self, ConstraintId, Expr, Spec, VarId};
+use defined::Defined;
+use route::Route;
+
+/// The paper's reformulated constraint for one vector of a root decision, with the `let`s that it needs.
+pub(crate) fn reformulate(spec: &Spec, decision: &Decision<'_>, vector: &[Letter]) -> String {
+    text(spec, within_body(spec, decision, vector))
+}
+
+/// A statement over `self` and the parameters of the observed constraint that is true exactly if evaluation comes to
+/// the decision by the observed calls and finds that vector. An iterator is taken to come to every item.
+pub(crate) fn vector_ocl(decisions: &Decisions<'_>, constraint: ConstraintId, observation: &Observation) -> String {
+    let decision = &decisions[observation.decision];
+    let (mut route, mut callee) = (within_body(decisions.spec, decision, &observation.vector), decision.body);
+    for &call in observation.calls.iter().rev() {
+        if let Some(site) = decisions.call_sites(callee).iter().find(|site| site.expr.id == call) {
+            (route, callee) = (route.return_to(site), site.caller);
+        }
+    }
+    debug_assert_eq!(decisions.owner(callee), Some(constraint), "the calls lead back to the constraint");
+    text(decisions.spec, route)
+}
+
+/// The condition with its implicit iterators named, if it uses one from outside itself.
+pub(crate) fn probe(decisions: &Decisions<'_>, decision: DecisionId, condition: usize) -> Option<String> {
+    let (spec, decision) = (decisions.spec, &decisions[decision]);
+    let condition = decision.conditions[condition];
+    let is_hidden = |var: VarId| spec[decision.body].variables[var.index()].implicit && build::uses(condition, var);
+    decision.locals().into_iter().any(is_hidden).then(|| in_scope_of(spec, decision, condition.clone()))
+}
+
+/// For each `select` and `reject` in a condition, the items that it leaves out (Table 2, row 5).
+pub(crate) fn complements(spec: &Spec, decision: &Decision<'_>, condition: usize) -> Vec<String> {
+    let chain = std::iter::successors(Some(decision.conditions[condition]), |expr| expr.children().first().copied());
+    chain.filter_map(negate::complement).map(|complement| in_scope_of(spec, decision, complement)).collect()
+}
+
+fn within_body<'s>(spec: &'s Spec, decision: &Decision<'_>, vector: &[Letter]) -> Route<'s> {
+    let known = Defined { spec, variables: &[VarId::SELF] };
+    let clauses = decision.conditions.iter().zip(vector).map(|(&condition, letter)| match letter {
+        Letter::T => condition.clone(),
+        Letter::F => known.negate(condition),
+        Letter::U => build::is_undefined(condition.clone()),
+    });
+    let statement = clauses.reduce(build::and).unwrap_or_else(|| build::truth(true));
+    Route::new(spec, decision.body, statement).climb(decision.expr, &decision.ancestors)
+}
+
+fn in_scope_of(spec: &Spec, decision: &Decision<'_>, expr: Expr) -> String {
+    text(spec, Route::new(spec, decision.body, expr))
+}
+
+fn text(spec: &Spec, route: Route<'_>) -> String {
+    let body = route.finish();
+    ocl::print(spec, &body, &body.expr)
+}
