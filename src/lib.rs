@@ -12,6 +12,8 @@ mod read;
 mod report;
 mod search;
 mod source;
+#[cfg(test)]
+mod testing;
 mod write;
 
 pub use cli::run_command_line;

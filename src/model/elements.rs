@@ -149,6 +149,10 @@ pub(crate) struct Feature {
     pub derived: bool,
     pub transient: bool,
     pub is_id: bool,
+    /// Leaving it out of a file is not the same as writing its default.
+    pub unsettable: bool,
+    /// Attributes of the targets, whose values together tell them apart: Ecore's `eKeys`, or the key of a map entry.
+    pub keys: Vec<FeatureId>,
     /// Declared by an OCL `def`, not by the class model.
     pub is_def: bool,
     /// The declared default; a collection if the feature is many-valued.

@@ -1,5 +1,10 @@
 //! Reads class models, OCL documents and instances, and joins them. Knows nothing of MC/DC.
 
+pub(crate) mod ecore;
+mod folder;
+mod fragment;
+pub(crate) mod literal;
+mod load;
 mod lowering;
 pub(crate) mod uri;
 mod use_model;
@@ -9,7 +14,7 @@ pub(crate) mod xml;
 use std::path::PathBuf;
 
 use crate::ocl::Spec;
-use crate::source::{Diagnostic, Sources};
+pub(crate) use load::load;
 pub(crate) use value_json::value_from_json;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,9 +38,4 @@ pub(crate) struct Loaded {
     pub notation: Notation,
     /// The file of the main class model.
     pub model_file: PathBuf,
-}
-
-/// `None` if no class model could be read; the diagnostics then say why.
-pub(crate) fn load(request: &Request, sources: &mut Sources, diagnostics: &mut Vec<Diagnostic>) -> Option<Loaded> {
-    todo!()
 }

@@ -1,0 +1,248 @@
+//! Finds the OCL in annotations, and decides what each expression is for.
+
+use super::files::{Files, ecore_class};
+use super::types::{ECORE_URI, OPAQUE_TYPES, builtin};
+use super::{Declared, Lowering, flag, property};
+use crate::model::{FeatureId, OperationId, Type};
+use crate::ocl::{Dialect, Embedded, Role};
+use crate::read::literal;
+use crate::read::xml::Element;
+use crate::source::{Diagnostic, Snippet};
+
+const DELEGATE_SOURCE: &str = "http://www.eclipse.org/emf/2002/Ecore/OCL";
+
+/// One `details` entry with OCL in it.
+struct Detail {
+    key: String,
+    text: Snippet,
+    /// Whether its source is one that Eclipse OCL itself reads.
+    is_delegated: bool,
+}
+
+/// Tools agree on no source, but nearly all end a part of it with `OCL`.
+fn is_ocl_source(source: &str) -> bool {
+    const NOT_EXPRESSIONS: [&str; 7] =
+        ["Import", "Collection", "MetaAnnotation", "ASLibrary", "ASMetamodel", "GenModel", "Map"];
+    let segments: Vec<&str> = source.trim().split(['/', '.', '#']).collect();
+    segments.iter().any(|segment| segment.eq_ignore_ascii_case("ocl"))
+        && !segments.last().is_some_and(|last| NOT_EXPRESSIONS.contains(last))
+}
+
+fn annotations<'d>(owner: Element<'d>, accepts: impl Fn(&str) -> bool) -> impl Iterator<Item = Element<'d>> {
+    owner
+        .children_named("eAnnotations")
+        .filter(move |annotation| accepts(&property(*annotation, "source").unwrap_or_default()))
+}
+
+/// The keys and values of an element's annotations from one source.
+pub(super) fn plain_details(owner: Element<'_>, source: &str) -> Vec<(String, String)> {
+    let entries = annotations(owner, |own| own == source).flat_map(|annotation| annotation.children_named("details"));
+    entries.filter_map(|entry| Some((property(entry, "key")?.into(), property(entry, "value")?.into()))).collect()
+}
+
+/// Where two sources give one key, the plain delegate source wins, then the other delegates.
+fn ocl_details(owner: Element<'_>) -> Vec<Detail> {
+    let is_operation = owner.name() == "eOperations";
+    let is_uml2 = |source: &str| source.starts_with("http://www.eclipse.org/uml2/") && source.ends_with("/GenModel");
+    let source_of = |annotation: Element<'_>| property(annotation, "source").unwrap_or_default().into_owned();
+    let mut found: Vec<_> =
+        annotations(owner, |source| is_ocl_source(source) || (is_operation && is_uml2(source))).collect();
+    found.sort_by_key(|&annotation| {
+        let source = source_of(annotation);
+        (source != DELEGATE_SOURCE, !source.starts_with(DELEGATE_SOURCE))
+    });
+    let mut details: Vec<Detail> = Vec::new();
+    let mut sources: Vec<String> = Vec::new();
+    for annotation in found {
+        let source = source_of(annotation);
+        for entry in annotation.children_named("details") {
+            let key = property(entry, "key").unwrap_or_default().trim().to_owned();
+            let text = entry
+                .attribute("value")
+                .map(|value| value.snippet())
+                .or_else(|| entry.child("value").map(Element::snippet));
+            let is_taken = details.iter().zip(&sources).any(|(earlier, from)| earlier.key == key && *from != source);
+            if let Some(text) = text.filter(|text| !is_taken && !text.text.trim().is_empty()) {
+                details.push(Detail { key, text, is_delegated: source.starts_with(DELEGATE_SOURCE) });
+                sources.push(source.clone());
+            }
+        }
+    }
+    details
+}
+
+/// The classifiers of Ecore itself that any OCL names, sorted.
+pub(super) fn ecore_names(files: &Files, documents: &[Snippet]) -> Vec<String> {
+    let elements = || files.units.iter().flat_map(|unit| unit.navigator.document.elements());
+    let embedded: Vec<Detail> = elements().flat_map(ocl_details).collect();
+    let texts = documents.iter().chain(embedded.iter().map(|detail| &detail.text));
+    let words = texts.flat_map(|text| text.text.split(|c: char| !c.is_alphanumeric() && c != '_'));
+    let mut names: Vec<String> = words.filter(|word| word.starts_with('E')).map(String::from).collect();
+    names.sort();
+    names.dedup();
+    names
+        .retain(|name| builtin(name).is_some() || OPAQUE_TYPES.contains(&name.as_str()) || ecore_class(name).is_some());
+    let is_declared = |name: &str| elements().any(|own| own.name() == "eClassifiers" && super::name_of(own) == name);
+    names.retain(|name| !is_declared(name));
+    names
+}
+
+/// `pre_NAME` is the kind `pre` and a name.
+fn split_key(key: &str) -> (String, Option<String>) {
+    let (kind, name) = key.split_once(['_', ' ', ':']).unwrap_or((key, ""));
+    let kind = kind.trim_end_matches(|c: char| c.is_ascii_digit()).to_lowercase();
+    (kind, Some(name.trim().to_owned()).filter(|name| !name.is_empty()))
+}
+
+impl Lowering<'_> {
+    pub(super) fn read_annotations(&mut self) {
+        let mut elements = self.elements.clone();
+        let unit_of = |element: Element<'_>| {
+            self.files.units.iter().position(|unit| unit.navigator.document.file == element.document().file)
+        };
+        elements.sort_by_cached_key(|&(element, _)| (unit_of(element), element.index()));
+        for (element, declared) in elements {
+            let details = ocl_details(element);
+            match declared {
+                Declared::Class(class) => {
+                    self.note_missing_bodies(element, &details);
+                    self.invariants(details, Role::Invariant(class), Some(Role::Message(class)));
+                }
+                Declared::DataType(id, _) => self.invariants(details, Role::DataTypeInvariant(id), None),
+                Declared::Operation(operation) => self.operation_rules(operation, details),
+                Declared::Feature(feature) => {
+                    self.feature_rules(element, feature, details);
+                    self.restrict_by_facets(feature);
+                }
+                Declared::Package(_) => {
+                    let placed =
+                        details.into_iter().filter(|detail| detail.text.text.trim_start().starts_with("context"));
+                    self.invariants(placed.collect(), Role::Unplaced, None);
+                }
+                Declared::Enum(_) => {
+                    let message = "an invariant of an enumeration is not supported, and is left out";
+                    let spans = details.iter().map(|detail| detail.text.span(detail.text.whole()));
+                    self.diagnostics
+                        .extend(spans.map(|span| Diagnostic::warning("ecore::ignored_ocl", message).at(span)));
+                }
+            }
+        }
+    }
+
+    pub(super) fn embed(&mut self, role: Role, name: Option<String>, text: Snippet) {
+        self.embedded.push(Embedded { role, name, text, dialect: Dialect::Eclipse });
+    }
+
+    fn invariants(&mut self, details: Vec<Detail>, role: Role, message_role: Option<Role>) {
+        for Detail { key, text, is_delegated } in details {
+            let is_prose = [".Msg", ".Severity"].iter().any(|end| key.ends_with(end))
+                || (!is_delegated && ["documentation", "description", "message"].contains(&key.as_str()));
+            match (key.strip_suffix("$message"), &message_role) {
+                (Some(name), Some(role)) => self.embed(role.clone(), Some(name.to_owned()), text),
+                (None, _) if !is_prose => self.embed(role.clone(), Some(key).filter(|key| !key.is_empty()), text),
+                _ => {}
+            }
+        }
+    }
+
+    /// A name in the `constraints` list with no OCL behind it is implemented in Java.
+    fn note_missing_bodies(&mut self, class: Element<'_>, details: &[Detail]) {
+        let listed = plain_details(class, ECORE_URI).into_iter().filter(|(key, _)| key == "constraints");
+        for (_, names) in listed {
+            for name in names.split_whitespace().filter(|name| details.iter().all(|detail| detail.key != *name)) {
+                let message =
+                    format!("the constraint `{name}` of `{}` has no OCL, so it is not tested", super::name_of(class));
+                let span = class.attribute("name").map(|name| name.span());
+                self.diagnostics.push(Diagnostic::note("ecore::no_ocl", message).at(span));
+            }
+        }
+    }
+
+    fn operation_rules(&mut self, operation: OperationId, details: Vec<Detail>) {
+        let (owner, own_name) = (self.model[operation].owner, self.model[operation].name.clone());
+        for Detail { key, text, .. } in details {
+            match split_key(&key) {
+                _ if key.ends_with("$message") => {}
+                (kind, name) => match kind.as_str() {
+                    "pre" | "precondition" => self.embed(Role::Precondition(operation), name, text),
+                    "post" | "postcondition" => self.embed(Role::Postcondition(operation), name, text),
+                    "body" if !self.is_invariant(operation) => self.embed(Role::Body(operation), name, text),
+                    "body" | "inv" | "invariant" => self.embed(Role::Invariant(owner), Some(own_name.clone()), text),
+                    _ => self.ignore(&key, &text, "`body`, `pre` and `post`"),
+                },
+            }
+        }
+    }
+
+    /// EMF's validator calls an operation with this signature.
+    fn is_invariant(&self, operation: OperationId) -> bool {
+        let declared = &self.model[operation];
+        let types =
+            declared.parameters.iter().map(|parameter| parameter.shape.data_type.map(|id| &*self.model[id].name));
+        declared.result.as_ref().is_some_and(|result| result.ty == Type::Boolean)
+            && types.eq([Some("EDiagnosticChain"), Some("EMap")])
+    }
+
+    fn feature_rules(&mut self, element: Element<'_>, feature: FeatureId, details: Vec<Detail>) {
+        let (mut derivation, mut initial) = (None, None);
+        for detail in details {
+            match split_key(&detail.key).0.as_str() {
+                "derivation" => derivation = Some(detail),
+                "derive" | "derived" | "drv" | "get" | "body" => derivation = derivation.or(Some(detail)),
+                "initial" | "init" => initial = Some(detail),
+                "inv" | "invariant" => {
+                    let name = split_key(&detail.key).1.unwrap_or_else(|| self.model[feature].name.clone());
+                    self.embed(Role::Invariant(self.model[feature].owner), Some(name), detail.text);
+                }
+                _ => self.ignore(&detail.key, &detail.text, "`derivation` and `initial`"),
+            }
+        }
+        let declared = &self.model[feature];
+        let role = Role::Derivation(declared.owner, feature);
+        let is_stored = !declared.derived && !declared.read_only && !flag(element, "volatile", false);
+        match (derivation, initial) {
+            (Some(detail), _) if is_stored && detail.is_delegated && !has_setting_delegates(element) => {
+                let message = format!("Eclipse ignores the derivation of `{}`, and so do the tests", declared.name);
+                let warning = Diagnostic::warning("ecore::ignored_ocl", message).at(declared.origin.span);
+                self.diagnostics.push(warning.help("mark the feature as derived, transient and volatile"));
+            }
+            (None, Some(detail)) if is_stored => {
+                if detail.is_delegated && has_setting_delegates(element) {
+                    self.start_with(feature, detail.text.text.trim());
+                }
+            }
+            (Some(detail), _) | (None, Some(detail)) => self.embed(role, None, detail.text),
+            (None, None) => {}
+        }
+    }
+
+    /// An initial value stands in wherever a file gives none, so tests spell the value out, and only an initial
+    /// null lets it be null.
+    fn start_with(&mut self, feature: FeatureId, initial: &str) {
+        let declared = &self.model[feature];
+        if declared.is_many() || declared.target().is_some() {
+            return;
+        }
+        let spelling = match declared.shape.ty {
+            Type::String => initial.strip_prefix('\'').and_then(|rest| rest.strip_suffix('\'')),
+            _ => initial.rsplit("::").next(),
+        };
+        let spelling = spelling.filter(|text| initial != "null" && !text.contains(['\'', '\\']));
+        let default = spelling.and_then(|text| literal::parse(&self.model, &declared.shape, text).ok());
+        let declared = &mut self.model.features[feature.index()];
+        (declared.unsettable, declared.shape.never_null, declared.default) = (true, initial != "null", default);
+    }
+
+    fn ignore(&mut self, key: &str, text: &Snippet, known: &str) {
+        if !["documentation", "description", "message"].contains(&key) {
+            let message = format!("the OCL under the key `{key}` is left out");
+            let warning = Diagnostic::warning("ecore::ignored_ocl", message).at(text.span(text.whole()));
+            self.diagnostics.push(warning.help(format!("the keys read here are {known}")));
+        }
+    }
+}
+
+fn has_setting_delegates(feature: Element<'_>) -> bool {
+    let package = feature.parent().and_then(Element::parent);
+    package.is_some_and(|package| plain_details(package, ECORE_URI).iter().any(|(key, _)| key == "settingDelegates"))
+}

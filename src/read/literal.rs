@@ -1,0 +1,103 @@
+//! Reads the values of attributes as EMF spells them.
+
+use num_bigint::BigInt;
+
+use crate::model::{ClassModel, Decimal, Domain, Shape, Type, Value};
+
+/// The most characters in a number.
+const MAX_NUMBER_LENGTH: usize = 20_000;
+
+/// The domain of `EChar`, which a file may also spell as the character itself.
+pub(super) const CHARACTER: Domain = Domain::Range(0, 0xFFFF);
+
+/// One value of the shape, or what was expected instead. An infinite real or NaN is `Value::Invalid`, as OCL sees it.
+pub(crate) fn parse(model: &ClassModel, shape: &Shape, text: &str) -> Result<Value, String> {
+    let is_schema_type =
+        shape.data_type.is_some_and(|id| model[model[id].package].ns_uri == super::ecore::XML_TYPE_URI);
+    let text = match (is_schema_type, &shape.ty, text.trim()) {
+        (true, Type::Boolean, "1") => "true",
+        (true, Type::Boolean, "0") => "false",
+        (true, Type::Real, "INF" | "-INF") => "NaN",
+        (true, Type::Boolean | Type::Integer | Type::Real, trimmed) => trimmed,
+        _ => text,
+    };
+    match &shape.ty {
+        ty if ty.is_number() && text.len() > MAX_NUMBER_LENGTH => {
+            Err(format!("a number of at most {MAX_NUMBER_LENGTH} digits"))
+        }
+        Type::Boolean => text.to_ascii_lowercase().parse().map(Value::Bool).map_err(|_| "`true` or `false`".to_owned()),
+        Type::UnlimitedNatural if text == "*" || text == "-1" => Ok(Value::Unlimited),
+        Type::Integer | Type::UnlimitedNatural => integer(text, shape.domain).ok_or_else(|| match shape.domain {
+            Domain::Range(low, high) => format!("an integer from {low} to {high}"),
+            _ => "an integer".to_owned(),
+        }),
+        Type::Real => real(text, shape.domain).ok_or_else(|| "a number such as `0.5` or `1.0E10`".to_owned()),
+        Type::Date => date(text).map(Value::Date).ok_or_else(|| "a date such as `2024-02-29T13:45:00.000+0000`".into()),
+        Type::Enum(id) => {
+            let literals = &model[*id].literals;
+            let position = literals.iter().position(|literal| literal.literal == text);
+            position.map(|position| Value::Enum(*id, position as u32)).ok_or_else(|| {
+                let spellings: Vec<String> = literals.iter().map(|literal| format!("`{}`", literal.literal)).collect();
+                format!("one of {}", spellings.join(", "))
+            })
+        }
+        _ => Ok(Value::string(text)),
+    }
+}
+
+fn integer(text: &str, domain: Domain) -> Option<Value> {
+    let digits = text.strip_prefix(['+', '-']).unwrap_or(text);
+    let value = if !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit()) {
+        text.parse().map(Value::Int).or_else(|_| text.parse::<BigInt>().map(Value::integer)).ok()?
+    } else if domain == CHARACTER {
+        Value::Int(text.encode_utf16().next()?.into())
+    } else {
+        return None;
+    };
+    match (domain, &value) {
+        (Domain::Range(low, high), Value::Int(small)) => (low..=high).contains(small).then_some(value),
+        (Domain::Range(..), _) => None,
+        _ => Some(value),
+    }
+}
+
+fn real(text: &str, domain: Domain) -> Option<Value> {
+    if !matches!(domain, Domain::Double | Domain::Float) {
+        return Decimal::parse(text).map(Value::Real);
+    }
+    let text = text.trim();
+    if matches!(text.trim_start_matches(['+', '-']), "NaN" | "Infinity") {
+        return Some(Value::Invalid);
+    }
+    // Java allows a type suffix, and Rust words such as `inf`.
+    let number = text.strip_suffix(['d', 'D', 'f', 'F']).unwrap_or(text);
+    let number = Some(number).filter(|number| number.ends_with(|c: char| c.is_ascii_digit() || c == '.'))?;
+    let double = if domain == Domain::Float { number.parse::<f32>().ok()?.into() } else { number.parse().ok()? };
+    Some(Decimal::from_f64(double).map_or(Value::Invalid, Value::Real))
+}
+
+/// As leniently as Java: 30 February is a day of March, and what follows the longest known form is ignored.
+/// A time with no offset is taken as UTC, so that every machine reads the same.
+fn date(text: &str) -> Option<i64> {
+    let mut rest = text.trim_start();
+    let mut field = |separator: &str| {
+        let after = rest.strip_prefix(separator)?;
+        let length = after.bytes().take_while(u8::is_ascii_digit).count();
+        let number: i32 = after[..length].parse().ok()?;
+        rest = &after[length..];
+        Some(i64::from(number))
+    };
+    let (year, month, day) = (field("")?, field("-")?, field("-")?);
+    let months = year * 12 + month - 1;
+    let first =
+        jiff::civil::Date::new(months.div_euclid(12).try_into().ok()?, months.rem_euclid(12) as i8 + 1, 1).ok()?;
+    let days = first.duration_since(jiff::civil::date(1970, 1, 1)).as_hours() / 24 + day - 1;
+    let mut millis = days * 86_400_000;
+    let Some((hour, minute)) = field("T").and_then(|hour| Some((hour, field(":")?))) else { return Some(millis) };
+    millis += (hour * 60 + minute) * 60_000;
+    let Some(second) = field(":") else { return Some(millis) };
+    millis += second * 1000;
+    let Some(fraction) = field(".") else { return Some(millis) };
+    let offset = rest.get(..5).filter(|zone| zone.starts_with(['+', '-'])).and_then(|zone| zone.parse::<i64>().ok());
+    Some(millis + fraction - offset.map_or(0, |zone| (zone / 100 * 60 + zone % 100) * 60_000))
+}

@@ -1,0 +1,68 @@
+//! Builds the models of unit tests from a compact outline; [`outline`] has its grammar.
+
+use crate::model::{ClassId, ClassModel, FeatureId};
+use crate::ocl::{self, Embedded, Spec};
+use crate::read::ecore::{self, outline};
+use crate::read::uri::Resolver;
+use crate::read::xml::Document;
+use crate::source::{Diagnostic, Severity, Snippet, Sources};
+
+pub(crate) const NS_URI: &str = "http://example.org/m";
+
+/// The outline as an Ecore file, whose package is `m`.
+pub(crate) fn ecore_xml(model: &str) -> String {
+    outline::render("m", NS_URI, model)
+}
+
+/// An outline joined with a Complete OCL document. Fails on any error.
+#[track_caller]
+pub(crate) fn spec(model: &str, ocl: &str) -> Spec {
+    let (spec, _, diagnostics) = spec_with_diagnostics(model, ocl);
+    assert_no_errors(&diagnostics);
+    spec
+}
+
+pub(crate) fn spec_with_diagnostics(model: &str, ocl: &str) -> (Spec, Sources, Vec<Diagnostic>) {
+    let (mut sources, mut diagnostics) = (Sources::default(), Vec::new());
+    let documents = vec![Snippet::verbatim(ocl, sources.add_text("m.ocl", ocl), 0)];
+    let (model, embedded) = read_ecore(&ecore_xml(model), &documents, &mut sources, &mut diagnostics);
+    (ocl::compile(model, embedded, documents, &mut diagnostics), sources, diagnostics)
+}
+
+/// The class model alone, with no OCL compiled.
+#[track_caller]
+pub(crate) fn model(outline: &str) -> ClassModel {
+    let mut diagnostics = Vec::new();
+    let (model, _) = read_ecore(&ecore_xml(outline), &[], &mut Sources::default(), &mut diagnostics);
+    assert_no_errors(&diagnostics);
+    model
+}
+
+pub(crate) fn read_ecore(
+    xml: &str,
+    documents: &[Snippet],
+    sources: &mut Sources,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> (ClassModel, Vec<Embedded>) {
+    let file = sources.add_text("m.ecore", xml);
+    let document = Document::parse(sources, file).unwrap();
+    ecore::read(vec![document], documents, &Resolver::default(), sources, diagnostics)
+}
+
+#[track_caller]
+pub(crate) fn assert_no_errors(diagnostics: &[Diagnostic]) {
+    let errors: Vec<_> = diagnostics.iter().filter(|diagnostic| diagnostic.severity == Severity::Error).collect();
+    assert!(errors.is_empty(), "{errors:#?}");
+}
+
+#[track_caller]
+pub(crate) fn class(model: &ClassModel, name: &str) -> ClassId {
+    model.class_ids().find(|&class| model[class].name == name).expect("the model has the class")
+}
+
+/// The feature called `Class::name`.
+#[track_caller]
+pub(crate) fn feature(model: &ClassModel, title: &str) -> FeatureId {
+    let (owner, name) = title.split_once("::").expect("a title is `Class::name`");
+    model.feature_named(class(model, owner), name).expect("the class has the feature")
+}
