@@ -10,6 +10,8 @@ pub(crate) enum Builtin {
     OclType,
     /// The `name` of a type, without its package.
     TypeName,
+    /// Whether one type conforms to another.
+    ConformsTo,
     /// `oclAsSet()`, also where `->` is applied to a single value.
     OclAsSet,
     Container,

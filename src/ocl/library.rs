@@ -15,6 +15,7 @@ pub(super) enum Takes {
     /// A number, a string or a date.
     Comparable,
     Object,
+    Type,
     Many,
     /// A sequence or an ordered set.
     Ordered,
@@ -88,6 +89,7 @@ pub(super) const SIGNATURES: &[Signature] = signatures! {
     Object."eContainer"() Container -> AnyObject;
     Object."eContents"() Contents -> AnyObjects;
     Object."eClass"() OclType -> TypeOfSource;
+    Type."conformsTo"(Type) ConformsTo -> Boolean;
     Comparable."compareTo"(Comparable) CompareTo -> Integer;
     Whole."div"(Whole) Div -> Integer;
     Whole."mod"(Whole) Mod -> Integer;
@@ -173,6 +175,10 @@ pub(super) const SYNONYMS: [(&str, &str); 9] = [
     ("forall", "forAll"),
     ("exist", "exists"),
 ];
+
+/// Operations of Eclipse's library that we do not evaluate.
+pub(super) const UNSUPPORTED: [&str; 8] =
+    ["collectBy", "gather", "oclBase", "oclExtension", "oclExtensions", "oclLog", "oclModelType", "toUnlimitedNatural"];
 
 pub(super) const LOOPS: [(&str, LoopOp); 11] = [
     ("forAll", LoopOp::ForAll),

@@ -8,7 +8,7 @@ use super::typing::{common_type, conforms, conforms_but_for_kind, innermost, kin
 use super::{Checked, Checker, Reported};
 use crate::model::{ClassModel, CollectionKind, OperationId, Type, Value};
 use crate::ocl::library::{Gives, Signature, Takes};
-use crate::ocl::syntax::Member;
+use crate::ocl::syntax::{Member, Syntax};
 use crate::ocl::{Builtin, CompareOp, Expr, ExprKind, TypeOp};
 use crate::source::{Diagnostic, TextRange};
 
@@ -23,6 +23,7 @@ impl Takes {
             Self::Text => *ty == Type::String,
             Self::Comparable => ty.is_number() || matches!(ty, Type::String | Type::Date),
             Self::Object => matches!(ty, Type::Class(_) | Type::Any),
+            Self::Type => matches!(ty, Type::Meta(_)),
             Self::Many | Self::Ordered => ty.is_collection(),
         }
     }
@@ -31,6 +32,10 @@ impl Takes {
 impl Checker<'_> {
     pub(super) fn apply(&mut self, source: Expr, found: Found, member: &Member, range: TextRange) -> Checked {
         self.check_form(&found, member)?;
+        let source = match &found.cast {
+            Some(narrow) => self.cast(source, narrow),
+            None => source,
+        };
         match found.meaning {
             Meaning::Feature(feature) => self.feature(source, feature, member, range),
             Meaning::Links(feature) => {
@@ -58,6 +63,7 @@ impl Checker<'_> {
                 let no = self.literal(Value::Bool(false), UNWRITTEN);
                 Ok(self.compare(CompareOp::Eq, undefined, no, range))
             }
+            Meaning::Instances => self.instances_of(source, range),
             Meaning::AllContents => Ok(self.all_contents(source, range)),
         }
     }
@@ -157,6 +163,7 @@ impl Checker<'_> {
             Takes::Whole => Type::Integer,
             Takes::Comparable if !source.is_number() => source.clone(),
             Takes::Number | Takes::Comparable => Type::Real,
+            Takes::Type => Type::Meta(Arc::new(Type::Any)),
             Takes::Text => Type::String,
             Takes::Many | Takes::Ordered if takes.admits(&value.ty) => Type::Any,
             Takes::Many | Takes::Ordered => {
@@ -172,6 +179,14 @@ impl Checker<'_> {
         let [argument] = member.values() else {
             return Err(self.wrong_count(member.name(), 1, member.values().len(), range));
         };
+        let is_named = argument.as_path().map_or(matches!(*argument.syntax, Syntax::Type(_)), |path| {
+            self.variable(path).is_none() && (self.find_type(path).is_some() || !self.names_a_value(path))
+        });
+        if !is_named && matches!(op, TypeOp::IsKindOf | TypeOp::IsTypeOf) {
+            let computed = self.expr(argument)?;
+            let computed = self.coerce(computed, &Type::Meta(Arc::new(Type::Any)))?;
+            return Ok(self.has_type(source, computed, op == TypeOp::IsTypeOf, range));
+        }
         let target = self.type_argument(argument)?;
         let ty = match op {
             TypeOp::IsKindOf | TypeOp::IsTypeOf => Type::Boolean,
@@ -179,6 +194,16 @@ impl Checker<'_> {
             TypeOp::SelectByKind | TypeOp::SelectByType => Type::collection(kind_of(&source.ty), target.clone()),
         };
         Ok(self.node(ExprKind::TypeOp { op, source: Box::new(source), target }, ty, range))
+    }
+
+    /// `oclIsKindOf`, or `exactly` `oclIsTypeOf`, of a type that is computed.
+    pub(super) fn has_type(&mut self, source: Expr, wanted: Expr, exactly: bool, range: TextRange) -> Expr {
+        let ty = Type::Meta(Arc::new(source.ty.clone()));
+        let actual = self.node(ExprKind::Builtin { op: Builtin::OclType, args: vec![source] }, ty, UNWRITTEN);
+        if exactly {
+            return self.compare(CompareOp::Eq, actual, wanted, range);
+        }
+        self.node(ExprKind::Builtin { op: Builtin::ConformsTo, args: vec![actual, wanted] }, Type::Boolean, range)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::typing::{common_type, conforms, conforms_but_for_kind, overlaps};
+use super::typing::{common_type, conforms, innermost, overlaps};
 use super::{Binding, Checked, Checker};
 use crate::model::{CollectionKind, EnumId, Type, Value};
 use crate::ocl::syntax::{Declaration, Name, Node, Path, Syntax, TypeSyntax};
@@ -65,8 +65,8 @@ impl Checker<'_> {
                     self.show(held)
                 );
                 self.doubt(message, "the declaration neither converts nor filters the value", range);
-                if overlaps(self.model, held, &declared) || conforms_but_for_kind(self.model, held, &declared) {
-                    self.narrowed.push((self.variables.len().into(), declared));
+                if overlaps(self.model, innermost(held), innermost(&declared)) {
+                    self.narrowed.push((self.variables.len().into(), innermost(&declared).clone()));
                 }
                 held.clone()
             }

@@ -167,6 +167,19 @@ impl Checker<'_> {
         Err(self.report(error.help("declare the type of the variable"), range))
     }
 
+    /// `x.oclType().allInstances()`.
+    pub(super) fn instances_of(&mut self, computed: Expr, range: TextRange) -> Checked {
+        let Type::Meta(bound) = computed.ty.clone() else {
+            return Err(self.mismatch(&computed, &Type::Meta(Type::Any.into())));
+        };
+        let all = self.all_instances(&bound, false, UNWRITTEN)?;
+        let (wanted, var) = (self.hidden_variable(computed.ty.clone()), self.hidden_variable((*bound).clone()));
+        let (object, ty) = (self.read(var, UNWRITTEN), self.read(wanted, UNWRITTEN));
+        let test = self.has_type(object, ty, false, UNWRITTEN);
+        let selected = self.loop_node(LoopOp::Select, all, smallvec![var], test, range);
+        Ok(self.bind_in(wanted, computed, selected, range))
+    }
+
     /// EMF's `eAllContents()`.
     pub(super) fn all_contents(&mut self, source: Expr, range: TextRange) -> Expr {
         let objects = Type::collection(CollectionKind::Set, Type::Any);

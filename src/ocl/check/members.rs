@@ -1,11 +1,11 @@
 //! Finds what a name means on a type, and says what went wrong where it means nothing.
 
-use super::typing::innermost;
+use super::typing::{innermost, overlaps};
 use super::{Checker, Reported};
 use crate::model::{ClassId, FeatureId, OperationId, Type};
-use crate::ocl::library::{LOOPS, SIGNATURES, SYNONYMS, Signature, TYPE_OPERATIONS, meaning};
+use crate::ocl::library::{LOOPS, SIGNATURES, SYNONYMS, Signature, TYPE_OPERATIONS, UNSUPPORTED, meaning};
 use crate::ocl::syntax::{Member, Name, Node, Path};
-use crate::ocl::{LoopOp, TypeOp};
+use crate::ocl::{LoopOp, TypeOp, VarId};
 use crate::source::Diagnostic;
 
 pub(super) enum Meaning {
@@ -26,28 +26,39 @@ pub(super) enum Meaning {
     /// USE's `isDefined`.
     IsDefined,
     AllContents,
+    /// `allInstances` of a type that is computed.
+    Instances,
 }
 
 /// A meaning, with the spelling that OCL has for it if the text has another.
 pub(super) struct Found {
     pub meaning: Meaning,
     pub proper: Option<String>,
+    /// The subtype that has the member, to which the source must be cast.
+    pub cast: Option<Type>,
 }
 
 impl Checker<'_> {
     /// What the member means on a value of the type itself, with no `collect` and no conversion to a set.
     pub(super) fn find(&self, ty: &Type, member: &Member) -> Option<Found> {
-        self.find_exactly(ty, member)
-            .map(|meaning| Found { meaning, proper: None })
-            .or_else(|| self.find_loosely(ty, member))
+        self.find_exactly(ty, member).or_else(|| self.find_loosely(ty, member))
     }
 
-    pub(super) fn find_exactly(&self, ty: &Type, member: &Member) -> Option<Meaning> {
+    /// Looks in the subtypes that declarations promised: that of one variable, or else those of any in the body.
+    pub(super) fn find_narrowed(&self, ty: &Type, member: &Member, var: Option<VarId>) -> Option<Found> {
+        let promised = self.narrowed.iter().rev().filter(|(declared, _)| var.is_none_or(|var| var == *declared));
+        promised
+            .filter(|(_, narrow)| !ty.is_collection() && overlaps(self.model, ty, narrow))
+            .find_map(|(_, narrow)| Some(Found { cast: Some(narrow.clone()), ..self.find_exactly(narrow, member)? }))
+    }
+
+    pub(super) fn find_exactly(&self, ty: &Type, member: &Member) -> Option<Found> {
         let ty = &self.viewed_as(ty, member)?;
-        member.path.name.find(|name| match member.arguments {
+        let meaning = member.path.name.find(|name| match member.arguments {
             Some(_) => self.operation(ty, name, member.values().len()),
             None => self.property(ty, name, member.qualifiers.first().and_then(Node::as_path)),
-        })
+        })?;
+        Some(Found { meaning, proper: None, cast: None })
     }
 
     /// In `self.Vehicle::weight` the search starts at `Vehicle`.
@@ -61,7 +72,7 @@ impl Checker<'_> {
     /// Tries a call with no parentheses, a synonym, and an opposite whose name starts in lower case.
     pub(super) fn find_loosely(&self, ty: &Type, member: &Member) -> Option<Found> {
         let (ty, name) = (&self.viewed_as(ty, member)?, member.name());
-        let found = |meaning, proper| Some(Found { meaning, proper: Some(proper) });
+        let found = |meaning, proper| Some(Found { meaning, proper: Some(proper), cast: None });
         if member.arguments.is_none()
             && let Some((meaning, proper)) = ty.as_class().and_then(|class| self.opposite_in_any_case(class, name))
         {
@@ -138,6 +149,7 @@ impl Checker<'_> {
             _ if !overloads.is_empty() => Some(Meaning::Library(overloads)),
             "iterate" if ty.is_collection() => Some(Meaning::Iterate),
             "oclIsInState" if ty.as_class().is_some() => Some(Meaning::InState),
+            "allInstances" if matches!(ty, Type::Meta(_)) => Some(Meaning::Instances),
             "eAllContents" if ty.as_class().is_some() => Some(Meaning::AllContents),
             _ => match meaning(&TYPE_OPERATIONS, name) {
                 Some(op) => (ty.is_collection() || !op.is_for_collections()).then_some(Meaning::TypeOperation(op)),
@@ -183,6 +195,9 @@ impl Checker<'_> {
 
     pub(super) fn unknown_member(&mut self, ty: &Type, member: &Member) -> Reported {
         let (name, called) = (member.name(), member.arguments.is_some());
+        if called && UNSUPPORTED.contains(&name) {
+            return self.unsupported(&format!("the operation `{name}`"), member.path.range());
+        }
         let (code, what) =
             if called { ("ocl::unknown_operation", "operation") } else { ("ocl::unknown_property", "property") };
         let owner = match (member.arrow, ty.is_collection()) {

@@ -51,7 +51,7 @@ pub(super) struct Checker<'a> {
     site: &'a Site,
     variables: Vec<Variable>,
     scope: Vec<Binding>,
-    /// Variables that were declared with a subtype of what they hold, and that subtype.
+    /// Variables that were declared with a subtype of what they hold, and that subtype without its collections.
     narrowed: Vec<(VarId, Type)>,
     /// While set, nodes get no text, so that no decision is found in them.
     composing: bool,

@@ -54,8 +54,9 @@ impl Checker<'_> {
                 None => Ok(self.read(var, range)),
             };
         }
-        let exactly =
-            |checker: &Self, ty: &Type| Some(Found { meaning: checker.find_exactly(ty, member)?, proper: None });
+        let exactly = |checker: &Self, var, ty: &Type| {
+            checker.find_exactly(ty, member).or_else(|| checker.find_narrowed(ty, member, Some(var)))
+        };
         if let Some(checked) = self.on_implicit_source(member, range, exactly) {
             return checked;
         }
@@ -66,23 +67,22 @@ impl Checker<'_> {
         if !called && self.find_type(path).is_some() {
             return self.named_type(path).map(|ty| self.literal(Value::Type(Arc::new(ty)), range));
         }
-        self.on_implicit_source(member, range, |checker, ty| checker.find_loosely(ty, member))
-            .unwrap_or_else(|| self.last_resort(member, range))
+        let loosely = |checker: &Self, _, ty: &Type| {
+            checker.find_narrowed(ty, member, None).or_else(|| checker.find_loosely(ty, member))
+        };
+        self.on_implicit_source(member, range, loosely).unwrap_or_else(|| self.last_resort(member, range))
     }
 
     fn on_implicit_source(
         &mut self,
         member: &Member,
         range: TextRange,
-        find: impl Fn(&Self, &Type) -> Option<Found>,
+        find: impl Fn(&Self, VarId, &Type) -> Option<Found>,
     ) -> Option<Checked> {
-        let on = |&var: &VarId| {
-            let narrowed = || self.narrowed_types(var).find_map(|ty| find(self, ty));
-            Some((var, find(self, &self.variables[var.index()].ty).or_else(narrowed)?))
-        };
+        let on = |&var: &VarId| Some((var, find(self, var, &self.variables[var.index()].ty)?));
         let (var, found) = self.sources().iter().find_map(on)?;
         let source = self.read(var, UNWRITTEN);
-        let source = self.narrow(source, member);
+
         Some(self.apply(source, found, member, range))
     }
 
@@ -183,13 +183,13 @@ impl Checker<'_> {
 
     /// Where a name means nothing after `.` but something after `->`, or the other way round, it is taken so.
     fn navigate(&mut self, source: Expr, member: &Member, range: TextRange) -> Checked {
-        let source = self.narrow(source, member);
         let many = if source.ty.is_collection() {
             source.ty.clone()
         } else {
             Type::collection(CollectionKind::Set, source.ty.clone())
         };
-        let (on_all, on_each) = (self.find(&many, member), self.find(innermost(&source.ty), member));
+        let (on_all, element) = (self.find(&many, member), innermost(&source.ty));
+        let on_each = self.find(element, member).or_else(|| self.find_narrowed(element, member, None));
         let for_any_value = |found: &Found| match &found.meaning {
             Meaning::Library(overloads) => !overloads[0].is_for_collections(),
             Meaning::TypeOperation(op) => !op.is_for_collections(),
@@ -220,28 +220,6 @@ impl Checker<'_> {
             }
             Some(found) => self.dot(source, found, member, member.safe, range),
             None => Err(Reported),
-        }
-    }
-
-    fn narrowed_types(&self, var: VarId) -> impl Iterator<Item = &Type> {
-        self.narrowed.iter().filter(move |(narrowed, _)| *narrowed == var).map(|(_, ty)| ty)
-    }
-
-    /// Casts a variable to its declared type if only that has the member, or if its elements are iterated over.
-    fn narrow(&mut self, source: Expr, member: &Member) -> Expr {
-        let ExprKind::Var(var) = source.kind else { return source };
-        let has_it = |ty: &Type| self.find(innermost(ty), member).is_some();
-        let iterates = matches!(self.find_exactly(&source.ty, member), Some(Meaning::Loop(_) | Meaning::Iterate));
-        let needed = |declared: &&Type| match iterates {
-            true => {
-                declared.is_collection() && !super::conforms(self.model, innermost(&source.ty), innermost(declared))
-            }
-            false => has_it(declared) && !has_it(&source.ty),
-        };
-        let declared = self.narrowed_types(var).find(needed).cloned();
-        match declared {
-            Some(declared) => self.cast(source, &declared),
-            None => source,
         }
     }
 

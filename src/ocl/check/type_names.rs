@@ -96,7 +96,7 @@ impl Checker<'_> {
         match (node.as_path(), &*node.syntax) {
             (Some(path), _) => self.named_type(path),
             (_, Syntax::Type(ty)) => self.resolve_type(ty),
-            _ => Err(self.unsupported("a type that is computed, not named,", node.range)),
+            _ => Err(self.unsupported("a type that is computed", node.range)),
         }
     }
 

@@ -69,6 +69,10 @@ impl Evaluator<'_> {
             (Builtin::OclAsSet, _) => self.new_collection(CollectionKind::Set, vec![source.clone()]),
             (Builtin::OclType, _) => Some(Value::Type(Arc::new(type_of(state.now, source, &expr.children()[0].ty)))),
             (Builtin::TypeName, Value::Type(ty)) => Some(Value::string(self.spec.model.bare_type_name(ty))),
+            (Builtin::ConformsTo, Value::Type(ty)) => match args {
+                [Value::Type(wanted)] => Some(Value::Bool(crate::ocl::check::conforms(&self.spec.model, ty, wanted))),
+                _ => None,
+            },
             (Builtin::ToString, _) => self.text_of(state, source),
             (Builtin::IsNew, Value::Object(object)) => self.is_new(state, *object),
             (Builtin::Container, Value::Object(object)) => self.container_of(state, *object),

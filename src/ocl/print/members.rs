@@ -15,8 +15,8 @@ pub(crate) fn missing_in_use(expr: &Expr) -> Option<&'static str> {
         ExprKind::Literal(Value::Type(_)) | ExprKind::Builtin { op: TypeName, .. } => Some("a type as a value"),
         ExprKind::Builtin {
             op:
-                op @ (IsInvalid | OclType | Container | Contents | CompareTo | StringLastIndexOf | StartsWith | EndsWith
-                | Matches | ReplaceAll | ReplaceFirst | SubstituteAll | SubstituteFirst | Tokenize | Trim
+                op @ (IsInvalid | OclType | ConformsTo | Container | Contents | CompareTo | StringLastIndexOf | StartsWith
+                | EndsWith | Matches | ReplaceAll | ReplaceFirst | SubstituteAll | SubstituteFirst | Tokenize | Trim
                 | IncludingAll | ExcludingAll | AppendAll | PrependAll),
             ..
         } => Some(builtin_name(*op)),

@@ -124,12 +124,36 @@ impl Parser<'_> {
                 "^" | "^^" => return Err(self.unsupported(&format!("the message operator `{access}`"))),
                 _ => return Ok(source),
             }
-            let first = self.forced_name()?;
-            let path = self.path_from(first)?;
-            let (arrow, safe) = (access.ends_with('>'), access.starts_with('?'));
-            let member = Member { source: Some(source), arrow, safe, ..self.member(path)? };
-            source = self.node(start, Syntax::Member(member))?;
+            let syntax = match self.operator_call(source)? {
+                Ok(operation) => operation,
+                Err(source) => {
+                    let first = self.forced_name()?;
+                    let path = self.path_from(first)?;
+                    let (arrow, safe) = (access.ends_with('>'), access.starts_with('?'));
+                    Syntax::Member(Member { source: Some(source), arrow, safe, ..self.member(path)? })
+                }
+            };
+            source = self.node(start, syntax)?;
         }
+    }
+
+    /// An operator that is called like an operation, as in `a._'+'(b)` or `a.not()`. Else the source is handed back.
+    fn operator_call(&mut self, source: Node) -> Parsed<Result<Syntax, Node>> {
+        let symbol = match &self.peek(0).kind {
+            Kind::Escaped(name) => name.clone(),
+            _ => self.text(0).to_owned(),
+        };
+        let operator = Operator::spelt(&symbol).filter(|_| !matches!(symbol.as_str(), "div" | "mod"));
+        if self.text(1) != "(" || (operator.is_none() && symbol != "not") {
+            return Ok(Err(source));
+        }
+        self.position += 2;
+        let syntax = match operator {
+            None => Syntax::Not(source),
+            Some(_) if symbol == "-" && self.at(")") => Syntax::Negate(source),
+            Some(operator) => Syntax::Binary(operator, source, self.expression()?),
+        };
+        self.expect(")").map(|()| Ok(syntax))
     }
 
     /// What follows a name. Dialects put `@pre` before or after the qualifiers and the arguments.
@@ -151,6 +175,9 @@ impl Parser<'_> {
 
     fn arguments(&mut self, iterate: bool) -> Parsed<Arguments> {
         let mut arguments = Arguments::default();
+        if self.is_name(0) && self.text(1) == "with" && self.is_name(2) {
+            return Err(self.unsupported("a co-iterator"));
+        }
         if iterate || self.at_variables() {
             arguments.variables = self.list(Self::typed_name)?;
             if iterate && self.eat("=") {
