@@ -3,9 +3,10 @@
 mod result;
 mod settings;
 
+pub(crate) use crate::search::Preference;
 pub(crate) use result::{Cause, DecisionResult, Status, Test};
+pub(crate) use settings::Settings;
 pub use settings::{InvariantPolicy, Strategy};
-pub(crate) use settings::{Preference, Settings};
 
 use crate::mcdc::{DecisionId, Decisions, Rules};
 

@@ -3,7 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use crate::mcdc::Form;
-use crate::model::{FeatureId, Value};
+use crate::model::FeatureId;
+use crate::search::Preference;
 
 /// What the other invariants mean for a test.
 #[derive(
@@ -60,14 +61,6 @@ pub enum Strategy {
     Avmrc,
     /// Random search.
     Rs,
-}
-
-/// Values that an attribute should take wherever they serve.
-#[derive(Clone, Debug)]
-pub(crate) enum Preference {
-    /// Both bounds included.
-    Range(Value, Value),
-    OneOf(Vec<Value>),
 }
 
 #[derive(Clone, Debug, Default)]

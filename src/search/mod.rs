@@ -1,3 +1,14 @@
 //! Finds object models that give a decision a wanted vector. Knows neither files nor reports.
 
-mod avm;
+pub(crate) mod avm;
+mod distance;
+mod draft;
+mod populate;
+mod scope;
+mod space;
+mod values;
+
+pub(crate) use distance::{distance, normalized};
+pub(crate) use draft::{Draft, MAX_OBJECTS, Mark, Side, seeded};
+pub(crate) use scope::Scope;
+pub(crate) use space::{Preference, Space};

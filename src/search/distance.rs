@@ -1,0 +1,268 @@
+//! Branch distances after Ali et al. 2013: how far an expression is from a wanted value.
+//!
+//! The evaluator alone says whether the distance is zero. The formulas here only grade the misses.
+
+use super::Space;
+use super::scope::{Scope, callee, for_each_binding, inputs_of, is_at_pre};
+use super::space::Binder;
+use crate::mcdc::Letter;
+use crate::model::{State, Value};
+use crate::ocl::{Builtin, CompareOp, Evaluator, Expr, ExprKind, LogicOp, LoopOp, VarId};
+
+/// An undefined value is further off than any defined one.
+const UNDEFINED: f64 = 1.0;
+/// A miss that offers no gradient.
+const FLAT: f64 = 0.8;
+const SMALLEST: f64 = 1e-12;
+/// Grading stops after this many subexpressions, and called bodies are followed only so deep.
+const FUEL: u32 = 4000;
+const CALL_DEPTH: u32 = 4;
+
+pub(crate) fn normalized(gap: f64) -> f64 {
+    if gap.is_finite() { gap / (gap + 1.0) } else { 1.0 }
+}
+
+/// Zero exactly when the evaluator gives the wanted letter.
+pub(crate) fn distance<'s>(
+    space: &Space<'_, 's>,
+    evaluator: &mut Evaluator<'s>,
+    state: State<'_>,
+    expr: &'s Expr,
+    scope: &mut Scope,
+    wanted: Letter,
+) -> f64 {
+    let mut gauge = Gauge { space, evaluator, state, fuel: FUEL, depth: 0 };
+    match (wanted.as_bool(), &expr.kind) {
+        (Some(wanted), ExprKind::Compare { .. }) => gauge.miss(expr, scope, wanted),
+        _ if Letter::of(&gauge.value(expr, scope)) == wanted => 0.0,
+        (Some(wanted), _) => gauge.miss(expr, scope, wanted).max(SMALLEST),
+        (None, _) => FLAT,
+    }
+}
+
+struct Gauge<'g, 's> {
+    space: &'g Space<'g, 's>,
+    evaluator: &'g mut Evaluator<'s>,
+    state: State<'g>,
+    fuel: u32,
+    depth: u32,
+}
+
+impl<'s> Gauge<'_, 's> {
+    fn value(&mut self, expr: &Expr, scope: &mut Scope) -> Value {
+        self.evaluator.eval(self.state, expr, &mut scope.frame)
+    }
+
+    fn miss(&mut self, expr: &'s Expr, scope: &mut Scope, wanted: bool) -> f64 {
+        self.fuel = self.fuel.saturating_sub(1);
+        let graded = match &expr.kind {
+            _ if self.fuel == 0 => None,
+            ExprKind::Not(operand) => Some(self.miss(operand, scope, !wanted)),
+            ExprKind::Logic { op, left, right } => Some(self.logic(*op, left, right, scope, wanted)),
+            ExprKind::Compare { op, left, right } => {
+                Some(self.comparison(expr, if wanted { *op } else { op.negated() }, [left, right], scope, wanted))
+            }
+            ExprKind::Let { var, value, body } => {
+                scope.frame[var.index()] = self.value(value, scope);
+                Some(self.miss(body, scope, wanted))
+            }
+            ExprKind::If { test, then, otherwise, .. } => {
+                let by_then = self.miss(test, scope, true) + self.miss(then, scope, wanted);
+                Some(by_then.min(self.miss(test, scope, false) + self.miss(otherwise, scope, wanted)))
+            }
+            ExprKind::Var(var) => match self.space.binder(scope.body, *var) {
+                Binder::Let(value) => Some(self.miss(value, scope, wanted)),
+                _ => None,
+            },
+            ExprKind::Call { .. } | ExprKind::Property { .. } => self.called(expr, scope, wanted),
+            ExprKind::Loop { op, source, vars, body, .. } => self.iteration(*op, source, vars, body, scope, wanted),
+            ExprKind::Builtin { op, args } => self.builtin(*op, args, scope, wanted),
+            _ => None,
+        };
+        graded.unwrap_or_else(|| self.ungraded(expr, scope, wanted))
+    }
+
+    fn ungraded(&mut self, expr: &Expr, scope: &mut Scope, wanted: bool) -> f64 {
+        self.value(expr, scope).as_bool().map_or(UNDEFINED, |value| if value == wanted { 0.0 } else { FLAT })
+    }
+
+    fn logic(&mut self, op: LogicOp, left: &'s Expr, right: &'s Expr, scope: &mut Scope, wanted: bool) -> f64 {
+        if op == LogicOp::Xor {
+            let mut with_left = |value: bool| self.miss(left, scope, value) + self.miss(right, scope, value != wanted);
+            return with_left(true).min(with_left(false));
+        }
+        let first = self.miss(left, scope, wanted != (op == LogicOp::Implies));
+        match (op == LogicOp::And) == wanted {
+            true => first + self.miss(right, scope, wanted),
+            false if first == 0.0 => 0.0,
+            false => first.min(self.miss(right, scope, wanted)),
+        }
+    }
+
+    /// `op` is already negated if the comparison is wanted false. Exact: zero only if it has the wanted value.
+    fn comparison(
+        &mut self,
+        whole: &Expr,
+        op: CompareOp,
+        sides: [&'s Expr; 2],
+        scope: &mut Scope,
+        wanted: bool,
+    ) -> f64 {
+        let [left, right] = sides.map(|side| self.value(side, scope));
+        if let (Some(a), Some(b), Some(order)) = (left.to_f64(), right.to_f64(), left.compare(&right)) {
+            if op.holds(order) {
+                return 0.0;
+            }
+            let slack = if op == CompareOp::Eq { SMALLEST } else { 1.0 };
+            let nudge = self.size_nudge(sides[0], a < b, scope).or_else(|| self.size_nudge(sides[1], b < a, scope));
+            return normalized((a - b).abs() + slack + nudge.unwrap_or(0.0));
+        }
+        match (self.ungraded(whole, scope, wanted), op, &right) {
+            (0.0, ..) => 0.0,
+            (_, CompareOp::Eq | CompareOp::Ne, Value::Bool(literal))
+                if matches!(sides[1].kind, ExprKind::Literal(_)) =>
+            {
+                self.miss(sides[0], scope, *literal == (op == CompareOp::Eq)).max(SMALLEST)
+            }
+            (FLAT, CompareOp::Eq, _) => FLAT * unlikeness(&left, &right).max(SMALLEST),
+            (miss, ..) => miss,
+        }
+    }
+
+    /// For the size of a `select`: how far the nearest element is from changing sides, below 1.
+    fn size_nudge(&mut self, size: &'s Expr, grow: bool, scope: &mut Scope) -> Option<f64> {
+        let ExprKind::Builtin { op: Builtin::Size, args } = &size.kind else { return None };
+        self.selection_nudge(&args[0], grow, scope)
+    }
+
+    fn selection_nudge(&mut self, selection: &'s Expr, grow: bool, scope: &mut Scope) -> Option<f64> {
+        let ExprKind::Loop { op: op @ (LoopOp::Select | LoopOp::Reject), source, vars, body, .. } = &selection.kind
+        else {
+            return None;
+        };
+        let items = self.value(source, scope);
+        let misses = self.misses(items.items(), vars, body, scope, grow == (*op == LoopOp::Select));
+        Some(normalized(misses.into_iter().filter(|&miss| miss > 0.0).fold(f64::INFINITY, f64::min)) * 0.99)
+    }
+
+    fn misses(&mut self, items: &[Value], vars: &[VarId], body: &'s Expr, scope: &mut Scope, wanted: bool) -> Vec<f64> {
+        let mut misses = Vec::with_capacity(items.len());
+        for_each_binding(items, vars.len(), |positions| {
+            vars.iter().zip(positions).for_each(|(var, &at)| scope.frame[var.index()] = items[at].clone());
+            misses.push(self.miss(body, scope, wanted));
+            self.fuel > 0
+        });
+        misses
+    }
+
+    fn iteration(
+        &mut self,
+        op: LoopOp,
+        source: &'s Expr,
+        vars: &[VarId],
+        body: &'s Expr,
+        scope: &mut Scope,
+        wanted: bool,
+    ) -> Option<f64> {
+        let Value::Collection(collection) = self.value(source, scope) else { return None };
+        let items = &collection.items;
+        match op {
+            LoopOp::ForAll | LoopOp::Exists => {
+                let misses = self.misses(items, vars, body, scope, wanted).into_iter();
+                let of_all = (op == LoopOp::ForAll) == wanted;
+                Some(normalized(if of_all { misses.sum() } else { misses.fold(FLAT_BEYOND_ANY, f64::min) }))
+            }
+            LoopOp::One if wanted => {
+                let misses = self.misses(items, vars, body, scope, true);
+                match misses.iter().filter(|&&miss| miss == 0.0).count() {
+                    0 => Some(normalized(misses.into_iter().fold(FLAT_BEYOND_ANY, f64::min))),
+                    1 => None,
+                    matches => Some(normalized(matches as f64 - 1.0)),
+                }
+            }
+            LoopOp::IsUnique if wanted => {
+                let mut seen = rustc_hash::FxHashSet::default();
+                let repeats = items.iter().filter(|item| {
+                    scope.frame[vars[0].index()] = (*item).clone();
+                    !seen.insert(self.value(body, scope))
+                });
+                Some(repeats.count()).filter(|&repeats| repeats > 0).map(|repeats| normalized(repeats as f64))
+            }
+            _ => None,
+        }
+    }
+
+    fn builtin(&mut self, op: Builtin, args: &'s [Expr], scope: &mut Scope, wanted: bool) -> Option<f64> {
+        if !matches!(
+            op,
+            Builtin::IsEmpty
+                | Builtin::NotEmpty
+                | Builtin::Includes
+                | Builtin::Excludes
+                | Builtin::IncludesAll
+                | Builtin::ExcludesAll
+        ) {
+            return None;
+        }
+        let Value::Collection(source) = self.value(&args[0], scope) else { return None };
+        if let Builtin::IsEmpty | Builtin::NotEmpty = op {
+            let grow = (op == Builtin::NotEmpty) == wanted;
+            let gap = if grow { usize::from(source.items.is_empty()) } else { source.items.len() };
+            return (gap > 0)
+                .then(|| normalized(gap as f64 + self.selection_nudge(&args[0], grow, scope).unwrap_or(0.0)));
+        }
+        let argument = self.value(&args[1], scope);
+        let sought = if matches!(op, Builtin::Includes | Builtin::Excludes) {
+            std::slice::from_ref(&argument)
+        } else {
+            argument.items()
+        };
+        let nearest = |item: &Value| source.items.iter().map(|other| unlikeness(item, other)).fold(1.0, f64::min);
+        let gap: f64 = match (op, wanted) {
+            (Builtin::Includes | Builtin::IncludesAll, true) | (Builtin::Excludes, false) => {
+                sought.iter().map(nearest).sum()
+            }
+            (Builtin::Excludes | Builtin::ExcludesAll, true) | (Builtin::Includes, false) => {
+                source.items.iter().filter(|item| sought.contains(item)).count() as f64
+            }
+            _ => 0.0,
+        };
+        (gap > 0.0).then(|| normalized(gap))
+    }
+
+    fn called(&mut self, site: &'s Expr, scope: &mut Scope, wanted: bool) -> Option<f64> {
+        let spec = self.space.spec;
+        if self.depth >= CALL_DEPTH || is_at_pre(site) || crate::mcdc::callees(spec, site).is_empty() {
+            return None;
+        }
+        let inputs: Vec<Value> = inputs_of(site).iter().map(|input| self.value(input, scope)).collect();
+        let body = callee(spec, site, self.state.now, inputs.first()?)?;
+        self.depth += 1;
+        let miss = self.miss(&spec[body].expr, &mut Scope::new(spec, body, inputs), wanted);
+        self.depth -= 1;
+        Some(miss)
+    }
+}
+
+/// Where an element is needed and there is none: worse than most elements that miss.
+const FLAT_BEYOND_ANY: f64 = 8.0;
+
+/// 0 for equal values, and up to 1 for unlike ones.
+fn unlikeness(a: &Value, b: &Value) -> f64 {
+    match (a, b) {
+        _ if a == b => 0.0,
+        (Value::String(a), Value::String(b)) => {
+            let codes: u32 =
+                a.chars().zip(b.chars()).map(|(a, b)| u32::from(a).abs_diff(b.into()).min(1 << 10)).take(1 << 16).sum();
+            normalized(a.chars().count().abs_diff(b.chars().count()) as f64 + normalized(codes.into()))
+        }
+        (Value::Collection(a), Value::Collection(b)) => {
+            let missing = |from: &[Value], of: &[Value]| of.iter().take(64).filter(|item| !from.contains(item)).count();
+            normalized(
+                (1 + a.items.len().abs_diff(b.items.len()) + missing(&a.items, &b.items) + missing(&b.items, &a.items))
+                    as f64,
+            )
+        }
+        _ => a.to_f64().zip(b.to_f64()).map_or(1.0, |(a, b)| normalized((a - b).abs())),
+    }
+}

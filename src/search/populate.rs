@@ -1,0 +1,196 @@
+//! Finds or creates objects for links, and restores the multiplicities after an edit.
+
+use std::collections::VecDeque;
+
+use super::Draft;
+use super::draft::Mark;
+use crate::model::{ClassId, FeatureId, ObjectId, Place};
+
+/// Which classes will do.
+pub(crate) type ClassFilter<'f> = &'f dyn Fn(ClassId) -> bool;
+
+/// After this many new objects, one round of settling closes cycles wherever it can.
+const EAGER_CREATIONS: usize = 12;
+
+impl Draft<'_, '_> {
+    /// A class of this kind that can have objects; cheap ones are likelier.
+    pub fn some_class(&mut self, kind: ClassId, filter: ClassFilter<'_>) -> Option<ClassId> {
+        let candidates: Vec<ClassId> =
+            self.space.graph.creatable(kind).iter().copied().filter(|&class| filter(class)).collect();
+        let reach = match self.below(10) {
+            0..4 => 1,
+            4..7 => 4.min(candidates.len()),
+            _ => candidates.len(),
+        };
+        candidates.get(self.below(reach)).copied()
+    }
+
+    pub fn create_kind(&mut self, kind: ClassId, filter: ClassFilter<'_>) -> Option<ObjectId> {
+        let class = self.some_class(kind, filter)?;
+        self.create(class)
+    }
+
+    pub fn existing(&self, kind: ClassId, filter: ClassFilter<'_>) -> Vec<ObjectId> {
+        self.objects().instances(self.model, kind).filter(|&object| filter(self.class_of(object))).collect()
+    }
+
+    /// An object of this kind, old or new.
+    pub fn some_object(&mut self, kind: ClassId, filter: ClassFilter<'_>) -> Option<ObjectId> {
+        let existing = self.existing(kind, filter);
+        if self.chance(55) && !existing.is_empty() { self.pick(&existing) } else { self.create_kind(kind, filter) }
+    }
+
+    /// Whether the link can be added without taking anything from another object.
+    pub fn has_room(&self, source: ObjectId, feature: FeatureId, target: ObjectId) -> bool {
+        let (model, objects) = (self.model, self.objects());
+        let far_end_is_open = |back: FeatureId| {
+            model.conforms(self.class_of(target), model[back].owner)
+                && model[back]
+                    .shape
+                    .multiplicity
+                    .upper
+                    .is_none_or(|upper| self.get(target, back).items().len() < upper as usize)
+        };
+        let nests = |inner, outer| objects.container(inner).is_none() && !objects.is_within(outer, inner);
+        self.can_link(source, feature, target)
+            && model[feature].opposite.is_none_or(far_end_is_open)
+            && !objects.is_linked(model, source, feature, target)
+            && (!model[feature].containment
+                || (nests(target, source) && !self.needs_other_container(self.class_of(target), feature)))
+            && (!model.is_container_end(feature) || !objects.is_within(target, source))
+    }
+
+    fn needs_other_container(&self, class: ClassId, via: FeatureId) -> bool {
+        self.space
+            .graph
+            .required(class)
+            .any(|end| self.model.is_container_end(end) && self.model[end].opposite != Some(via))
+    }
+
+    /// Adds one link: with a chance of `reuse` percent to an object that has room for it, else to a new one.
+    pub fn add_link(
+        &mut self,
+        source: ObjectId,
+        feature: FeatureId,
+        reuse: u32,
+        filter: ClassFilter<'_>,
+    ) -> Option<ObjectId> {
+        let kind = self.model[feature].target()?;
+        if self.chance(reuse) {
+            let mut open = self.existing(kind, filter);
+            open.retain(|&target| self.has_room(source, feature, target));
+            // A link to itself is legal, but seldom what the rules want.
+            if self.chance(70) && reuse < 100 {
+                open.retain(|&target| target != source);
+            }
+            if let Some(target) = self.pick(&open) {
+                return self.link(source, feature, target).then_some(target);
+            }
+        }
+        let space = self.space;
+        let model = self.model;
+        let stays = |class| {
+            !model[feature].containment
+                || !space
+                    .graph
+                    .required(class)
+                    .any(|end| model.is_container_end(end) && model[end].opposite != Some(feature))
+        };
+        let carries = |class| {
+            model[feature].opposite.is_none_or(|back| {
+                model.conforms(class, model[back].owner) && (!model[back].containment || model.is_settable(class, back))
+            })
+        };
+        let class = self.some_class(kind, &|class| filter(class) && stays(class) && carries(class))?;
+        let target = self.create(class)?;
+        if !self.link(source, feature, target) {
+            self.remove(target);
+            return None;
+        }
+        Some(target)
+    }
+
+    /// Restores the bounds of the references of every object that was touched since the mark.
+    pub fn settle(&mut self, since: &Mark) {
+        let first_new = self.first_created_since(since);
+        let touched = self.changed_since(since).filter_map(|place| match place {
+            Place::Slot(object, feature) if self.model[feature].target().is_some() => Some(object),
+            Place::Class(object) => Some(object),
+            _ => None,
+        });
+        let mut touched: Vec<ObjectId> =
+            touched.chain((first_new..self.objects().id_limit()).map(ObjectId::from)).collect();
+        touched.sort();
+        touched.dedup();
+        self.settle_objects(&touched, first_new);
+    }
+
+    /// Objects from `first_new` on are being built; older ones that lost a required link may be given up instead.
+    pub fn settle_objects(&mut self, touched: &[ObjectId], first_new: usize) {
+        let (side, mirror) = (self.side, self.mirror);
+        for &state in self.sides() {
+            // What is still missing in the second state is missing only there.
+            (self.side, self.mirror) = (state, mirror && state == self.sides()[0]);
+            let mut queue: VecDeque<ObjectId> = touched.iter().copied().collect();
+            let start = self.objects().id_limit();
+            let mut patience = 4 * self.max_objects;
+            while let Some(object) = queue.pop_front().filter(|_| patience > 0) {
+                patience -= 1;
+                let mark = self.mark();
+                let known = self.objects().id_limit();
+                self.settle_object(object, object.index() < first_new, known - start > EAGER_CREATIONS);
+                queue.extend((known..self.objects().id_limit()).map(ObjectId::from));
+                let disturbed = self.changed_since(&mark).filter_map(|place| match place {
+                    Place::Slot(other, feature)
+                        if other != object && other.index() < known && !self.is_within_bounds(other, feature) =>
+                    {
+                        Some(other)
+                    }
+                    _ => None,
+                });
+                queue.extend(disturbed);
+            }
+        }
+        (self.side, self.mirror) = (side, mirror);
+    }
+
+    fn is_within_bounds(&self, object: ObjectId, feature: FeatureId) -> bool {
+        self.model[feature].shape.multiplicity.admits(self.get(object, feature).items().len())
+    }
+
+    fn settle_object(&mut self, object: ObjectId, expendable: bool, crowded: bool) {
+        let (model, class) = (self.model, self.class_of(object));
+        for &feature in model.settable_features(class) {
+            let Some(kind) = model[feature].target() else { continue };
+            if !self.objects().is_alive(object) || self.is_within_bounds(object, feature) {
+                continue;
+            }
+            let (bounds, count) = (model[feature].shape.multiplicity, self.get(object, feature).items().len());
+            if count < bounds.lower as usize
+                && expendable
+                && self.chance(if model.is_container_end(feature) { 60 } else { 20 })
+                && self.remove(object)
+            {
+                return;
+            }
+            let reuse = match () {
+                () if model[feature].containment => 15,
+                () if crowded => 100,
+                () if self.space.graph.is_cyclic(class, kind) || model.is_container_end(feature) => 90,
+                () => 75,
+            };
+            for _ in count..bounds.lower as usize {
+                if self.add_link(object, feature, reuse, &|_| true).is_none() {
+                    break;
+                }
+            }
+            // The newest link is the one that was wanted, so an older one gives way.
+            for _ in bounds.upper.map_or(count, |upper| upper as usize)..count {
+                let links: Vec<ObjectId> = self.objects().targets(model, object, feature).collect();
+                if let Some(surplus) = self.pick(&links[..links.len().saturating_sub(1).max(links.len().min(1))]) {
+                    self.unlink(object, feature, surplus);
+                }
+            }
+        }
+    }
+}

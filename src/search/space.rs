@@ -1,0 +1,81 @@
+//! What every search of one run shares.
+
+use rustc_hash::FxHashMap;
+
+use crate::mcdc::Rules;
+use crate::model::{ClassGraph, ClassId, ClassModel, FeatureId, Value};
+use crate::ocl::{Body, BodyId, Expr, ExprKind, Spec, VarId};
+
+/// Values that an attribute should take wherever they serve.
+#[derive(Clone, Debug)]
+pub(crate) enum Preference {
+    /// Both bounds included.
+    Range(Value, Value),
+    OneOf(Vec<Value>),
+}
+
+impl Preference {
+    pub fn admits(&self, value: &Value) -> bool {
+        match self {
+            Self::Range(low, high) => {
+                [low.compare(value), value.compare(high)].iter().all(|order| order.is_some_and(|order| order.is_le()))
+            }
+            Self::OneOf(values) => values.contains(value),
+        }
+    }
+}
+
+/// Where a variable gets its value.
+#[derive(Clone, Copy)]
+pub(super) enum Binder<'s> {
+    /// From the caller, or as an accumulator.
+    Given,
+    Let(&'s Expr),
+    ElementOf(&'s Expr),
+}
+
+pub(crate) struct Space<'a, 's> {
+    pub spec: &'s Spec,
+    pub model: &'s ClassModel,
+    pub graph: ClassGraph,
+    pub rules: &'a Rules<'s>,
+    pub preferences: &'a FxHashMap<FeatureId, Preference>,
+    binders: Vec<Vec<Binder<'s>>>,
+    /// For each class, the containments that can hold its objects, as far as they are declared for exactly it.
+    containments: Vec<Vec<FeatureId>>,
+}
+
+impl<'a, 's> Space<'a, 's> {
+    pub fn new(spec: &'s Spec, rules: &'a Rules<'s>, preferences: &'a FxHashMap<FeatureId, Preference>) -> Self {
+        let model = &spec.model;
+        let mut containments = vec![Vec::new(); model.classes.len()];
+        for feature in model.feature_ids().filter(|&feature| model[feature].containment) {
+            model[feature].target().into_iter().for_each(|target| containments[target.index()].push(feature));
+        }
+        let binders = spec.bodies.iter().map(binders).collect();
+        Self { spec, model, graph: ClassGraph::new(model), rules, preferences, binders, containments }
+    }
+
+    pub(super) fn binder(&self, body: BodyId, var: VarId) -> Binder<'s> {
+        self.binders[body.index()][var.index()]
+    }
+
+    /// The containment references that can hold an object of the class.
+    pub fn containments_for(&self, class: ClassId) -> impl Iterator<Item = FeatureId> + '_ {
+        self.model.lineage(class).iter().flat_map(|ancestor| self.containments[ancestor.index()].iter().copied())
+    }
+}
+
+fn binders(body: &Body) -> Vec<Binder<'_>> {
+    let mut binders = vec![Binder::Given; body.variables.len()];
+    for expr in body.expr.descendants() {
+        match &expr.kind {
+            ExprKind::Let { var, value, .. } => binders[var.index()] = Binder::Let(value),
+            ExprKind::Loop { source, vars, .. } | ExprKind::Iterate { source, vars, .. } => {
+                vars.iter().for_each(|var| binders[var.index()] = Binder::ElementOf(source));
+            }
+            _ => {}
+        }
+    }
+    binders
+}
