@@ -94,6 +94,18 @@ impl ClassModel {
         self.associations.iter().find(|association| association.link_class == Some(class))
     }
 
+    /// Whether the class stands for a structured data type, with one object for each value.
+    pub fn is_data_type(&self, class: ClassId) -> bool {
+        self.metaclasses.get(&class).is_some_and(|kind| kind == "DataType")
+    }
+
+    /// Whether a feature of a data type tells its values apart. The way back to the holder of a value does not.
+    pub fn is_part_of_value(&self, class: ClassId, feature: FeatureId) -> bool {
+        self.is_settable(class, feature)
+            && !self[feature].derived
+            && self.end_of(feature).is_none_or(|(_, end)| end.owned_by_class)
+    }
+
     /// The feature that OCL 2.4 calls by the name of a class, where earlier versions lower its first letter: an
     /// unnamed end, or the links of an association class. `role` is the one in `Job[role]`, the far end.
     pub fn feature_by_class_name(&self, class: ClassId, name: &str, role: Option<&str>) -> Option<FeatureId> {

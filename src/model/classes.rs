@@ -15,6 +15,8 @@ pub(crate) struct ClassModel {
     pub data_types: Vec<DataType>,
     pub associations: Vec<Association>,
     pub refinements: Vec<Refinement>,
+    /// The UML metaclass of each class that is not declared as a plain one, such as `Interface` or `DataType`.
+    pub metaclasses: std::collections::BTreeMap<ClassId, String>,
     pub states: Vec<StateInfo>,
     tables: Vec<ClassTable>,
     /// A feature has the same slot in every class that inherits it.

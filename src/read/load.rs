@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use super::ecore::types::Library;
 use super::uri::{Resolver, entries, has_extension, split_fragment};
 use super::xml::{Document, looks_like_xml};
-use super::{Loaded, Notation, Request, ecore, folder, use_model};
+use super::{Loaded, Notation, Request, ecore, folder, uml, use_model};
 use crate::model::ClassModel;
 use crate::ocl::{self, Embedded};
 use crate::source::{Diagnostic, FileId, Snippet, Sources, Span};
@@ -28,7 +28,7 @@ pub(crate) fn load(request: &Request, sources: &mut Sources, diagnostics: &mut V
     if is_folder {
         loader.add_project(&project_files);
     } else {
-        loader.add(&request.model, Wanted::Anything)?;
+        loader.add(&uml::model_beside(&request.model), Wanted::Anything)?;
     }
     for document in &request.documents {
         loader.add(document, Wanted::Document)?;
@@ -87,7 +87,8 @@ impl Loader<'_> {
                 .filter(|file| is_model_file(file))
                 .for_each(|file| _ = self.add(file, Wanted::IfUseful));
         }
-        self.models.sort_by_key(|model| model.notation as u8);
+        let serves_others = |model: &Model| model.xml.as_ref().is_some_and(uml::is_profile);
+        self.models.sort_by_key(|model| (model.notation as u8, serves_others(model)));
     }
 
     /// Reads a file, and takes it as a model or a document by its content.
@@ -215,12 +216,14 @@ impl Loader<'_> {
                 let entries = own.into_iter().filter_map(|model| model.xml).collect();
                 ecore::read(entries, documents, resolver, sources, diagnostics)
             }
-            Notation::Uml => todo!(),
+            Notation::Uml => {
+                uml::read(own.into_iter().filter_map(|model| model.xml).collect(), resolver, sources, diagnostics)?
+            }
             Notation::Use => use_model::read(files[0], resolver, sources, diagnostics)?,
         };
         let is_part =
             |file: &FileId| read.0.classes.iter().any(|class| class.origin.span.is_some_and(|span| span.file == *file));
-        let unread = files.iter().skip(1).filter(|file| notation != Notation::Ecore && !is_part(file));
+        let unread = files.iter().skip(1).filter(|file| notation == Notation::Use && !is_part(file));
         for &file in unread.chain(foreign.iter().map(|model| &model.file)) {
             let (left, taken) = (sources.file(file).path.display(), sources.file(files[0]).path.display());
             let message = format!("`{left}` is left out, as it cannot be joined with `{taken}`");
@@ -249,14 +252,11 @@ impl Loader<'_> {
 }
 
 fn notation_of(document: &Document) -> Option<Notation> {
-    let is_uml = |namespace: &str| namespace.ends_with("/UML") || namespace.to_uppercase().contains("OMG.ORG/SPEC/UML");
     if ecore::is_ecore(document) {
         Some(Notation::Ecore)
     } else {
         let is_old_xmi = document.root().name() == "XMI" && document.root().get("xmi.version").is_some();
-        let has_uml_root =
-            document.xmi_roots().iter().any(|root| is_uml(root.namespace()) || root.qualified_name() == "uml:Model");
-        (is_old_xmi || has_uml_root).then_some(Notation::Uml)
+        (is_old_xmi || !uml::uml_roots(document).is_empty()).then_some(Notation::Uml)
     }
 }
 

@@ -6,6 +6,7 @@ mod fragment;
 pub(crate) mod literal;
 mod load;
 mod lowering;
+pub(crate) mod uml;
 pub(crate) mod uri;
 mod use_model;
 mod value_json;

@@ -34,6 +34,16 @@ impl Snippet {
         Self { text: text.into(), file: None, anchors: Vec::new() }
     }
 
+    /// A range of the text between two additions, which are placed where the range starts and ends.
+    pub fn enclosed(&self, before: &str, range: TextRange, after: &str) -> Self {
+        let (start, end) = (before.len() as u32, before.len() as u32 + range.end - range.start);
+        let inner = self.anchors.iter().filter(|(text, _)| (range.start..range.end).contains(text));
+        let anchors = ((0..=start).map(|at| (at, self.file_offset(range.start))))
+            .chain(inner.map(|&(text, file)| (text - range.start + start, file)))
+            .chain((end..=end + after.len() as u32).map(|at| (at, self.file_offset(range.end))));
+        Self { text: format!("{before}{}{after}", self.slice(range)), file: self.file, anchors: anchors.collect() }
+    }
+
     pub fn whole(&self) -> TextRange {
         TextRange { start: 0, end: self.text.len() as u32 }
     }

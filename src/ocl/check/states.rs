@@ -4,7 +4,7 @@ use super::navigation::UNWRITTEN;
 use super::{Checked, Checker};
 use crate::model::{ClassId, FeatureId, StateInfo, Value};
 use crate::ocl::syntax::{Member, Path};
-use crate::ocl::{CompareOp, Expr};
+use crate::ocl::{CompareOp, Expr, VarId};
 use crate::source::{Diagnostic, TextRange};
 
 impl<'a> Checker<'a> {
@@ -18,11 +18,30 @@ impl<'a> Checker<'a> {
                 self.report(Diagnostic::error("ocl::arguments", "expected the name of a state"), argument.range)
             );
         };
-        let (state, at_pre) = (self.state(class, path)?, self.at_pre(member));
-        if let [only] = &state.active_when[..] {
+        let (uses, at_pre) = (self.state(class, path)?, self.at_pre(member));
+        if let [state] = uses[..]
+            && let [only] = &state.active_when[..]
+        {
             return Ok(self.holds(source, only, at_pre, range));
         }
         let var = self.hidden_variable(source.ty.clone());
+        let mut any = None;
+        for (index, state) in uses.iter().enumerate().rev() {
+            let whole = if index == 0 { range } else { UNWRITTEN };
+            any = Some(match any {
+                None => self.all_hold(var, state, at_pre, whole),
+                Some(rest) => {
+                    let test = self.all_hold(var, state, at_pre, UNWRITTEN);
+                    let yes = self.literal(Value::Bool(true), UNWRITTEN);
+                    self.branch([test, yes, rest], true, whole)
+                }
+            });
+        }
+        let any = any.unwrap_or_else(|| self.literal(Value::Bool(false), range));
+        Ok(self.bind_in(var, source, any, range))
+    }
+
+    fn all_hold(&mut self, var: VarId, state: &StateInfo, at_pre: bool, range: TextRange) -> Expr {
         let mut all = None;
         for (index, wanted) in state.active_when.iter().enumerate().rev() {
             let object = self.read(var, UNWRITTEN);
@@ -35,8 +54,7 @@ impl<'a> Checker<'a> {
                 }
             });
         }
-        let all = all.unwrap_or_else(|| self.literal(Value::Bool(true), range));
-        Ok(self.bind_in(var, source, all, range))
+        all.unwrap_or_else(|| self.literal(Value::Bool(true), range))
     }
 
     fn holds(&mut self, object: Expr, (feature, value): &(FeatureId, Value), at_pre: bool, range: TextRange) -> Expr {
@@ -46,25 +64,35 @@ impl<'a> Checker<'a> {
     }
 
     /// Of the states of that name, the one that lies in most of the named outer ones, and then the outermost.
-    fn state(&mut self, class: ClassId, path: &Path) -> Checked<&'a StateInfo> {
-        let model = self.model;
+    /// A state of a submachine is given once for each use of the submachine.
+    fn state(&mut self, class: ClassId, path: &Path) -> Checked<Vec<&'a StateInfo>> {
+        let (model, name) = (self.model, &path.name.text);
         let states = || model.states.iter().filter(|state| model.conforms(class, state.owner));
         let name_of = |state: &'a StateInfo| state.path.last().map_or("", String::as_str);
-        let distance = |state: &&StateInfo| {
-            (path.qualifiers.iter().filter(|outer| !state.path.contains(&outer.text)).count(), state.path.len())
+        let distance = |state: &StateInfo| {
+            let unmatched = path.qualifiers.iter().filter(|outer| !state.path.contains(&outer.text)).count();
+            (state.path.last() != Some(name), unmatched)
         };
-        let named: Vec<_> = states().filter(|state| name_of(state) == path.name.text).collect();
-        let nearest: Vec<_> =
-            named.iter().filter(|state| Some(distance(state)) == named.iter().map(distance).min()).collect();
-        let Some(&&state) = nearest.first() else {
-            let message = format!("`{}` has no state `{}`", model[class].name, path.name.text);
+        let mut named: Vec<_> = states().filter(|state| name_of(state).eq_ignore_ascii_case(name)).collect();
+        let Some(&nearest) = named.iter().min_by_key(|state| (distance(state), state.path.len())) else {
+            let message = format!("`{}` has no state `{name}`", model[class].name);
             let error = Diagnostic::error("ocl::unknown_state", message).label("not found in its state machines");
-            return Err(self.report(error.suggest(&path.name.text, states().map(name_of)), path.range()));
+            return Err(self.report(error.suggest(name, states().map(name_of)), path.range()));
         };
-        if nearest.len() > 1 {
-            let message = format!("several states are named `{}`", path.name.text);
-            self.doubt(message, format!("`{}` is taken", state.path.join("::")), path.range());
+        named.retain(|state| distance(state) == distance(nearest));
+        let declaration = |state: &StateInfo| match state.active_when.last() {
+            Some(&(_, Value::Enum(id, literal))) => model[id].literals[literal as usize].origin.span,
+            _ => None,
+        };
+        let (uses, others): (Vec<_>, Vec<_>) = named.into_iter().partition(|state| {
+            std::ptr::eq(*state, nearest) || declaration(state).is_some_and(|own| Some(own) == declaration(nearest))
+        });
+        let taken = format!("`{}` is taken", nearest.path.join("::"));
+        if name_of(nearest) != name {
+            self.doubt(format!("no state is spelt `{name}`"), taken, path.range());
+        } else if others.iter().any(|other| other.path.len() == nearest.path.len()) {
+            self.doubt(format!("several states are named `{name}`"), taken, path.range());
         }
-        Ok(state)
+        Ok(uses)
     }
 }

@@ -1,0 +1,212 @@
+//! The attributes, operations and associations of a model.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Reader;
+use super::values::constant;
+use super::xmi::{Key, Uml};
+use crate::model::{
+    Aggregation, Association, AssociationEnd, ClassId, Feature, FeatureId, Operation, PackageId, Refinement, Type,
+    Value,
+};
+use crate::read::lowering::add_association;
+use crate::read::xml::Element;
+
+impl<'d> Reader<'d> {
+    pub(super) fn add_members(&mut self) {
+        let claims = self.ends_by_association();
+        let associations: Vec<_> = (self.associations.iter())
+            .filter_map(|&(element, package)| Some((element, package, self.ends(element, &claims)?)))
+            .collect();
+        let ends = associations.iter().flat_map(|(_, _, ends)| ends);
+        let ends: FxHashSet<Key> = ends.map(|(end, _)| end.key()).collect();
+        for (element, class) in self.class_elements.clone() {
+            for attribute in element.children_named("ownedAttribute").filter(|found| !ends.contains(&found.key())) {
+                self.add_attribute(attribute, class);
+            }
+            element.children_named("ownedOperation").for_each(|operation| self.add_operation(operation, class));
+        }
+        for (element, package, ends) in associations {
+            self.add_association(element, package, &ends);
+        }
+    }
+
+    fn ends_by_association(&self) -> FxHashMap<Key, Vec<Element<'d>>> {
+        let mut claims: FxHashMap<Key, Vec<Element>> = FxHashMap::default();
+        for attribute in self.class_elements.iter().flat_map(|(element, _)| element.children_named("ownedAttribute")) {
+            if let Some(association) = self.files.target(attribute, "association") {
+                claims.entry(association.key()).or_default().push(attribute);
+            }
+        }
+        claims
+    }
+
+    /// The ends with their classes; `None` unless it joins two or more classes.
+    fn ends(
+        &self,
+        association: Element<'d>,
+        claims: &FxHashMap<Key, Vec<Element<'d>>>,
+    ) -> Option<Vec<(Element<'d>, ClassId)>> {
+        let mut ends = self.files.targets(association, "memberEnd");
+        ends.extend(claims.get(&association.key()).into_iter().flatten());
+        ends.extend(association.children_named("ownedEnd"));
+        let mut seen = FxHashSet::default();
+        ends.retain(|end| seen.insert(end.key()));
+        let typed = ends.iter().enumerate().map(|(position, &end)| {
+            let owner_of_other =
+                || ends.get(1 - position.min(1)).filter(|other| other.name() == "ownedAttribute")?.parent();
+            let declared =
+                if end.pointers("type").is_empty() { owner_of_other() } else { self.files.target(end, "type") };
+            Some((end, self.class(declared?)?))
+        });
+        typed.collect::<Option<Vec<_>>>().filter(|ends| ends.len() >= 2)
+    }
+
+    fn add_attribute(&mut self, element: Element<'d>, owner: ClassId) {
+        let shape = self.shape(element);
+        let name = match (element.label(), shape.ty.as_class()) {
+            (name, _) if !name.is_empty() => name,
+            (_, Some(class)) => crate::model::default_role(&self.model[class].name),
+            (_, None) => "unnamed".to_owned(),
+        };
+        let is_object = shape.ty.as_class().is_some_and(|class| !self.model.is_data_type(class));
+        let containment = is_object && aggregation(element) == Aggregation::Composite;
+        self.model.features.push(Feature {
+            name,
+            owner,
+            shape,
+            containment,
+            origin: element.origin(),
+            ..Feature::default()
+        });
+        self.qualify(element, (self.model.features.len() - 1).into());
+    }
+
+    /// Takes over what attributes and ends have in common.
+    fn qualify(&mut self, element: Element<'d>, id: FeatureId) {
+        let default = element.child("defaultValue").and_then(|value| self.default_value(id, value));
+        let feature = &mut self.model.features[id.index()];
+        feature.derived |= element.is("isDerived") || element.is("isDerivedUnion");
+        feature.is_static = element.is("isStatic");
+        // In UML a read-only property is still set once, when its object is made.
+        feature.read_only = element.is("isReadOnly") && (feature.derived || default.is_some());
+        feature.default = default;
+        self.features.entry(element.key()).or_insert(id);
+        self.feature_elements.push((element, id));
+    }
+
+    fn default_value(&self, feature: FeatureId, specification: Element<'d>) -> Option<Value> {
+        let shape = &self.model[feature].shape;
+        let value = match (&shape.ty, self.files.target(specification, "instance")) {
+            (&Type::Enum(id), Some(instance)) => {
+                let position = self.model[id].literals.iter().position(|literal| literal.name == instance.label())?;
+                Value::Enum(id, position as u32)
+            }
+            _ => shape.domain.snap(constant(&self.model, shape, specification).filter(|value| !value.is_undefined())?),
+        };
+        Some(if shape.multiplicity.is_many() {
+            Value::collection(shape.multiplicity.kind(), vec![value])
+        } else {
+            value
+        })
+    }
+
+    fn add_operation(&mut self, element: Element<'d>, owner: ClassId) {
+        let returns = element.children_named("ownedParameter").find(|&parameter| is_result(parameter));
+        let is_void = |parameter: &Element<'d>| match self.files.target(*parameter, "type") {
+            Some(declared) => declared.label() == "void",
+            None => parameter.get("type").is_some_and(|id| id.ends_with("_void")),
+        };
+        let result = returns.filter(|parameter| !is_void(parameter)).map(|parameter| self.shape(parameter));
+        let operation = Operation {
+            name: element.label(),
+            owner,
+            parameters: self.parameters(element),
+            result,
+            is_static: element.is("isStatic"),
+            is_def: false,
+            origin: element.origin(),
+        };
+        self.operations.insert(element.key(), self.model.operations.len().into());
+        self.model.operations.push(operation);
+    }
+
+    /// Those of an operation or a behaviour.
+    pub(super) fn parameters(&mut self, element: Element<'d>) -> Vec<crate::model::Parameter> {
+        let declared = element.children_named("ownedParameter").filter(|&parameter| !is_result(parameter));
+        declared.map(|parameter| self.parameter(parameter)).collect()
+    }
+
+    fn add_association(&mut self, element: Element<'d>, package: PackageId, ends: &[(Element<'d>, ClassId)]) {
+        let mut association = Association {
+            name: element.label(),
+            package,
+            link_class: self.class(element),
+            origin: element.origin(),
+            ..Association::default()
+        };
+        for &(end, class) in ends {
+            let is_part = element.kind() != "Extension" && !self.model.is_data_type(class);
+            association.ends.push(AssociationEnd {
+                name: end.label(),
+                class,
+                multiplicity: self.multiplicity(end),
+                aggregation: if is_part { aggregation(end) } else { Aggregation::None },
+                qualifiers: end.children_named("qualifier").map(|qualifier| self.parameter(qualifier)).collect(),
+                owned_by_class: end.name() == "ownedAttribute",
+                origin: end.origin(),
+                ..AssociationEnd::default()
+            });
+        }
+        let lowered: Vec<_> =
+            add_association(&mut self.model, association).ends.iter().map(|end| end.lowered.clone()).collect();
+        for (&(end, _), lowered) in ends.iter().zip(lowered) {
+            lowered.navigations.iter().for_each(|&navigation| self.qualify(end, navigation));
+            for (qualifier, key) in end.children_named("qualifier").zip(lowered.keys) {
+                self.model.features[key.index()].origin = qualifier.origin();
+            }
+        }
+    }
+
+    /// The model must be indexed.
+    pub(super) fn add_refinements(&mut self) {
+        for &(element, feature) in &self.feature_elements {
+            let features = |property| -> Vec<FeatureId> {
+                self.files.targets(element, property).iter().filter_map(|other| self.feature(*other)).collect()
+            };
+            let (subsets, mut redefines) = (features("subsettedProperty"), features("redefinedProperty"));
+            if redefines.is_empty() && subsets.is_empty() && element.name() == "ownedAttribute" {
+                redefines = self.repeated(feature);
+            }
+            let is_union = element.is("isDerivedUnion");
+            if is_union || !subsets.is_empty() || !redefines.is_empty() {
+                self.model.refinements.push(Refinement { feature, subsets, redefines, is_union, stored_in: None });
+            }
+        }
+    }
+
+    /// The inherited attributes that one repeats, as a class does those of its interfaces.
+    fn repeated(&self, feature: FeatureId) -> Vec<FeatureId> {
+        let own = &self.model[feature];
+        let is_repeated = |other: &Feature| {
+            other.name == own.name
+                && other.owner != own.owner
+                && other.shape.ty == own.shape.ty
+                && other.opposite.is_none()
+                && own.opposite.is_none()
+        };
+        self.model.all_features(own.owner).iter().copied().filter(|&other| is_repeated(&self.model[other])).collect()
+    }
+}
+
+fn is_result(parameter: Element) -> bool {
+    parameter.property("direction").is_some_and(|direction| direction == "return")
+}
+
+fn aggregation(element: Element) -> Aggregation {
+    match element.property("aggregation").as_deref() {
+        Some("composite") => Aggregation::Composite,
+        Some("shared") => Aggregation::Shared,
+        _ => Aggregation::None,
+    }
+}

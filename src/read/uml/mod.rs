@@ -1,0 +1,151 @@
+//! Reads UML class models and state machines, from Eclipse UML2 and from the OMG's XMI 2.x.
+
+mod annotations;
+mod classifiers;
+mod files;
+mod guards;
+mod members;
+mod metamodel;
+mod primitives;
+mod rules;
+mod semantics;
+mod states;
+mod text;
+mod types;
+mod values;
+mod xmi;
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use self::files::Files;
+use self::xmi::{Key, Uml};
+pub(crate) use self::xmi::{is_profile, uml_roots};
+use super::lowering;
+use super::uri::{Resolver, entries, has_extension};
+use super::xml::{Document, Element};
+use crate::model::{ClassId, ClassModel, DataTypeId, EnumId, FeatureId, OperationId, PackageId};
+use crate::ocl::Embedded;
+use crate::source::{Diagnostic, Sources, Span};
+
+/// Reads models and the files that they refer to, as one class model.
+pub(crate) fn read(
+    entries: Vec<Document>,
+    resolver: &Resolver,
+    sources: &mut Sources,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Option<(ClassModel, Vec<Embedded>)> {
+    let entries: Result<Vec<_>, _> = entries.into_iter().map(|document| accept(document, sources)).collect();
+    let files = Files::load(entries.map_err(|error| diagnostics.push(error)).ok()?, resolver, sources, diagnostics);
+    let mut reader = Reader::new(&files, sources);
+    files.all.iter().for_each(|file| reader.declare_file(file));
+    reader.place_machines();
+    reader.link_generalizations();
+    reader.add_members();
+    reader.add_states();
+    reader.model.reindex();
+    reader.add_refinements();
+    reader.read_rules();
+    reader.add_kind_rules();
+    let Reader { mut model, mut embedded, diagnostics: found, .. } = reader;
+    lowering::finish(&mut model, &mut embedded);
+    diagnostics.extend(found);
+    Some((model, embedded))
+}
+
+/// Papyrus opens a model by its `.di` file, which stands for the `.uml` of the same name. Any other path stays.
+pub(crate) fn model_beside(path: &Path) -> PathBuf {
+    if !["di", "notation"].iter().any(|extension| has_extension(path, extension)) {
+        return path.to_owned();
+    }
+    let mut neighbours = entries(path.parent().unwrap_or(Path::new(""))).into_iter();
+    let model = neighbours.find(|other| other.file_stem() == path.file_stem() && has_extension(other, "uml"));
+    model.unwrap_or_else(|| path.with_extension("uml"))
+}
+
+fn accept(document: Document, sources: &Sources) -> Result<Document, Diagnostic> {
+    let (root, path) = (document.root(), sources.file(document.file).path.display());
+    if let Some(version) = root.get("xmi.version") {
+        let message = format!("`{path}` is XMI {version}, the format of UML 1.x, which cannot be read");
+        let help = "export the model again as XMI 2.1 or later, or as Eclipse UML2 (`.uml`); \
+                    a tool that has only UML 1.x, such as ArgoUML, cannot, so import the file into one that can";
+        return Err(Diagnostic::error("uml::xmi_1", message).at(root.name_span()).help(help));
+    }
+    Ok(document)
+}
+
+/// The model so far, and what each element of the files has become.
+struct Reader<'d> {
+    files: &'d Files,
+    sources: &'d Sources,
+    /// Every UML element of the files, in their order.
+    content: Vec<Element<'d>>,
+    model: ClassModel,
+    embedded: Vec<Embedded>,
+    diagnostics: Vec<Diagnostic>,
+    visited: FxHashSet<Key>,
+    classes: FxHashMap<Key, ClassId>,
+    enums: FxHashMap<Key, EnumId>,
+    data_types: FxHashMap<Key, DataTypeId>,
+    /// The types that no file at hand declares, by their reference.
+    outside_types: FxHashMap<String, DataTypeId>,
+    features: FxHashMap<Key, FeatureId>,
+    operations: FxHashMap<Key, OperationId>,
+    class_elements: Vec<(Element<'d>, ClassId)>,
+    feature_elements: Vec<(Element<'d>, FeatureId)>,
+    associations: Vec<(Element<'d>, PackageId)>,
+    machines: Vec<(Element<'d>, PackageId)>,
+    /// The class that each state machine describes.
+    contexts: FxHashMap<Key, ClassId>,
+    /// Positions in the model's states: a state of a submachine has one for each use.
+    states: FxHashMap<Key, Vec<usize>>,
+    /// The transitions that end at each vertex.
+    incoming: FxHashMap<Key, Vec<Element<'d>>>,
+    /// The rules that have their role.
+    read: FxHashSet<Key>,
+    /// How many rules each other language has, and the first of them.
+    other_languages: BTreeMap<String, (usize, Option<Span>)>,
+}
+
+impl<'d> Reader<'d> {
+    fn new(files: &'d Files, sources: &'d Sources) -> Self {
+        Self {
+            files,
+            sources,
+            content: files.all.iter().flat_map(|file| uml_roots(&file.document)).flat_map(Uml::content).collect(),
+            model: Default::default(),
+            embedded: Default::default(),
+            diagnostics: Default::default(),
+            visited: Default::default(),
+            classes: Default::default(),
+            enums: Default::default(),
+            data_types: Default::default(),
+            outside_types: Default::default(),
+            features: Default::default(),
+            operations: Default::default(),
+            class_elements: Default::default(),
+            feature_elements: Default::default(),
+            associations: Default::default(),
+            machines: Default::default(),
+            contexts: Default::default(),
+            states: Default::default(),
+            incoming: Default::default(),
+            read: Default::default(),
+            other_languages: Default::default(),
+        }
+    }
+
+    fn class(&self, element: Element) -> Option<ClassId> {
+        self.classes.get(&element.key()).copied()
+    }
+
+    fn feature(&self, element: Element) -> Option<FeatureId> {
+        self.features.get(&element.key()).copied()
+    }
+
+    fn operation(&self, element: Element) -> Option<OperationId> {
+        self.operations.get(&element.key()).copied()
+    }
+}

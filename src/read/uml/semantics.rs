@@ -1,0 +1,64 @@
+//! What stereotypes and structured data types mean, beyond being classes.
+
+use super::Reader;
+use crate::model::{ClassId, ClassModel, FeatureId};
+use crate::read::lowering::Rules;
+
+impl Reader<'_> {
+    /// The model must be indexed.
+    pub(super) fn add_kind_rules(&mut self) {
+        let extended = self.relax_bases();
+        let mut rules = Rules { model: &self.model, embedded: &mut self.embedded };
+        for (stereotype, bases) in extended {
+            let set: Vec<String> =
+                bases.iter().map(|&base| format!("{} <> null", rules.read("self", stereotype, base))).collect();
+            let text = format!("self.oclIsTypeOf({}) implies ({})", rules.class(stereotype), set.join(" or "));
+            rules.require(stereotype, "extends_an_element".into(), text);
+        }
+        for class in
+            self.model.class_ids().filter(|&class| self.model.is_data_type(class) && !self.model[class].is_abstract)
+        {
+            require_one_object_per_value(&mut rules, class);
+        }
+    }
+
+    /// A stereotype of several metaclasses is applied to an element of just one, whatever the file's bounds say.
+    /// Gives the stereotypes for which no bound then demands a base.
+    fn relax_bases(&mut self) -> Vec<(ClassId, Vec<FeatureId>)> {
+        let stereotypes = self.model.metaclasses.iter().filter(|(_, kind)| *kind == "Stereotype");
+        let mut extended: Vec<_> = stereotypes.map(|(&class, _)| (class, bases(&self.model, class))).collect();
+        for &base in extended.iter().filter(|(_, bases)| bases.len() > 1).flat_map(|(_, bases)| bases) {
+            self.model.features[base.index()].shape.multiplicity.lower = 0;
+        }
+        let is_optional = |base: &FeatureId| self.model[*base].shape.multiplicity.lower == 0;
+        extended.retain(|(class, bases)| {
+            !self.model[*class].is_abstract && !bases.is_empty() && bases.iter().all(is_optional)
+        });
+        extended
+    }
+}
+
+fn bases(model: &ClassModel, stereotype: ClassId) -> Vec<FeatureId> {
+    let is_base = |&feature: &FeatureId| model[feature].name.starts_with("base_") && model[feature].target().is_some();
+    model.all_features(stereotype).iter().copied().filter(is_base).collect()
+}
+
+/// OCL compares objects by identity and values by content. The two agree if equal values are one shared object.
+fn require_one_object_per_value(rules: &mut Rules, class: ClassId) {
+    let model = rules.model;
+    let parts = model.all_features(class).iter().filter(|&&part| model.is_part_of_value(class, part));
+    let differences: Vec<String> = parts
+        .map(|&part| format!(" or {} <> {}", rules.read("other", class, part), rules.read("self", class, part)))
+        .collect();
+    // With nothing to tell values apart by, they are as opaque as objects.
+    if !differences.is_empty() {
+        let others = format!("{}.allInstances()", rules.class(class));
+        let same_type = if model.subclasses(class).len() > 1 { " or other.oclType() <> self.oclType()" } else { "" };
+        let scope = match same_type {
+            "" => String::new(),
+            _ => format!("self.oclIsTypeOf({}) implies ", rules.class(class)),
+        };
+        let text = format!("{scope}{others}->forAll(other | other = self{same_type}{})", differences.concat());
+        rules.require(class, "one_object_per_value".into(), text);
+    }
+}

@@ -1,0 +1,76 @@
+//! Finds the OCL in a value specification.
+
+use super::xmi::Uml;
+use crate::read::xml::Element;
+use crate::source::Snippet;
+
+const KEYWORDS: &str = "and or xor not implies if then else endif let in true false null invalid self div mod \
+    context inv pre post body derive init def package endpackage";
+
+pub(super) struct Text {
+    pub snippet: Snippet,
+    /// The model says that it is OCL.
+    pub is_labelled: bool,
+}
+
+/// Why a specification gives no OCL.
+#[derive(PartialEq, Eq)]
+pub(super) enum NoOcl {
+    Empty,
+    Prose,
+    Language(String),
+}
+
+pub(super) fn ocl_of(specification: Element) -> Result<Text, NoOcl> {
+    let is_literal = specification.kind() == "LiteralString";
+    let bodies = specification.snippets(if is_literal { "value" } else { "body" });
+    let languages = specification.snippets("language");
+    let language = |position: usize| languages.get(position).map_or("", |language| language.text.trim());
+    let mut texts: Vec<(&str, Snippet)> = (bodies.into_iter().enumerate())
+        .filter(|(_, body)| !body.text.trim().is_empty())
+        .map(|(position, body)| (language(position), body))
+        .collect();
+    let names_ocl = |language: &str| language.get(..3).is_some_and(|start| start.eq_ignore_ascii_case("ocl"));
+    texts.sort_by_key(|(language, _)| (!names_ocl(language), !language.is_empty()));
+    match texts.into_iter().next() {
+        None => Err(NoOcl::Empty),
+        Some((language, snippet)) if names_ocl(language) => Ok(Text { snippet, is_labelled: true }),
+        Some(("", snippet)) if is_prose(&snippet.text) => Err(NoOcl::Prose),
+        Some(("", snippet)) => Ok(Text { snippet, is_labelled: false }),
+        Some((language, _)) => Err(NoOcl::Language(language.to_owned())),
+    }
+}
+
+pub(super) fn is_keyword(word: &str) -> bool {
+    KEYWORDS.split_whitespace().any(|keyword| keyword == word)
+}
+
+/// OCL has an operator between any two names, and a mistake in it seldom loses them all.
+fn is_prose(text: &str) -> bool {
+    let is_name = |word: &str| word.chars().all(char::is_alphanumeric) && !is_keyword(word);
+    let words: Vec<&str> = text.split_whitespace().map(|word| word.trim_end_matches(['.', ','])).collect();
+    let has_operator = text.contains(['=', '<', '>']) || text.contains("()") || text.contains("--");
+    !has_operator && !text.contains("self.") && words.windows(2).any(|pair| pair.iter().all(|word| is_name(word)))
+}
+
+/// The keyword of a heading such as `pre:` or `inv positive:`, and where the expression starts.
+pub(super) fn heading(text: &str) -> Option<(&str, usize)> {
+    let (head, rest) = text.split_once(':')?;
+    let words: Vec<&str> = head.split_whitespace().collect();
+    let keyword = *words.first()?;
+    let is_heading = ["inv", "pre", "post", "body", "derive", "init", "def"].contains(&keyword);
+    (is_heading && words.len() <= 2 && !rest.starts_with(':')).then_some((keyword, head.len() + 1))
+}
+
+/// The names and keywords of a text, each with what stands before and after it.
+pub(super) fn words(text: &str) -> impl Iterator<Item = (&str, &str, &str)> {
+    let words = text.split(|letter: char| !letter.is_alphanumeric() && letter != '_');
+    words.filter(|word| word.starts_with(|first: char| !first.is_ascii_digit())).map(move |word| {
+        let start = word.as_ptr().addr() - text.as_ptr().addr();
+        (text[..start].trim_end(), word, text[start + word.len()..].trim_start())
+    })
+}
+
+pub(super) fn mentions(text: &str, name: &str) -> bool {
+    words(text).any(|(_, word, _)| word == name)
+}
