@@ -142,6 +142,8 @@ pub(crate) struct Feature {
     pub shape: Shape,
     pub containment: bool,
     pub opposite: Option<FeatureId>,
+    /// What OCL calls the way back along a reference that has no opposite.
+    pub way_back: Option<WayBack>,
     /// No file can set it. With a default it is a constant.
     pub read_only: bool,
     pub is_static: bool,
@@ -160,6 +162,12 @@ pub(crate) struct Feature {
     /// The classes in which, and below which, a derivation gives the value.
     pub computed_in: Vec<ClassId>,
     pub origin: Origin,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct WayBack {
+    pub name: String,
+    pub is_many: bool,
 }
 
 impl Feature {

@@ -2,6 +2,7 @@
 
 mod associations;
 mod classes;
+mod date;
 mod decimal;
 mod domain;
 mod elements;
@@ -14,6 +15,7 @@ mod value;
 
 pub(crate) use associations::*;
 pub(crate) use classes::ClassModel;
+pub(crate) use date::parse_date;
 pub(crate) use decimal::Decimal;
 pub(crate) use elements::*;
 pub(crate) use graph::ClassGraph;

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use super::typing::{common_type, conforms, innermost, overlaps};
+use super::typing::{common_type, conforms, innermost, is_surprising};
 use super::{Binding, Checked, Checker};
-use crate::model::{CollectionKind, EnumId, Type, Value};
+use crate::model::{CollectionKind, Decimal, EnumId, Type, Value, parse_date};
 use crate::ocl::syntax::{Declaration, Name, Node, Path, Syntax, TypeSyntax};
 use crate::ocl::{CollectionPart, Expr, ExprKind, LoopOp, VarId};
 use crate::source::{Diagnostic, TextRange};
@@ -58,16 +58,16 @@ impl Checker<'_> {
             Some(Type::UnlimitedNatural) if *held == Type::Integer => Type::Integer,
             Some(declared) if conforms(self.model, held, &declared) => declared,
             Some(declared) => {
-                let message = format!(
-                    "`{}` is declared as `{}`, but holds `{}`",
-                    name.text,
-                    self.show(&declared),
-                    self.show(held)
-                );
-                self.doubt(message, "the declaration neither converts nor filters the value", range);
-                if overlaps(self.model, innermost(held), innermost(&declared)) {
-                    self.narrowed.push((self.variables.len().into(), innermost(&declared).clone()));
+                if is_surprising(self.model, held, &declared) {
+                    let message = format!(
+                        "`{}` is declared as `{}`, but holds `{}`",
+                        name.text,
+                        self.show(&declared),
+                        self.show(held)
+                    );
+                    self.doubt(message, "the declaration neither converts nor filters the value", range);
                 }
+                self.narrowed.push((self.variables.len().into(), innermost(&declared).clone()));
                 held.clone()
             }
             None => held.clone(),
@@ -78,10 +78,10 @@ impl Checker<'_> {
     /// `context a, b : C`: the first variable is `self`, and each other one ranges over all the instances.
     pub fn constraint(&mut self, names: &[Name], node: &Node) -> Checked {
         let ty = self.variables[VarId::SELF.index()].ty.clone();
-        let Some((first, others)) = names.split_first() else { return self.condition(node) };
+        let Some((first, others)) = names.split_first() else { return self.boolean(node) };
         let alias = (first.text != "self").then(|| self.bind(&first.text, ty.clone()));
         let others: Vec<VarId> = others.iter().map(|name| self.bind(&name.text, ty.clone())).collect();
-        let mut body = self.condition(node)?;
+        let mut body = self.boolean(node)?;
         if !others.is_empty() {
             let source = Box::new(self.all_instances(&ty, false, TextRange::default())?);
             let kind =
@@ -117,7 +117,7 @@ impl Checker<'_> {
     fn collection_part(&mut self, first: &Node, last: Option<&Node>) -> Checked<CollectionPart> {
         let Some(last) = last else { return Ok(CollectionPart { first: self.expr(first)?, last: None }) };
         let [first, last] =
-            [first, last].map(|bound| self.expr(bound).and_then(|expr| self.coerce(expr, &Type::Integer)));
+            [first, last].map(|bound| self.expr(bound).and_then(|expr| self.force(expr, &Type::Integer)));
         Ok(CollectionPart { first: first?, last: Some(last?) })
     }
 
@@ -151,16 +151,12 @@ impl Checker<'_> {
         let (Some(Syntax::Literal(Value::String(text))), None) = (text.map(|node| &*node.syntax), ty.as_class()) else {
             return Err(self.unsupported(&format!("creating an object with `{}{{..}}`", path.name.text), range));
         };
-        let Some(value) = self.parse_value(&ty, text) else {
+        let Some(value) = parse_value(&ty, text) else {
             let error =
                 Diagnostic::error("ocl::type_mismatch", format!("`{text}` is no value of `{}`", path.name.text));
             return Err(self.report(error, range));
         };
         Ok(self.node(ExprKind::Literal(value), ty, range))
-    }
-
-    fn parse_value(&self, ty: &Type, text: &str) -> Option<Value> {
-        None
     }
 
     /// A literal without its enumeration, which is the expected one or else the only one that has it.
@@ -189,6 +185,17 @@ impl Checker<'_> {
 
     pub(super) fn literal_index(&self, id: EnumId, name: &Name) -> Option<u32> {
         name.find(|name| self.model[id].literals.iter().position(|literal| literal.name == name)).map(|at| at as u32)
+    }
+}
+
+fn parse_value(ty: &Type, text: &str) -> Option<Value> {
+    match ty {
+        Type::Boolean => text.parse().ok().map(Value::Bool),
+        Type::Integer => text.parse().ok().map(Value::Int),
+        Type::Real => Decimal::parse(text).map(Value::Real),
+        Type::Date => parse_date(text).map(Value::Date),
+        Type::String | Type::Opaque(_) => Some(Value::string(text)),
+        _ => None,
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::typing::{innermost, overlaps};
 use super::{Checker, Reported};
-use crate::model::{ClassId, FeatureId, OperationId, Type};
+use crate::model::{ClassId, ClassModel, Feature, FeatureId, OperationId, Type};
 use crate::ocl::library::{LOOPS, SIGNATURES, SYNONYMS, Signature, TYPE_OPERATIONS, UNSUPPORTED, meaning};
 use crate::ocl::syntax::{Member, Name, Node, Path};
 use crate::ocl::{LoopOp, TypeOp, VarId};
@@ -38,6 +38,16 @@ pub(super) struct Found {
     pub cast: Option<Type>,
 }
 
+/// The name under which OCL navigates against a one-way reference.
+pub(crate) fn way_back(model: &ClassModel, reference: FeatureId) -> &str {
+    let feature = &model[reference];
+    feature.way_back.as_ref().map_or(&model[feature.owner].name, |role| &role.name)
+}
+
+pub(crate) fn is_navigable_backwards(feature: &Feature) -> bool {
+    feature.opposite.is_none() && feature.computed_in.is_empty() && !feature.is_def && !feature.is_static
+}
+
 impl Checker<'_> {
     /// What the member means on a value of the type itself, with no `collect` and no conversion to a set.
     pub(super) fn find(&self, ty: &Type, member: &Member) -> Option<Found> {
@@ -48,7 +58,7 @@ impl Checker<'_> {
     pub(super) fn find_narrowed(&self, ty: &Type, member: &Member, var: Option<VarId>) -> Option<Found> {
         let promised = self.narrowed.iter().rev().filter(|(declared, _)| var.is_none_or(|var| var == *declared));
         promised
-            .filter(|(_, narrow)| !ty.is_collection() && overlaps(self.model, ty, narrow))
+            .filter(|(_, narrow)| !ty.is_collection() && (var.is_some() || overlaps(self.model, ty, narrow)))
             .find_map(|(_, narrow)| Some(Found { cast: Some(narrow.clone()), ..self.find_exactly(narrow, member)? }))
     }
 
@@ -114,21 +124,20 @@ impl Checker<'_> {
         }
     }
 
-    fn opposites(&self, class: ClassId, is_owner: impl Fn(&str) -> bool) -> Vec<FeatureId> {
+    fn opposites(&self, class: ClassId, is_called: impl Fn(&str) -> bool) -> Vec<FeatureId> {
         let leads_here = |&id: &FeatureId| {
             let feature = &self.model[id];
-            let stored = feature.computed_in.is_empty() && !feature.is_def && !feature.is_static;
-            feature.target().is_some_and(|target| self.model.conforms(class, target))
-                && (stored && feature.opposite.is_none())
-                && is_owner(&self.model[feature.owner].name)
+            is_navigable_backwards(feature)
+                && feature.target().is_some_and(|target| self.model.conforms(class, target))
+                && is_called(way_back(self.model, id))
         };
         self.model.feature_ids().filter(leads_here).collect()
     }
 
     fn opposite_in_any_case(&self, class: ClassId, name: &str) -> Option<(Meaning, String)> {
         let opposites = self.opposites(class, |owner| owner.eq_ignore_ascii_case(name));
-        let owner = self.model[*opposites.first()?].owner;
-        Some((Meaning::Opposites(opposites), self.model[owner].name.clone()))
+        let proper = way_back(self.model, *opposites.first()?).to_owned();
+        Some((Meaning::Opposites(opposites), proper))
     }
 
     /// An operation of the model hides one of the library, unless only the latter takes so many arguments.

@@ -12,6 +12,7 @@ mod typing;
 
 use std::sync::Arc;
 
+pub(super) use members::{is_navigable_backwards, way_back};
 pub(super) use type_names::{Classifier, classifiers_named, enclosing_packages};
 pub(super) use typing::{conforms, innermost};
 

@@ -144,7 +144,11 @@ impl Checker<'_> {
             return self.all_instances(owner, at_pre, range);
         }
         match (self.find(owner, member), owner) {
-            (Some(found), _) if self.is_static(&found.meaning) => {
+            (Some(found), _) if self.is_static(&found.meaning) || matches!(found.meaning, Meaning::Operations(_)) => {
+                if !self.is_static(&found.meaning) {
+                    self.doubt(format!("`{}` is not static", name.text), "it is called on null", member.path.range());
+                }
+
                 let source = self.node(ExprKind::Literal(Value::Null), owner.clone(), UNWRITTEN);
                 self.apply(source, found, member, range)
             }
@@ -189,7 +193,14 @@ impl Checker<'_> {
             Type::collection(CollectionKind::Set, source.ty.clone())
         };
         let (on_all, element) = (self.find(&many, member), innermost(&source.ty));
-        let on_each = self.find(element, member).or_else(|| self.find_narrowed(element, member, None));
+        let on_each = self.find(element, member).or_else(|| {
+            let own = if let ExprKind::Var(var) = source.kind {
+                self.find_narrowed(element, member, Some(var))
+            } else {
+                None
+            };
+            own.or_else(|| self.find_narrowed(element, member, None))
+        });
         let for_any_value = |found: &Found| match &found.meaning {
             Meaning::Library(overloads) => !overloads[0].is_for_collections(),
             Meaning::TypeOperation(op) => !op.is_for_collections(),
@@ -300,7 +311,9 @@ impl Checker<'_> {
             return Err(self.report(error.help(format!("write {}", choices.join(" or "))), member.path.range()));
         };
         let owner = Type::Class(self.model[feature].owner);
-        let ty = if self.model[feature].containment { owner } else { Type::collection(CollectionKind::Bag, owner) };
+        let is_single =
+            self.model[feature].containment || self.model[feature].way_back.as_ref().is_some_and(|role| !role.is_many);
+        let ty = if is_single { owner } else { Type::collection(CollectionKind::Bag, owner) };
         let at_pre = self.at_pre(member);
         Ok(self.node(ExprKind::Opposite { source: Box::new(source), feature, at_pre }, ty, range))
     }

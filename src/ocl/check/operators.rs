@@ -34,16 +34,48 @@ impl Checker<'_> {
                 let (left, right) = (Box::new(left?), Box::new(right?));
                 Ok(self.node(ExprKind::Logic { op, left, right }, Type::Boolean, range))
             }
-            Operator::Compare(op) => {
-                let left = self.expr(left);
-                let right = self.expr_like(right, left.as_ref().ok().map(|left| &left.ty));
-                self.comparison(op, left?, right?, range)
-            }
+            Operator::Compare(op) => match &*left.syntax {
+                Syntax::Not(operand) if left.range.start == range.start => {
+                    self.negated_comparison(op, left, operand, right, range)
+                }
+                _ => {
+                    let left = self.expr(left);
+                    self.compare_with(op, left, right, range)
+                }
+            },
             Operator::Arithmetic(op) => {
                 let (left, right) = (self.expr(left), self.expr(right));
                 self.arithmetic(op, left?, right?, range)
             }
         }
+    }
+
+    fn compare_with(&mut self, op: CompareOp, left: Checked, right: &Node, range: TextRange) -> Checked {
+        let right = self.expr_like(right, left.as_ref().ok().map(|left| &left.ty));
+        self.comparison(op, left?, right?, range)
+    }
+
+    /// `not a = b` is `(not a) = b`. Where `a` is no Boolean, only `not (a = b)` can be meant.
+    fn negated_comparison(
+        &mut self,
+        op: CompareOp,
+        not: &Node,
+        operand: &Node,
+        right: &Node,
+        range: TextRange,
+    ) -> Checked {
+        let operand = self.expr(operand)?;
+        if overlaps(self.model, &operand.ty, &Type::Boolean) {
+            let left = self
+                .coerce(operand, &Type::Boolean)
+                .map(|operand| self.node(ExprKind::Not(Box::new(operand)), Type::Boolean, not.range));
+            return self.compare_with(op, left, right, range);
+        }
+        let inner = self.site.snippet.slice(range).trim_start_matches("not").trim_start_matches('!').trim_start();
+        let (help, start) = (format!("write `not (a {} b)`", op.symbol()), range.end - inner.len() as u32);
+        self.tolerate(format!("`not` binds tighter than `{}`", op.symbol()), help, range);
+        let compared = self.compare_with(op, Ok(operand), right, TextRange { start, ..range })?;
+        Ok(self.node(ExprKind::Not(Box::new(compared)), Type::Boolean, range))
     }
 
     /// Checks an expression that is to match a type, which settles what a name with two meanings stands for.
@@ -70,10 +102,12 @@ impl Checker<'_> {
             }
             return Ok(self.compare(op, left, right, range));
         }
-        let Some(ty) = self.shared_type(&left, &right, &[Type::Real, Type::String, Type::Date]) else {
+        let ordered = [Type::Real, Type::String, Type::Date];
+        let mixed = || self.shared_type(&right, &right, &ordered).and(self.shared_type(&left, &left, &ordered));
+        let Some(ty) = self.shared_type(&left, &right, &ordered).or_else(mixed) else {
             return self.model_operator(Operator::Compare(op), left, right, range);
         };
-        let (left, right) = (self.coerce(left, &ty)?, self.coerce(right, &ty)?);
+        let (left, right) = (self.coerce(left, &ty)?, self.force(right, &ty)?);
         Ok(self.compare(op, left, right, range))
     }
 

@@ -15,6 +15,13 @@ pub(super) fn conforms_but_for_kind(model: &ClassModel, ty: &Type, to: &Type) ->
     conforms_if(model, ty, to, |_, _| true)
 }
 
+/// Whether a value that does not conform may behave otherwise than the declared type suggests.
+pub(super) fn is_surprising(model: &ClassModel, ty: &Type, to: &Type) -> bool {
+    !conforms_if(model, ty, to, |kind, wanted| {
+        (kind.is_unique() || !wanted.is_unique()) && (kind.is_ordered() || !wanted.is_ordered())
+    })
+}
+
 fn conforms_if(model: &ClassModel, ty: &Type, to: &Type, kinds: fn(CollectionKind, CollectionKind) -> bool) -> bool {
     match (ty, to) {
         (Type::Invalid | Type::Void, _) | (_, Type::Any) | (Type::Meta(_), Type::Meta(_)) => true,
@@ -78,15 +85,25 @@ pub(super) fn overlaps(model: &ClassModel, a: &Type, b: &Type) -> bool {
 }
 
 impl Checker<'_> {
-    /// An operand of a Boolean operator.
+    /// A constraint, or an operand of a Boolean operator.
     pub(super) fn boolean(&mut self, node: &Node) -> Checked {
         let expr = self.expr(node)?;
         self.coerce(expr, &Type::Boolean)
     }
 
-    /// A constraint, an `if` test or a predicate.
-    pub fn condition(&mut self, node: &Node) -> Checked {
-        self.boolean(node)
+    /// An `if` test or a predicate.
+    pub(super) fn condition(&mut self, node: &Node) -> Checked {
+        let expr = self.expr(node)?;
+        self.force(expr, &Type::Boolean)
+    }
+
+    /// Like [`Self::coerce`], where Pivot accepts even a value that can never fit, and finds it invalid.
+    pub(super) fn force(&mut self, expr: Expr, wanted: &Type) -> Checked {
+        if overlaps(self.model, &expr.ty, wanted) {
+            return self.coerce(expr, wanted);
+        }
+        self.doubt(self.mismatch_message(&expr.ty, wanted), "this is invalid wherever it is evaluated", expr.range);
+        Ok(self.cast(expr, wanted))
     }
 
     /// Makes the expression fit the type, with a cast where only some of its values do.
@@ -96,7 +113,13 @@ impl Checker<'_> {
         }
         let message = self.mismatch_message(&expr.ty, wanted);
         if conforms_but_for_kind(self.model, &expr.ty, wanted) {
-            self.doubt(message, format!("convert it with `->as{}()`", kind_of(wanted).name()), expr.range);
+            if is_surprising(self.model, &expr.ty, wanted) {
+                self.doubt(
+                    message,
+                    format!("it stays as it is: convert it with `->as{}()`", kind_of(wanted).name()),
+                    expr.range,
+                );
+            }
             Ok(expr)
         } else if overlaps(self.model, &expr.ty, wanted) {
             self.doubt(message, "a value of another type is invalid here; `oclAsType` would say so", expr.range);

@@ -2,7 +2,7 @@
 
 use super::{Precedence, Printed, Printer};
 use crate::model::{ClassId, CollectionKind, FeatureId, OperationId, Type, Value};
-use crate::ocl::check::Classifier;
+use crate::ocl::check::{Classifier, is_navigable_backwards, way_back};
 use crate::ocl::library::{LOOPS, SIGNATURES, TYPE_OPERATIONS, spelling};
 use crate::ocl::{Builtin, Expr, ExprKind, LoopOp, VarId};
 
@@ -43,11 +43,10 @@ impl Printer<'_> {
         }
         let source = expr.children()[0];
         match &expr.kind {
-            ExprKind::Property { feature, .. } if self.model[*feature].is_static => {
-                self.of_class(self.model[*feature].owner, source, expr)
-            }
-            ExprKind::Call { operation, .. } if self.model[*operation].is_static => {
-                self.of_class(self.model[*operation].owner, source, expr)
+            ExprKind::Property { .. } | ExprKind::Call { .. }
+                if matches!(source.kind, ExprKind::Literal(Value::Null)) && source.range.end == 0 =>
+            {
+                Printed::primary(format!("{}::{}", self.names().ty(&source.ty), self.suffix(expr)))
             }
             ExprKind::Loop { vars, body, implicit: true, .. } if self.is_member_of(vars[0], body) => {
                 self.after(source, ".", body)
@@ -84,15 +83,6 @@ impl Printer<'_> {
         let mut text = self.print(source).at_least(Precedence::Primary);
         text.extend([access, &self.suffix(member)]);
         Printed::primary(text)
-    }
-
-    fn of_class(&self, owner: ClassId, source: &Expr, member: &Expr) -> Printed {
-        match source.kind {
-            ExprKind::Literal(_) => {
-                Printed::primary(format!("{}::{}", self.names().ty(&Type::Class(owner)), self.suffix(member)))
-            }
-            _ => self.after(source, ".", member),
-        }
     }
 
     /// Restores `a?.b`.
@@ -166,16 +156,15 @@ impl Printer<'_> {
     fn opposite(&self, feature: FeatureId) -> String {
         let declared = &self.model[feature];
         let related = |a: ClassId, b: ClassId| self.model.conforms(a, b) || self.model.conforms(b, a);
-        let is_rival = |&other: &FeatureId| {
+        let is_rival = |other: FeatureId| {
             let rival = &self.model[other];
             other != feature
-                && rival.owner == declared.owner
-                && rival.opposite.is_none()
-                && rival.computed_in.is_empty()
+                && is_navigable_backwards(rival)
+                && way_back(self.model, other) == way_back(self.model, feature)
                 && rival.target().zip(declared.target()).is_some_and(|(a, b)| related(a, b))
         };
-        let owner = self.names().name(&self.model[declared.owner].name);
-        match self.model.all_features(declared.owner).iter().any(is_rival) {
+        let owner = self.names().name(way_back(self.model, feature));
+        match self.model.feature_ids().any(is_rival) {
             true => format!("{owner}[{}]", self.names().name(&declared.name)),
             false => owner,
         }

@@ -3,7 +3,7 @@
 use super::files::{Files, ecore_class};
 use super::types::{ECORE_URI, OPAQUE_TYPES, builtin};
 use super::{Declared, Lowering, flag, property};
-use crate::model::{FeatureId, OperationId, Type};
+use crate::model::{FeatureId, OperationId, Type, WayBack};
 use crate::ocl::{Dialect, Embedded, Role};
 use crate::read::literal;
 use crate::read::xml::Element;
@@ -38,6 +38,16 @@ fn annotations<'d>(owner: Element<'d>, accepts: impl Fn(&str) -> bool) -> impl I
 pub(super) fn plain_details(owner: Element<'_>, source: &str) -> Vec<(String, String)> {
     let entries = annotations(owner, |own| own == source).flat_map(|annotation| annotation.children_named("details"));
     entries.filter_map(|entry| Some((property(entry, "key")?.into(), property(entry, "value")?.into()))).collect()
+}
+
+/// The role that an annotation gives to the missing opposite of a reference, in either of its two forms.
+pub(super) fn way_back(reference: Element<'_>) -> Option<WayBack> {
+    const EMOF: &str = "http://schema.omg.org/spec/MOF/2.0/emof.xml";
+    let mut details = plain_details(reference, EMOF);
+    details.extend(plain_details(reference, &format!("{EMOF}#Property.oppositeRoleName")));
+    let value = |keys: [&str; 2]| details.iter().find(|(key, _)| keys.contains(&key.as_str())).map(|(_, value)| value);
+    let is_many = value(["Property.oppositeUpper", "upper"]).is_some_and(|upper| upper != "1");
+    Some(WayBack { name: value(["Property.oppositeRoleName", "body"])?.clone(), is_many })
 }
 
 /// Where two sources give one key, the plain delegate source wins, then the other delegates.

@@ -58,6 +58,7 @@ impl<'f> Lowering<'f> {
             transient: flag(element, "transient", false),
             unsettable: flag(element, "unsettable", false),
             is_id: flag(element, "iD", false),
+            way_back: super::annotations::way_back(element),
             origin: origin(element, &self.model[owner].origin.fragment),
             ..Feature::default()
         };
