@@ -66,3 +66,27 @@ pub(crate) fn feature(model: &ClassModel, title: &str) -> FeatureId {
     let (owner, name) = title.split_once("::").expect("a title is `Class::name`");
     model.feature_named(class(model, owner), name).expect("the class has the feature")
 }
+
+/// The paper's running example, with the constants of its worked examples. `waypoints` is an attribute, as there.
+pub(crate) const GCS: &str = "
+    class GCS { contains uav: UAV[1]; contains mission: Mission }
+    class UAV { const MAX_TIME: EInt = 10; const MIN_RANGE: EInt = 20; const MAX_RANGE: EInt = 1000 }
+    class Mission { const MIN_WP_LIMIT: EInt = 10; waypoints: EInt; flightTime: EInt; flightDistance: EInt }
+    class Route { const MAX_RANGE: EInt = 10; distance: EInt; op optimize(minDist: EInt, maxDist: EInt) }";
+
+pub(crate) const GCS_RULES: &str = "
+    context GCS
+    inv C1: mission.oclIsUndefined() = false
+        and (mission.flightTime < uav.MAX_TIME or mission.flightDistance < uav.MAX_RANGE)
+    inv C2: mission.waypoints > mission.MIN_WP_LIMIT
+    inv C3: mission.waypoints > mission.MIN_WP_LIMIT + 100
+    context Route::optimize(minDist : Integer, maxDist : Integer)
+    pre C4: distance > minDist
+    pre C5: distance + 1000 > minDist
+    pre C6: distance + 1500 > minDist + maxDist
+    context GCS
+    inv C7: mission.flightDistance > 100 and mission.flightDistance < 5000
+    inv C8: mission.flightDistance > uav.MIN_RANGE + 100 and mission.flightDistance > uav.MAX_RANGE - 100
+    context Route::optimize(minDist : Integer, maxDist : Integer)
+    pre C9: distance > MAX_RANGE and maxDist > minDist
+    pre C10: distance + 1500 > minDist + maxDist and minDist < maxDist";
