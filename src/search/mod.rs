@@ -3,6 +3,7 @@
 pub(crate) mod avm;
 mod distance;
 mod draft;
+pub(crate) mod paper;
 mod populate;
 mod scope;
 mod space;
