@@ -83,3 +83,40 @@ fn named_type(model: &ClassModel, name: &str) -> Option<Type> {
     let mut types = model.class_ids().map(Type::Class).chain(enum_ids(model).map(Type::Enum)).chain(built_in);
     types.find(|ty| model.bare_type_name(ty) == name)
 }
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+
+    fn decode(json: &Json) -> Result<Value, String> {
+        let model = crate::testing::model("enum Light { red, green } class Stop {}");
+        let value = value_from_json(&model, json, &Type::Any, &|fragment| (fragment == "/2").then_some(ObjectId(2)))?;
+        assert_eq!(crate::write::value_to_json(&model, &value, &|object| format!("/{}", object.0)), *json);
+        Ok(value)
+    }
+
+    #[test]
+    fn every_kind_of_value_survives_the_round_trip() {
+        let items = json!([
+            null, true, {"int": "-99999999999999999999"}, {"int": "*"}, {"real": "0.25"}, {"string": "invalid"},
+            {"date": "2031-05-06T07:08:09.01Z"}, {"enum": "Light::green"}, {"object": "/2"}, {"type": "Stop"},
+            {"tuple": {"a": {"int": "1"}, "b": {"kind": "Bag", "items": []}}},
+        ]);
+        assert_eq!(decode(&json!({"kind": "Set", "items": items})).map(|set| set.items().len()), Ok(11));
+        assert_eq!(decode(&json!("invalid")), Ok(Value::Invalid));
+    }
+
+    #[test]
+    fn a_wrong_value_is_named() {
+        assert_eq!(decode(&json!({"object": "/3"})), Err("there is no object at `/3`".into()));
+        assert_eq!(
+            decode(&json!({"enum": "Light::blue"})),
+            Err("there is no enumeration literal `Light::blue`".into())
+        );
+        for json in [json!(1), json!({"int": "1.5"}), json!({"kind": "Set", "items": [true, true]})] {
+            assert_eq!(decode(&json), Err(format!("`{json}` is not a value")));
+        }
+    }
+}

@@ -77,6 +77,11 @@ pub(super) fn kind_of(ty: &Type) -> Option<CollectionKind> {
     }
 }
 
+/// Eclipse hashes a fraction by its spelling, so a set may take `0.5` and `0.50` for two numbers.
+pub(super) fn is_fraction(value: &Value) -> bool {
+    matches!(value, Value::Real(number) if number.normalized().scale() > 0)
+}
+
 fn without(items: &[Value], unwanted: &[Value]) -> Vec<Value> {
     let is_unwanted = membership(unwanted, items.len());
     items.iter().filter(|item| !is_unwanted(item)).cloned().collect()
@@ -138,11 +143,12 @@ impl Evaluator<'_> {
 
     /// How often the item occurs, counted at least up to `enough`.
     fn occurrences(&mut self, expr: &Expr, source: &Arc<Collection>, item: &Value, enough: usize) -> Option<usize> {
-        if let Some(count) = self.count_by_index(expr, source, item) {
-            return Some(count);
-        }
-        self.spend(source.items.len())?;
-        Some(source.items.iter().filter(|&other| other == item).take(enough).count())
+        let count = self.count_by_index(expr, source, item).or_else(|| {
+            self.spend(source.items.len())?;
+            Some(source.items.iter().filter(|&other| other == item).take(enough).count())
+        })?;
+        self.incidents.quirk |= count > 0 && source.kind != CollectionKind::Sequence && is_fraction(item);
+        Some(count)
     }
 
     fn whole_collection_op(

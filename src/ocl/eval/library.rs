@@ -64,6 +64,11 @@ impl Evaluator<'_> {
 
     #[inline(never)]
     fn apply(&mut self, state: &State<'_>, expr: &Expr, op: Builtin, source: &Value, args: &[&Value]) -> Option<Value> {
+        if matches!(op, Builtin::At | Builtin::CharAt | Builtin::Substring | Builtin::Slice | Builtin::InsertAt) {
+            // Eclipse cuts a position down to 32 bits.
+            let is_cut = |position: &&Value| position.to_f64().is_some_and(|position| position.abs() > i32::MAX.into());
+            self.incidents.quirk |= args.iter().take(if op == Builtin::InsertAt { 1 } else { 2 }).any(is_cut);
+        }
         match (op, source) {
             (Builtin::OclAsSet, Value::Null) => Some(Value::collection(CollectionKind::Set, Vec::new())),
             (Builtin::OclAsSet, _) => self.new_collection(CollectionKind::Set, vec![source.clone()]),

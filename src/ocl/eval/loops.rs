@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use super::Evaluator;
-use super::collections::{Seen, as_collection, into_kind, kind_of};
+use super::collections::{Seen, as_collection, into_kind, is_fraction, kind_of};
 use super::limits::{COLLECTION_SIZE, MAX_ITEMS};
 use super::walk::{Truth, valid};
 use crate::model::{Collection, CollectionKind, State, Value};
@@ -171,7 +171,9 @@ impl Evaluator<'_> {
                 return None;
             };
             self.spend_on(&key)?;
+            let is_fraction = is_fraction(&key);
             if !keys.insert(key) {
+                self.incidents.quirk |= is_fraction;
                 let hid_invalid = self.look_ahead(|this| rest.any(|item| this.map(state, it, item, frame).is_none()));
                 self.note_early_exit(source, hid_invalid, false);
                 return Some(Value::Bool(false));

@@ -306,3 +306,6 @@ impl std::fmt::Display for Decimal {
         write!(f, "{sign}{whole}.{}", if fraction.is_empty() { "0" } else { fraction })
     }
 }
+
+#[cfg(test)]
+mod tests;
