@@ -35,7 +35,8 @@ fn negation(condition: &str) -> String {
 
 fn compiled(spec: &Spec, text: &str) -> Body {
     let context = Type::Class(testing::class(&spec.model, "Node"));
-    ocl::compile_query(spec, Some(context), &[], Snippet::synthetic(text)).unwrap_or_else(|errors| panic!("{text}: {errors:?}"))
+    ocl::compile_query(spec, Some(context), &[], Snippet::synthetic(text))
+        .unwrap_or_else(|errors| panic!("{text}: {errors:?}"))
 }
 
 fn letter(spec: &Spec, body: &Body, expr: &Expr, objects: &ObjectModel) -> Letter {
@@ -50,7 +51,8 @@ fn random_nodes(spec: &Spec, rng: &mut ChaCha8Rng) -> ObjectModel {
     for &node in &nodes {
         let integers = [Value::Int(0), Value::Int(1), Value::Int(2), Value::Null];
         let flags = [Value::Bool(true), Value::Bool(false), Value::Null];
-        for (name, values) in [("n", &integers[..3]), ("size", &integers[..3]), ("maybe", &integers), ("flag", &flags)] {
+        for (name, values) in [("n", &integers[..3]), ("size", &integers[..3]), ("maybe", &integers), ("flag", &flags)]
+        {
             if model.conforms(objects.class_of(node), model[feature(name)].owner) {
                 objects.set(model, node, feature(name), values.choose(rng).unwrap().clone());
             }
@@ -69,13 +71,15 @@ fn c1_gives_listing_2() {
     let spec = testing::spec(testing::GCS, testing::GCS_RULES);
     let decisions = all_decisions(&spec);
     let c1 = &decisions[DecisionId(0)];
-    let listing: Vec<String> = PairSet::minimal(&c1.formula).rows.iter().map(|row| reformulate(&spec, c1, row)).collect();
-    let expected = [("false", "<", ">="), ("false", ">=", "<"), ("false", ">=", ">="), ("true", "<", ">=")].map(|(p, q, r)| {
-        format!(
-            "self.mission.oclIsUndefined() = {p} and self.mission.flightTime {q} self.uav.MAX_TIME \
+    let listing: Vec<String> =
+        PairSet::minimal(&c1.formula).rows.iter().map(|row| reformulate(&spec, c1, row)).collect();
+    let expected =
+        [("false", "<", ">="), ("false", ">=", "<"), ("false", ">=", ">="), ("true", "<", ">=")].map(|(p, q, r)| {
+            format!(
+                "self.mission.oclIsUndefined() = {p} and self.mission.flightTime {q} self.uav.MAX_TIME \
              and self.mission.flightDistance {r} self.uav.MAX_RANGE"
-        )
-    });
+            )
+        });
     assert_eq!(listing, expected);
 }
 
@@ -115,12 +119,30 @@ fn what_has_no_exact_inverse_gets_a_not() {
 #[test]
 fn a_reformulation_is_true_exactly_where_the_original_has_the_vector() {
     let conditions = [
-        "flag", "flag = false", "next.flag <> true", "(n > 0) = true", "maybe < 1", "next.n >= n", "next = self", "odd",
-        "kids->forAll(flag)", "kids->exists(maybe > 1)", "kids->forAll(a, b | a.maybe <= b.n or a.flag)",
-        "kids->one(n = 1)", "kids->one(maybe > 0)", "next.kids->one(flag = true)", "kids->includes(next)",
-        "kids.maybe->excludes(next.n)", "next->isEmpty()", "kids->select(flag)->notEmpty()",
-        "kids->reject(maybe = 1)->size() > 1", "next.oclIsKindOf(Leaf)", "(let m = next.maybe in m = 1)",
-        "if flag then n = 0 else next.flag endif", "next?.flag", "next.above(1)",
+        "flag",
+        "flag = false",
+        "next.flag <> true",
+        "(n > 0) = true",
+        "maybe < 1",
+        "next.n >= n",
+        "next = self",
+        "odd",
+        "kids->forAll(flag)",
+        "kids->exists(maybe > 1)",
+        "kids->forAll(a, b | a.maybe <= b.n or a.flag)",
+        "kids->one(n = 1)",
+        "kids->one(maybe > 0)",
+        "next.kids->one(flag = true)",
+        "kids->includes(next)",
+        "kids.maybe->excludes(next.n)",
+        "next->isEmpty()",
+        "kids->select(flag)->notEmpty()",
+        "kids->reject(maybe = 1)->size() > 1",
+        "next.oclIsKindOf(Leaf)",
+        "(let m = next.maybe in m = 1)",
+        "if flag then n = 0 else next.flag endif",
+        "next?.flag",
+        "next.above(1)",
     ];
     let mut rng = ChaCha8Rng::seed_from_u64(7);
     let vectors: Vec<Vector> = Letter::ALL.iter().flat_map(|&a| Letter::ALL.map(|b| Vector(vec![a, b]))).collect();
@@ -129,9 +151,11 @@ fn a_reformulation_is_true_exactly_where_the_original_has_the_vector() {
         let spec = spec_of(&format!("{first} {op} not ({second})"));
         let decisions = all_decisions(&spec);
         let root = &decisions[DecisionId(0)];
-        let queries: Vec<Body> = vectors.iter().map(|vector| compiled(&spec, &reformulate(&spec, root, vector))).collect();
+        let queries: Vec<Body> =
+            vectors.iter().map(|vector| compiled(&spec, &reformulate(&spec, root, vector))).collect();
         for objects in (0..150).map(|_| random_nodes(&spec, &mut rng)) {
-            let actual = Vector(root.conditions.iter().map(|expr| letter(&spec, &spec[root.body], expr, &objects)).collect());
+            let actual =
+                Vector(root.conditions.iter().map(|expr| letter(&spec, &spec[root.body], expr, &objects)).collect());
             for (vector, query) in vectors.iter().zip(&queries) {
                 let is_true = letter(&spec, query, &query.expr, &objects) == Letter::T;
                 assert_eq!(is_true, *vector == actual, "{} where the vector is {actual}", query.snippet.text);
@@ -150,7 +174,8 @@ fn check_nested(body: &str, is_exact: bool) {
     let mut known = BTreeMap::new();
     for objects in (0..300).map(|_| random_nodes(&spec, &mut rng)) {
         let seen = observe(&decisions, &ids, ConstraintId(0), State::from(&objects), [Value::Object(ObjectId(0))]);
-        let texts: Vec<String> = seen.iter().map(|observation| vector_ocl(&decisions, ConstraintId(0), observation)).collect();
+        let texts: Vec<String> =
+            seen.iter().map(|observation| vector_ocl(&decisions, ConstraintId(0), observation)).collect();
         for (text, observation) in texts.iter().zip(&seen) {
             let key = (text.clone(), observation.decision, observation.vector.clone());
             known.entry(key).or_insert_with(|| compiled(&spec, text));

@@ -82,6 +82,11 @@ pub(super) fn is_fraction(value: &Value) -> bool {
     matches!(value, Value::Real(number) if number.normalized().scale() > 0)
 }
 
+/// Whether another engine could go through the items in another order.
+pub(super) fn order_is_free(collection: &Collection) -> bool {
+    !collection.kind.is_ordered() && collection.items.windows(2).any(|pair| pair[0] != pair[1])
+}
+
 fn without(items: &[Value], unwanted: &[Value]) -> Vec<Value> {
     let is_unwanted = membership(unwanted, items.len());
     items.iter().filter(|item| !is_unwanted(item)).cloned().collect()
@@ -107,8 +112,7 @@ fn index(position: &Value, last: usize) -> Option<usize> {
 impl Evaluator<'_> {
     /// Notes that the value depends on the order of this collection's items.
     pub(super) fn note_order(&mut self, collection: &Collection) {
-        self.incidents.unordered |=
-            !collection.kind.is_ordered() && collection.items.windows(2).any(|pair| pair[0] != pair[1]);
+        self.incidents.unordered |= order_is_free(collection);
     }
 
     #[inline(never)]

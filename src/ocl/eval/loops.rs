@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use super::Evaluator;
-use super::collections::{Seen, as_collection, into_kind, is_fraction, kind_of};
+use super::collections::{Seen, as_collection, into_kind, is_fraction, kind_of, order_is_free};
 use super::limits::{COLLECTION_SIZE, MAX_ITEMS};
 use super::walk::{Truth, valid};
 use crate::model::{Collection, CollectionKind, State, Value};
@@ -255,6 +255,7 @@ impl Evaluator<'_> {
         let kind = self.result_kind(it, source, CollectionKind::of(source.kind.is_ordered(), true));
         let mut seen = Seen::default();
         let mut reached = Vec::new();
+        let (mut has_free_order, mut has_met_null) = (order_is_free(source), false);
         let mut levels = vec![(Value::collection(source.kind, source.items.clone()), 0)];
         while let Some((level, position)) = levels.last_mut() {
             self.spend(1)?;
@@ -270,19 +271,17 @@ impl Evaluator<'_> {
             reached.push(item.clone());
             self.require(reached.len() <= MAX_ITEMS, COLLECTION_SIZE)?;
             let next = self.map(state, it, item, frame)?;
-            match (&next, &*level) {
+            if matches!(next, Value::Null) {
                 // Eclipse ends a whole level at a null, and so drops the items after this one.
-                (Value::Null, Value::Collection(siblings)) => {
-                    self.incidents.quirk |= *position < siblings.items.len();
-                    self.note_order(siblings);
-                    levels.pop();
-                    continue;
-                }
-                (Value::Collection(children), _) if kind.is_ordered() => self.note_order(children),
-                _ => {}
+                self.incidents.quirk |= *position < level.items().len();
+                has_met_null = true;
+                levels.pop();
+            } else {
+                has_free_order |= as_collection(&next).is_some_and(|children| order_is_free(children));
+                levels.push((next, 0));
             }
-            levels.push((next, 0));
         }
+        self.incidents.unordered |= has_free_order && (has_met_null || kind.is_ordered());
         self.new_collection(kind, reached)
     }
 
