@@ -90,3 +90,11 @@ pub(crate) const GCS_RULES: &str = "
     context Route::optimize(minDist : Integer, maxDist : Integer)
     pre C9: distance > MAX_RANGE and maxDist > minDist
     pre C10: distance + 1500 > minDist + maxDist and minDist < maxDist";
+
+/// An XMI instance, unless it has an error.
+pub(crate) fn read_xmi(model: &ClassModel, xmi: &str) -> (Option<crate::read::Instance>, Vec<Diagnostic>) {
+    let (mut sources, mut diagnostics) = (Sources::default(), Vec::new());
+    let file = sources.add_text("instance.xmi", xmi);
+    let document = Document::parse(&sources, file).unwrap();
+    (crate::read::xmi::read(model, document, &Resolver::default(), &mut sources, &mut diagnostics), diagnostics)
+}

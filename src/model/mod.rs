@@ -11,6 +11,7 @@ mod ids;
 mod objects;
 mod scenario;
 mod types;
+pub(crate) mod validity;
 mod value;
 
 pub(crate) use associations::*;

@@ -41,8 +41,13 @@ pub(crate) fn load(request: &Request, sources: &mut Sources, diagnostics: &mut V
     let first_file = loader.models.first().map(|model| loader.sources.file(model.file).path.clone());
     let (model, embedded) = loader.read_models(notation, &documents)?;
     loader.report_guesses(&model);
-    let spec = ocl::compile(model, embedded, documents, diagnostics);
-    Some(Loaded { spec, notation, model_file: first_file.unwrap_or_else(|| request.model.clone()) })
+    let spec = ocl::compile(model, embedded, documents, loader.diagnostics);
+    Some(Loaded {
+        spec,
+        notation,
+        model_file: first_file.unwrap_or_else(|| request.model.clone()),
+        resolver: loader.resolver,
+    })
 }
 
 #[derive(Clone, Copy, PartialEq)]

@@ -3,6 +3,7 @@
 pub(crate) mod ecore;
 mod folder;
 mod fragment;
+mod instance;
 pub(crate) mod literal;
 mod load;
 mod lowering;
@@ -10,11 +11,13 @@ pub(crate) mod uml;
 pub(crate) mod uri;
 mod use_model;
 mod value_json;
+pub(crate) mod xmi;
 pub(crate) mod xml;
 
 use std::path::PathBuf;
 
 use crate::ocl::Spec;
+pub(crate) use instance::{Instance, read_instance, read_instance_bytes};
 pub(crate) use load::load;
 pub(crate) use value_json::value_from_json;
 
@@ -39,4 +42,6 @@ pub(crate) struct Loaded {
     pub notation: Notation,
     /// The file of the main class model.
     pub model_file: PathBuf,
+    /// Finds the files that instances refer to.
+    pub resolver: uri::Resolver,
 }

@@ -128,7 +128,8 @@ pub(crate) fn is_xml_name(name: &str) -> bool {
 /// The XML namespace of a package's classes: its `nsURI`, or one made up for it if that is missing or taken.
 pub(crate) fn xml_namespace(model: &ClassModel, package: PackageId) -> Cow<'_, str> {
     let own = &model[package];
-    if own.ns_uri.is_empty() || model.packages[..package.index()].iter().any(|earlier| earlier.ns_uri == own.ns_uri) {
+    let is_usable = !own.ns_uri.is_empty() && !own.ns_uri.contains(char::is_whitespace);
+    if !is_usable || model.packages[..package.index()].iter().any(|earlier| earlier.ns_uri == own.ns_uri) {
         let name: String = own.name.chars().filter(char::is_ascii_alphanumeric).collect();
         format!("urn:ocl-mcdc:{name}:{}", package.index()).into()
     } else {

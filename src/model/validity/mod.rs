@@ -1,0 +1,119 @@
+//! Whether an object model is structurally valid, as EMF's validator judges it.
+//!
+//! Opposites, containment and the classes of linked objects need no check: [`ObjectModel`] keeps them right.
+
+#[cfg(test)]
+mod tests;
+
+use std::collections::hash_map::Entry;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{ClassId, ClassModel, FeatureId, ObjectId, ObjectModel, Value};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Fault {
+    pub object: ObjectId,
+    /// `None` for a fault of the object as a whole.
+    pub feature: Option<FeatureId>,
+    pub kind: FaultKind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum FaultKind {
+    AbstractClass,
+    /// The feature holds this many values, which its bounds do not admit.
+    Multiplicity(usize),
+    /// A value is not of the type, is outside its range, or is not finite.
+    BadValue,
+    /// A unique feature holds a value twice.
+    RepeatedValue,
+    /// A feature that no file can set has been changed.
+    ReadOnly,
+    /// The object has the ID of this earlier one.
+    SameId(ObjectId),
+    /// These two targets of the reference have the same keys.
+    SameKeys(ObjectId, ObjectId),
+}
+
+/// Every fault, by ascending object. Only the features that a file can set have bounds to keep.
+pub(crate) fn faults(model: &ClassModel, objects: &ObjectModel) -> Vec<Fault> {
+    let mut faults = Vec::new();
+    let mut ids = FxHashMap::default();
+    for object in objects.ids() {
+        let class = objects.class_of(object);
+        let mut add = |feature, kind| faults.push(Fault { object, feature, kind });
+        if model[class].is_abstract {
+            add(None, FaultKind::AbstractClass);
+        }
+        for &feature in model.all_features(class) {
+            if let Some(kind) = slot_fault(model, objects, object, feature) {
+                add(Some(feature), kind);
+            }
+        }
+        if let Some((feature, id)) = id_of(model, objects, object) {
+            match ids.entry(id) {
+                Entry::Occupied(first) => add(Some(feature), FaultKind::SameId(*first.get())),
+                Entry::Vacant(free) => _ = free.insert(object),
+            }
+        }
+    }
+    faults
+}
+
+fn slot_fault(model: &ClassModel, objects: &ObjectModel, object: ObjectId, feature: FeatureId) -> Option<FaultKind> {
+    let (declared, class) = (&model[feature], objects.class_of(object));
+    let value = objects.get(model, object, feature);
+    let (items, bounds) = (value.items(), declared.shape.multiplicity);
+    if !model.is_settable(class, feature) {
+        let may_differ = declared.is_many() || declared.target().is_some() || model.is_computed(class, feature);
+        return (!may_differ && *value != model.unset_value(feature)).then_some(FaultKind::ReadOnly);
+    }
+    let is_attribute = declared.target().is_none();
+    if matches!(value, Value::Invalid) || (is_attribute && !items.iter().all(|item| declared.shape.admits(model, item)))
+    {
+        Some(FaultKind::BadValue)
+    } else if !bounds.admits(items.len()) || (declared.shape.never_null && !bounds.is_many() && items.is_empty()) {
+        Some(FaultKind::Multiplicity(items.len()))
+    } else if items.len() < 2 {
+        None
+    } else if is_attribute && bounds.unique && items.iter().collect::<FxHashSet<_>>().len() < items.len() {
+        Some(FaultKind::RepeatedValue)
+    } else {
+        same_keys(model, objects, object, feature)
+    }
+}
+
+fn same_keys(model: &ClassModel, objects: &ObjectModel, object: ObjectId, feature: FeatureId) -> Option<FaultKind> {
+    let keys = Some(&model[feature].keys).filter(|keys| !keys.is_empty())?;
+    let mut seen = FxHashMap::default();
+    objects.targets(model, object, feature).find_map(|target| {
+        let values: Vec<&Value> = keys.iter().map(|&key| objects.get(model, target, key)).collect();
+        seen.insert(values, target).map(|first| FaultKind::SameKeys(first, target))
+    })
+}
+
+/// The attribute that identifies objects of a class. Of several, EMF takes the first.
+pub(crate) fn id_attribute(model: &ClassModel, class: ClassId) -> Option<FeatureId> {
+    model.all_features(class).iter().copied().find(|&feature| model[feature].is_id && model[feature].target().is_none())
+}
+
+/// IDs are compared as text, across all classes. A value that is merely the default is none.
+pub(crate) fn id_of(model: &ClassModel, objects: &ObjectModel, object: ObjectId) -> Option<(FeatureId, String)> {
+    let feature = id_attribute(model, objects.class_of(object))?;
+    let value = objects.get(model, object, feature);
+    if !model[feature].unsettable && *value == model.unset_value(feature) {
+        return None;
+    }
+    let text = match value {
+        Value::String(text) => text.to_string(),
+        Value::Enum(id, literal) => model[*id].literals.get(*literal as usize)?.literal.clone(),
+        Value::Bool(value) => value.to_string(),
+        Value::Int(value) => value.to_string(),
+        Value::BigInt(value) => value.to_string(),
+        Value::Real(value) => value.normalized().to_string(),
+        Value::Date(millis) => format!("{millis} ms"),
+        _ => return None,
+    };
+    Some((feature, text))
+}

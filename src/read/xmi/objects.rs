@@ -1,0 +1,262 @@
+//! The first pass over a file: its objects, their nesting and their attribute values.
+
+use std::borrow::Cow;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::classes::Classes;
+use super::{Link, Part, Reader};
+use crate::model::{ClassId, Domain, FeatureId, ObjectId, Origin, Value};
+use crate::read::fragment::{Navigator, is_type_name};
+use crate::read::literal;
+use crate::read::xml::{Document, Element};
+use crate::source::{Diagnostic, Span};
+
+/// An element that is to become an object.
+struct Pending<'d> {
+    element: Element<'d>,
+    container: Option<(ObjectId, FeatureId)>,
+    fragment: String,
+}
+
+/// What a file says about one feature of an object.
+enum Entry<'d> {
+    /// The value of an XML attribute, which may be a list.
+    Attribute(Cow<'d, str>, Span),
+    Child(Element<'d>),
+}
+
+impl Entry<'_> {
+    fn span(&self) -> Span {
+        match self {
+            Self::Attribute(_, span) => *span,
+            Self::Child(element) => element.name_span(),
+        }
+    }
+}
+
+fn is_nil(element: Element<'_>) -> bool {
+    element.xsi("nil").is_some_and(|nil| nil.value() == "true")
+}
+
+impl Reader<'_> {
+    /// Numbers the objects as `ObjectModel::document_order` would. Their fragments start with `prefix`.
+    pub(super) fn add_part(&mut self, document: Document, prefix: &str) {
+        let navigator = Navigator::new(document);
+        let document = &navigator.document;
+        let mut classes = Classes::new(self.model, document);
+        let mut objects = vec![None; document.elements().len()];
+        let (mut xmi_ids, mut ids) = (Vec::new(), FxHashMap::default());
+        let roots = navigator.roots.iter().enumerate().rev().map(|(position, &root)| Pending {
+            element: document.element(root),
+            container: None,
+            fragment: format!("{prefix}{}", navigator.root_fragment(position)),
+        });
+        let mut pending: Vec<Pending<'_>> = roots.collect();
+        while let Some(Pending { element, container, fragment }) = pending.pop() {
+            let class = self.class_of(element, container.map(|(_, feature)| feature), &mut classes);
+            let Ok(class) = class.map_err(|error| self.report(error)) else { continue };
+            let object = self.world.objects.create(self.model, class);
+            self.world.origins.push(Origin { span: Some(element.name_span()), fragment });
+            objects[element.index()] = Some(object);
+            if let Some((parent, feature)) = container {
+                self.link(parent, feature, object, element.name_span());
+            }
+            xmi_ids.extend(element.xmi("id").map(|id| (id.value().into_owned(), object)));
+            let first_child = pending.len();
+            for entries in self.entries(element, class).chunk_by(|left, right| left.0 == right.0) {
+                let feature = entries[0].0;
+                if let (true, Some((_, Entry::Attribute(id, _)))) = (self.model[feature].is_id, entries.last()) {
+                    ids.entry(id.to_string()).or_insert(object);
+                }
+                self.read_feature(object, feature, entries, &mut pending);
+            }
+            pending[first_child..].reverse();
+        }
+        self.world.parts.push(Part { navigator, objects, xmi_ids, ids, others: FxHashMap::default() });
+    }
+
+    fn class_of<'d>(
+        &self,
+        element: Element<'d>,
+        feature: Option<FeatureId>,
+        classes: &mut Classes<'d>,
+    ) -> Result<ClassId, Diagnostic> {
+        let model = self.model;
+        let span = element.type_attribute().map_or(element.name_span(), |attribute| attribute.span());
+        let class = match (element.declared_type(), feature.and_then(|feature| model[feature].target())) {
+            (None, Some(class)) => class,
+            (declared, _) => {
+                let (namespace, name) = declared.unwrap_or((element.namespace(), element.name()));
+                classes.find(namespace, name).map_err(|error| error.at(span))?
+            }
+        };
+        if model[class].is_abstract {
+            let message = format!("class `{}` is abstract", model[class].name);
+            let error = Diagnostic::error("xmi::abstract_class", message).at(span);
+            return Err(error.help("name one of its subclasses in `xsi:type`"));
+        }
+        Ok(class)
+    }
+
+    /// What the element says, in the order of the class's features.
+    fn entries<'d>(&mut self, element: Element<'d>, class: ClassId) -> Vec<(FeatureId, Entry<'d>)> {
+        let model = self.model;
+        let features = model.all_features(class);
+        let attributes = element.attributes().filter(|attribute| !attribute.qualified_name().contains(':'));
+        let attributes = attributes.map(|own| (own.name(), own.name_span(), Entry::Attribute(own.value(), own.span())));
+        let children = element.children().filter(|child| !child.is_xmi());
+        let mut entries = Vec::new();
+        for (name, span, entry) in
+            attributes.chain(children.map(|own| (own.name(), own.name_span(), Entry::Child(own))))
+        {
+            match features.iter().position(|&feature| model[feature].name == name && !model[feature].is_def) {
+                Some(position) => entries.push((position, entry)),
+                None => self.report(
+                    Diagnostic::error(
+                        "xmi::unknown_feature",
+                        format!("class `{}` has no feature `{name}`", model[class].name),
+                    )
+                    .at(span)
+                    .suggest(name, features.iter().map(|&feature| model[feature].name.as_str())),
+                ),
+            }
+        }
+        entries.sort_by_key(|&(position, _)| position);
+        entries.into_iter().map(|(position, entry)| (features[position], entry)).collect()
+    }
+
+    fn read_feature<'d>(
+        &mut self,
+        object: ObjectId,
+        feature: FeatureId,
+        mut entries: &[(FeatureId, Entry<'d>)],
+        pending: &mut Vec<Pending<'d>>,
+    ) {
+        let declared = &self.model[feature];
+        let (title, span) = (|| self.model.feature_title(feature), entries[0].1.span());
+        let is_built_in = self.model[self.model[declared.owner].package].file.is_none() && declared.containment;
+        if declared.read_only && !declared.is_many() && !is_built_in {
+            let message = format!("`{}` is read-only, so no file may give it a value", title());
+            return self.report(Diagnostic::error("xmi::read_only", message).at(span));
+        }
+        if declared.target().is_none() && declared.shape.domain == Domain::Unwritable {
+            if self.world.unreadable.insert(feature) {
+                let message = format!("the values of `{}` are left out: only Java code can read its type", title());
+                self.report(Diagnostic::warning("xmi::unreadable_type", message).at(span));
+            }
+            return;
+        }
+        if !declared.is_many() && entries.len() > 1 {
+            let message = format!("`{}` holds one value, so only the last one counts", title());
+            self.report(Diagnostic::warning("xmi::overwritten", message).at(span));
+            entries = &entries[entries.len() - 1..];
+        }
+        let entries = entries.iter().map(|(_, entry)| entry);
+        if declared.target().is_none() {
+            return self.read_values(object, feature, entries);
+        }
+        for (position, entry) in entries.enumerate() {
+            if let Some(element) = self.read_reference(object, feature, entry) {
+                let (parent, name) = (&self.world.origins[object.index()].fragment, &declared.name);
+                let fragment = if declared.is_many() {
+                    format!("{parent}/@{name}.{position}")
+                } else {
+                    format!("{parent}/@{name}")
+                };
+                pending.push(Pending { element, container: Some((object, feature)), fragment });
+            }
+        }
+    }
+
+    /// Notes the links that an entry asks for, or gives back the object that it contains.
+    fn read_reference<'d>(&mut self, source: ObjectId, feature: FeatureId, entry: &Entry<'d>) -> Option<Element<'d>> {
+        let part = self.world.parts.len();
+        let link = |reference: &str, span, is_proxy| Link {
+            part,
+            source,
+            feature,
+            reference: reference.into(),
+            span,
+            is_proxy,
+        };
+        match entry {
+            Entry::Attribute(list, span) => {
+                let mut tokens = list.split_ascii_whitespace().peekable();
+                while let Some(token) = tokens.next() {
+                    if !is_type_name(token) {
+                        self.world.links.push(link(token, *span, token.find('#').is_some_and(|at| at > 0)));
+                    } else if tokens.peek().is_none_or(|next| !next.contains('#')) {
+                        let message = format!("EMF drops the reference to `{token}`, as it has a colon in it");
+                        self.report(Diagnostic::warning("xmi::lost_link", message).at(*span).help("refer by path"));
+                    }
+                }
+            }
+            Entry::Child(child) => match child.attribute("href").or_else(|| child.xmi("idref")) {
+                Some(href) => self.world.links.push(link(&href.value(), href.span(), true)),
+                None if is_nil(*child) => {}
+                None if self.model[feature].containment => return Some(*child),
+                None => {
+                    let message =
+                        format!("`{}` is no containment, so it needs an `href`", self.model.feature_title(feature));
+                    self.report(Diagnostic::error("xmi::not_contained", message).at(child.name_span()));
+                }
+            },
+        }
+        None
+    }
+
+    fn read_values<'e, 'd: 'e>(
+        &mut self,
+        object: ObjectId,
+        feature: FeatureId,
+        entries: impl Iterator<Item = &'e Entry<'d>>,
+    ) {
+        let model = self.model;
+        let shape = &model[feature].shape;
+        let is_many = shape.multiplicity.is_many();
+        let mut values = Vec::new();
+        for entry in entries {
+            match entry {
+                Entry::Attribute(list, span) if is_many => {
+                    values.extend(
+                        list.split(' ')
+                            .filter(|item| !item.is_empty())
+                            .filter_map(|item| self.value(feature, item, *span)),
+                    );
+                }
+                Entry::Attribute(text, span) => values.extend(self.value(feature, text, *span)),
+                Entry::Child(child) if is_nil(*child) => {
+                    values.extend((!is_many && !shape.never_null).then_some(Value::Null))
+                }
+                Entry::Child(child) => {
+                    values.extend(self.value(
+                        feature,
+                        &child.text(),
+                        child.content_span().unwrap_or(child.name_span()),
+                    ));
+                }
+            }
+        }
+        if is_many && shape.multiplicity.unique {
+            let (mut seen, count) = (FxHashSet::default(), values.len());
+            values.retain(|value| seen.insert(value.clone()));
+            if values.len() < count {
+                let message = format!("`{}` is unique, so repeated values are dropped", model.feature_title(feature));
+                self.report(Diagnostic::warning("xmi::repeated", message).at(self.world.origins[object.index()].span));
+            }
+        }
+        let value = if is_many { Some(Value::collection(shape.multiplicity.kind(), values)) } else { values.pop() };
+        if let Some(value) = value {
+            self.world.objects.set(model, object, feature, value);
+        }
+    }
+
+    fn value(&mut self, feature: FeatureId, text: &str, span: Span) -> Option<Value> {
+        let parsed = literal::parse(self.model, &self.model[feature].shape, text).map_err(|expected| {
+            let message = format!("this is no value of `{}`", self.model.feature_title(feature));
+            self.report(Diagnostic::error("xmi::bad_value", message).at(span).label(format!("expected {expected}")));
+        });
+        parsed.ok()
+    }
+}
