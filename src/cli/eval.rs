@@ -125,7 +125,8 @@ fn run_batch(input: &mut Input, worlds: &[Instance], path: &Path, console: &Cons
 /// A rejected expression is an answer like any other. A question without an answer is also a problem.
 fn reply(spec: &Spec, worlds: &[Instance], question: Question) -> (Option<Json>, Option<Diagnostic>) {
     let Question { id, subject, ocl, repeat } = question;
-    let unknown = |problem: Diagnostic| (Some(json!({"id": id, "value": "unknown", "why": problem.message})), Some(problem));
+    let unknown =
+        |problem: Diagnostic| (Some(json!({"id": id, "value": "unknown", "why": problem.message})), Some(problem));
     let context = match Context::at(worlds, subject.as_deref()) {
         Ok(context) => context,
         Err(problem) => return unknown(problem),
@@ -143,10 +144,12 @@ impl<'a> Context<'a> {
     /// In the first world that has the object.
     fn at(worlds: &'a [Instance], fragment: Option<&str>) -> Result<Self, Diagnostic> {
         let Some(fragment) = fragment else { return Ok(Self { world: worlds.first(), subject: None }) };
-        let found = worlds.iter().find_map(|world| Some(Self { world: Some(world), subject: Some(world.find(fragment)?) }));
+        let found =
+            worlds.iter().find_map(|world| Some(Self { world: Some(world), subject: Some(world.find(fragment)?) }));
         found.ok_or_else(|| {
             let known = worlds.iter().flat_map(|world| world.objects.ids().map(|object| world.fragment(object)));
-            Diagnostic::error("eval::unknown_object", format!("the instance has no object at `{fragment}`")).suggest(fragment, known)
+            Diagnostic::error("eval::unknown_object", format!("the instance has no object at `{fragment}`"))
+                .suggest(fragment, known)
         })
     }
 
@@ -178,7 +181,11 @@ fn caveats(incidents: Incidents) -> Vec<Diagnostic> {
         (incidents.no_body, "eval::no_body", "an operation or feature that is implemented outside the model"),
         (incidents.broken_body, "eval::broken_body", "a body or derivation that has an error"),
         (incidents.quirk, "eval::quirk", "a rounded quotient, or on a point where Eclipse differs from OCL 2.4"),
-        (incidents.unordered, "eval::unordered", "the order of a Set or Bag, which another engine may choose otherwise"),
+        (
+            incidents.unordered,
+            "eval::unordered",
+            "the order of a Set or Bag, which another engine may choose otherwise",
+        ),
     ];
     let raised = all.into_iter().filter(|&(is_raised, ..)| is_raised);
     raised.map(|(_, code, cause)| Diagnostic::note(code, format!("the value may rest on {cause}"))).collect()

@@ -2,6 +2,7 @@
 
 mod completions;
 mod console;
+mod eval;
 mod input;
 
 use std::num::NonZeroUsize;
@@ -40,12 +41,14 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    Eval(eval::Args),
     Completions(completions::Args),
 }
 
 impl Command {
     fn run(self, console: &Console) -> Outcome {
         match self {
+            Self::Eval(args) => eval::run(args, console),
             Self::Completions(args) => completions::run(args, console),
         }
     }

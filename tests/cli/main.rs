@@ -1,4 +1,5 @@
 //! End-to-end tests of the binary: one module for each topic.
 
+mod eval;
 mod frame;
 mod sandbox;

@@ -182,9 +182,11 @@ impl Evaluator<'_> {
         Some(Value::Bool(true))
     }
 
-    /// Eclipse gives a loop's result the kind of its static type, whatever the source turned out to be.
+    /// Eclipse gives a loop's result the kind of its static type, whatever the source turned out to be,
+    /// and takes the abstract `Collection` for a Bag.
     fn result_kind(&mut self, it: &Loop<'_>, source: &Collection, otherwise: CollectionKind) -> CollectionKind {
-        let kind = kind_of(&it.expr.ty).unwrap_or(otherwise);
+        let is_abstract = it.expr.ty.is_collection() && it.op != LoopOp::Closure;
+        let kind = kind_of(&it.expr.ty).unwrap_or(if is_abstract { CollectionKind::Bag } else { otherwise });
         if kind.is_ordered() {
             self.note_order(source);
         }

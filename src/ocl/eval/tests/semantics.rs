@@ -127,6 +127,7 @@ fn loops_meet_undefined_values_as_eclipse_does() {
         Set{1..4}->exists(a, b | a * b = 12) => true
         Sequence{7}->collect(n | Sequence{n, null}) => Sequence{7}
         Sequence{7}->collect(n | null) => Sequence{null}
+        let all : Collection(Integer) = Set{7} in all->select(true) => Bag{7}
         Set{'pp', 'q'}->sortedBy(size()) => OrderedSet{'q', 'pp'}
         Sequence{1..5}->iterate(n; product : Integer = 1 | product * n) => 120
         Sequence{20}->closure(n | n.div(3)) => OrderedSet{20, 6, 2, 0}",
