@@ -6,6 +6,8 @@ mod cycles;
 mod definitions;
 mod naming;
 mod overriding;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 

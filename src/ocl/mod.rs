@@ -5,6 +5,8 @@ mod check;
 mod compile;
 mod eval;
 mod expr;
+#[cfg(test)]
+mod fixtures;
 mod library;
 mod print;
 pub(crate) mod regex;

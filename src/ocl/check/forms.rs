@@ -9,9 +9,6 @@ use crate::ocl::syntax::{Declaration, Name, Node, Path, Syntax, TypeSyntax};
 use crate::ocl::{CollectionPart, Expr, ExprKind, LoopOp, VarId};
 use crate::source::{Diagnostic, TextRange};
 
-/// The parts of a tuple type, counted through all its levels. A few `let`s could otherwise square it again and again.
-const MAX_TYPE_SIZE: usize = 10_000;
-
 impl Checker<'_> {
     pub(super) fn conditional(&mut self, test: &Node, then: &Node, otherwise: &Node, range: TextRange) -> Checked {
         let (test, then, otherwise) = (self.condition(test), self.expr(then), self.expr(otherwise));
@@ -131,11 +128,6 @@ impl Checker<'_> {
             return Err(self.report(error, pair[1].0.range));
         }
         let ty = Type::Tuple(checked.iter().map(|(name, (_, ty))| (name.text.clone(), ty.clone())).collect());
-        if type_size(&ty) > MAX_TYPE_SIZE {
-            let error =
-                Diagnostic::error("ocl::limit", format!("this tuple has more than {MAX_TYPE_SIZE} parts in all"));
-            return Err(self.report(error, range));
-        }
         let parts = checked.into_iter().map(|(name, (value, _))| (Arc::from(name.text.as_str()), value)).collect();
         Ok(self.node(ExprKind::Tuple(parts), ty, range))
     }
@@ -196,13 +188,5 @@ fn parse_value(ty: &Type, text: &str) -> Option<Value> {
         Type::Date => parse_date(text).map(Value::Date),
         Type::String | Type::Opaque(_) => Some(Value::string(text)),
         _ => None,
-    }
-}
-
-fn type_size(ty: &Type) -> usize {
-    match ty {
-        Type::Tuple(parts) => 1 + parts.iter().map(|(_, part)| type_size(part)).sum::<usize>(),
-        Type::Collection(_, element) => type_size(element),
-        _ => 1,
     }
 }

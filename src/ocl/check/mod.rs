@@ -7,6 +7,8 @@ mod members;
 mod navigation;
 mod operators;
 mod states;
+#[cfg(test)]
+mod tests;
 mod type_names;
 mod typing;
 
@@ -20,6 +22,9 @@ use super::syntax::{Node, Syntax, nonstandard};
 use super::{Body, Builtin, Dialect, Expr, ExprKind, VarId, Variable, print_type};
 use crate::model::{ClassModel, PackageId, Type, Value};
 use crate::source::{Diagnostic, Snippet, TextRange};
+
+/// The collections and tuple parts in one type. A few `let`s could otherwise square their number again and again.
+const MAX_TYPE_SIZE: usize = 2_000;
 
 /// An error that is already among the checker's diagnostics.
 #[derive(Clone, Copy, Debug)]
@@ -103,6 +108,16 @@ impl<'a> Checker<'a> {
     }
 
     pub fn expr(&mut self, node: &Node) -> Checked {
+        let expr = self.expr_of_any_size(node)?;
+        if typing::size(&expr.ty) > MAX_TYPE_SIZE {
+            let error =
+                Diagnostic::error("ocl::limit", format!("the type of this has more than {MAX_TYPE_SIZE} parts"));
+            return Err(self.report(error, node.range));
+        }
+        Ok(expr)
+    }
+
+    fn expr_of_any_size(&mut self, node: &Node) -> Checked {
         let range = node.range;
         match &*node.syntax {
             Syntax::Literal(value) => Ok(self.literal(value.clone(), range)),

@@ -20,7 +20,14 @@ impl Checker<'_> {
             let owner = self.named_type(owner)?;
             return self.static_member(&owner, member, range);
         }
-        let source = self.expr(source)?;
+        let mut source = self.expr(source)?;
+        if let (ExprKind::Literal(Value::Type(ty)), true, Dialect::Use) =
+            (&source.kind, member.arrow, self.site.dialect)
+        {
+            // USE lets a class stand for its instances.
+            self.next_id -= 1;
+            source = self.all_instances(&ty.clone(), false, source.range)?;
+        }
         self.navigate(source, member, range)
     }
 

@@ -70,6 +70,14 @@ pub(crate) fn innermost(ty: &Type) -> &Type {
     if ty.is_collection() { innermost(ty.element()) } else { ty }
 }
 
+pub(super) fn size(ty: &Type) -> usize {
+    match ty {
+        Type::Tuple(parts) => 1 + parts.iter().map(|(_, part)| size(part)).sum::<usize>(),
+        Type::Collection(_, inner) | Type::Meta(inner) => 1 + size(inner),
+        _ => 1,
+    }
+}
+
 pub(super) fn kind_of(ty: &Type) -> CollectionKind {
     if let Type::Collection(kind, _) = ty { *kind } else { CollectionKind::Collection }
 }

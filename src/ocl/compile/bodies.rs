@@ -14,7 +14,7 @@ impl Compiler {
         for task in &tasks {
             match task.purpose {
                 Purpose::Constraint(kind) => self.constraint(task, kind),
-                Purpose::Initial => drop(self.value(task)),
+                Purpose::Initial => drop(self.value(task, true)),
                 _ => self.implementation(task),
             }
         }
@@ -99,14 +99,15 @@ impl Compiler {
         checked.ok().filter(|(body, _)| body.expr.ty == Type::String).map(|checked| self.keep(checked))
     }
 
-    fn value(&mut self, task: &Task) -> Option<(Body, usize)> {
+    /// With `coerced` the value is held to the declared type.
+    fn value(&mut self, task: &Task, coerced: bool) -> Option<(Body, usize)> {
         let model = &self.spec.model;
         let (shape, inputs) = match &task.subject {
             Subject::Operation(_, id, parameters) => (model[*id].result.as_ref(), parameters.as_slice()),
             Subject::Feature(_, id) => (Some(&model[*id].shape), &[][..]),
             _ => return None,
         };
-        let wanted = shape.map_or(Type::Any, |shape| shape.ocl_type());
+        let wanted = shape.filter(|_| coerced).map_or(Type::Any, |shape| shape.ocl_type());
         let node = task.clause.body.as_ref().ok()?;
         let assigned = assigned_result(node);
         self.check(task, inputs, |checker| checker.value(assigned.as_ref().unwrap_or(node), &wanted)).ok()
@@ -115,13 +116,13 @@ impl Compiler {
     /// The expression is checked again later, so nothing is reported now.
     pub(super) fn infer_type(&mut self, task: &Task) -> Type {
         let before = self.diagnostics.len();
-        let checked = self.value(task);
+        let checked = self.value(task, false);
         self.diagnostics.truncate(before);
         checked.map_or(Type::Any, |(body, _)| body.expr.ty)
     }
 
     fn implementation(&mut self, task: &Task) {
-        let checked = self.value(task);
+        let checked = self.value(task, true);
         let (class, known) = match task.subject {
             Subject::Operation(class, id, _) => (class, self.spec.operation_bodies(id)),
             Subject::Feature(class, id) => (class, self.spec.derivations(id)),

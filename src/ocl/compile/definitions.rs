@@ -7,7 +7,7 @@ use crate::model::{
 };
 use crate::ocl::check::{Checked, Site, conforms, innermost};
 use crate::ocl::syntax::{Clause, ClauseKind, Declaration, Name, Signature};
-use crate::source::Diagnostic;
+use crate::source::{Diagnostic, Severity};
 
 /// A signature with its types resolved.
 struct Declared {
@@ -116,7 +116,7 @@ impl Compiler {
         subject
     }
 
-    /// The member of a `context` line. As in Pivot, one that the model lacks is declared by the line.
+    /// The member of a `context` line. One that the model lacks is declared by the line, if that says enough.
     pub(super) fn member_subject(
         &mut self,
         site: &Site,
@@ -146,8 +146,9 @@ impl Compiler {
         if declared.parameters.is_none() && declared.result.is_none() {
             return self.unresolved(context, complaint);
         }
-        let severity = crate::source::Severity::Warning;
-        self.diagnostics.push(Diagnostic { severity, ..complaint.label("taken as its declaration") });
+
+        self.diagnostics
+            .push(Diagnostic { severity: Severity::Warning, ..complaint.label("taken as its declaration") });
         self.add(site, class, name, declared, false)
     }
 
@@ -184,14 +185,39 @@ impl Compiler {
         }
         self.spec.model.reindex();
         for task in tasks.iter().filter(|task| task.purpose == Purpose::UntypedValue) {
-            let shape = shape_of(self.infer_type(task));
-            match task.subject {
-                Subject::Operation(_, id, _) => self.spec.model.operations[id.index()].result = Some(shape),
-                Subject::Feature(_, id) => self.spec.model.features[id.index()].shape = shape,
-                _ => {}
+            let inferred = shape_of(self.infer_type(task));
+            if let Some(shape) = self.computed_shape(task) {
+                *shape = inferred;
             }
         }
+        for task in tasks.iter().filter(|task| task.purpose == Purpose::Value) {
+            self.widen_to_real(task);
+        }
         self.spec.model.reindex();
+    }
+
+    /// The shape of what the task computes, unless some objects store it.
+    fn computed_shape(&mut self, task: &Task) -> Option<&mut Shape> {
+        let model = &mut self.spec.model;
+        match task.subject {
+            Subject::Operation(_, id, _) => model.operations[id.index()].result.as_mut(),
+            Subject::Feature(class, id) if class == model[id].owner => Some(&mut model.features[id.index()].shape),
+            _ => None,
+        }
+    }
+
+    /// Pivot hands on a quotient as it is, also where an integer was declared.
+    fn widen_to_real(&mut self, task: &Task) {
+        let is_integer = self.computed_shape(task).is_some_and(|shape| shape.ty == Type::Integer);
+        if is_integer
+            && *self.infer_type(task).element() == Type::Real
+            && let Some(shape) = self.computed_shape(task)
+        {
+            *shape = Shape { ty: Type::Real, multiplicity: shape.multiplicity, ..Shape::default() };
+            let warning = Diagnostic::warning("ocl::doubtful", "expected `Integer`, found `Real`");
+            let warning = warning.help("it is not rounded: use `div`, `floor()` or `round()`");
+            self.diagnostics.push(warning.at(task.site.snippet.span(task.clause.range)));
+        }
     }
 
     fn keeps_initial_value(&self, class: ClassId, feature: FeatureId) -> bool {

@@ -3,6 +3,8 @@
 mod expression;
 mod literals;
 mod members;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use literals::{print_name, print_type, print_value};
 pub(crate) use members::missing_in_use;

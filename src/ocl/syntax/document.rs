@@ -44,7 +44,10 @@ impl Parser<'_> {
         let opens_clause = |ahead| CLAUSE_KEYWORDS.contains(&self.text(ahead)) && self.text(ahead + 1) == ":";
         match self.text(0) {
             "endpackage" => true,
-            "context" | "package" => self.is_name(1) && !opens_clause(1),
+            "context" | "package" => {
+                let is_keyword = CLAUSE_KEYWORDS.contains(&self.text(1)) || self.text(1) == "context";
+                self.is_name(1) && !(is_keyword && (self.is_name(2) || self.text(2) == ":"))
+            }
             "import" | "include" | "library" => {
                 matches!(self.peek(1).kind, Kind::String(_))
                     || (self.is_name(1) && !opens_clause(1) && self.position == 0)
@@ -121,8 +124,9 @@ impl Parser<'_> {
     }
 
     fn heading(&mut self) -> Heading {
-        let first = self.text(0).to_owned();
+        let (first, position) = (self.text(0).to_owned(), self.position);
         self.context().unwrap_or_else(|error| {
+            self.position = position;
             self.skip_to_heading();
             Heading::Broken(first, *error)
         })

@@ -5,6 +5,8 @@ mod document;
 mod expression;
 mod lexer;
 mod parser;
+#[cfg(test)]
+mod tests;
 mod types;
 
 pub(super) use ast::*;

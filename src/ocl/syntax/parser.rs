@@ -87,9 +87,9 @@ impl<'a> Parser<'a> {
         let Token { kind, range } = self.peek(0);
         let (message, range) = match kind {
             Kind::Error(message) => return self.located(Diagnostic::error("ocl::syntax", message), *range),
-            Kind::End => {
+            _ if self.at_end() || self.at_heading() => {
                 let last = self.tokens[self.position.saturating_sub(1)].range;
-                let error = Diagnostic::error("ocl::syntax", format!("expected {what}, but the text ends"));
+                let error = Diagnostic::error("ocl::syntax", format!("expected {what}, but the expression ends"));
                 return self.located(error.label(format!("{what} must follow")), last);
             }
             Kind::String(_) => (format!("expected {what}, found a string"), *range),
