@@ -1,5 +1,6 @@
 //! The command line: one file per subcommand. The only place that prints or picks an exit code.
 
+mod check;
 mod completions;
 mod console;
 mod eval;
@@ -42,6 +43,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Eval(eval::Args),
+    Check(check::Args),
     Completions(completions::Args),
 }
 
@@ -49,6 +51,7 @@ impl Command {
     fn run(self, console: &Console) -> Outcome {
         match self {
             Self::Eval(args) => eval::run(args, console),
+            Self::Check(args) => check::run(args, console),
             Self::Completions(args) => completions::run(args, console),
         }
     }

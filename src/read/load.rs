@@ -8,7 +8,7 @@ use super::ecore::types::Library;
 use super::uri::{Resolver, entries, has_extension, split_fragment};
 use super::xml::{Document, looks_like_xml};
 use super::{Loaded, Notation, Request, ecore, folder, uml, use_model};
-use crate::model::ClassModel;
+use crate::model::{ClassModel, FeatureId};
 use crate::ocl::{self, Embedded};
 use crate::source::{Diagnostic, FileId, Snippet, Sources, Span};
 
@@ -42,6 +42,7 @@ pub(crate) fn load(request: &Request, sources: &mut Sources, diagnostics: &mut V
     let (model, embedded) = loader.read_models(notation, &documents)?;
     loader.report_guesses(&model);
     let spec = ocl::compile(model, embedded, documents, loader.diagnostics);
+    loader.diagnostics.extend(spec.model.feature_ids().filter_map(|feature| never_set(&spec.model, feature)));
     Some(Loaded {
         spec,
         notation,
@@ -254,6 +255,19 @@ impl Loader<'_> {
             }
         }
     }
+}
+
+/// The warning for a required feature that nothing gives a value.
+fn never_set(model: &ClassModel, feature: FeatureId) -> Option<Diagnostic> {
+    let declared = &model[feature];
+    let is_set_by_opposite = declared.opposite.is_some_and(|back| model.is_settable(model[back].owner, back));
+    let lacks_value = |&class: &_| model.is_implemented_elsewhere(class, feature) && !model[class].is_abstract;
+    let is_required = declared.shape.multiplicity.lower > 0 && !declared.shape.never_null;
+    (is_required && !is_set_by_opposite && model.subclasses(declared.owner).iter().any(lacks_value)).then(|| {
+        let message = format!("`{}` is required, but no file can set it", model.feature_title(feature));
+        let warning = Diagnostic::warning("model::never_set", message).at(declared.origin.span);
+        warning.label("it stays unset in every test").help("give it a default, or a derivation in an `.ocl` file")
+    })
 }
 
 fn notation_of(document: &Document) -> Option<Notation> {

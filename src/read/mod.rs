@@ -17,6 +17,7 @@ pub(crate) mod xml;
 use std::path::PathBuf;
 
 use crate::ocl::Spec;
+pub(crate) use folder::{OUTPUT_MANIFEST, instance_files};
 pub(crate) use instance::{Instance, read_instance, read_instance_bytes};
 pub(crate) use load::load;
 pub(crate) use value_json::value_from_json;

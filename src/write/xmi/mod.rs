@@ -163,7 +163,8 @@ impl Writer<'_> {
                 is_own_partner || !self.is_written(objects.class_of(target), back)
             })
         };
-        if is_reserved(&declared.name) || targets().any(is_alone) {
+        let repeats_itself = targets().filter(|&target| target == object).nth(1).is_some();
+        if is_reserved(&declared.name) || repeats_itself || targets().any(is_alone) {
             for target in targets() {
                 let mut link = self.member(feature, target);
                 set(&mut link, "href", format!("#{}", self.fragments[target.index()]));
