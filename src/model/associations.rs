@@ -72,6 +72,13 @@ pub(crate) struct Refinement {
     pub stored_in: Option<FeatureId>,
 }
 
+/// The OCL that lowering added, which a notation with associations and refinements need not state.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct LoweredOcl {
+    pub of_links: Vec<String>,
+    pub of_refinements: Vec<String>,
+}
+
 impl LoweredEnd {
     /// Every feature that exists for the sake of this end.
     pub fn features(&self) -> impl Iterator<Item = FeatureId> + '_ {
@@ -104,6 +111,24 @@ impl ClassModel {
         self.is_settable(class, feature)
             && !self[feature].derived
             && self.end_of(feature).is_none_or(|(_, end)| end.owned_by_class)
+    }
+
+    /// The association whose links are objects of this class, or of the nearest that it inherits from.
+    pub fn association_of_links(&self, class: ClassId) -> Option<&Association> {
+        self.lineage(class).iter().find_map(|&ancestor| self.reified_by(ancestor))
+    }
+
+    /// The feature that holds the values of this one: itself, unless it is a view of one that it redefines.
+    pub fn stored_feature(&self, feature: FeatureId) -> FeatureId {
+        let refinement = self.refinements.iter().find(|refinement| refinement.feature == feature);
+        refinement.and_then(|refinement| refinement.stored_in).unwrap_or(feature)
+    }
+
+    /// The links of USE's `job[role]`, where the role is that of the object from which it starts.
+    pub fn links_from_role(&self, class: ClassId, name: &str, role: &str) -> Option<FeatureId> {
+        let is_called = |links: ClassId| default_role(&self[links].name) == name;
+        let mut ends = self.association_ends().filter(|(association, _)| association.link_class.is_some_and(is_called));
+        ends.find(|(_, end)| end.name == role && self.conforms(class, end.class))?.1.lowered.links
     }
 
     /// The feature that OCL 2.4 calls by the name of a class, where earlier versions lower its first letter: an

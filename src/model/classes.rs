@@ -18,6 +18,7 @@ pub(crate) struct ClassModel {
     /// The UML metaclass of each class that is not declared as a plain one, such as `Interface` or `DataType`.
     pub metaclasses: std::collections::BTreeMap<ClassId, String>,
     pub states: Vec<StateInfo>,
+    pub lowered_ocl: LoweredOcl,
     tables: Vec<ClassTable>,
     /// A feature has the same slot in every class that inherits it.
     slots: Vec<u32>,

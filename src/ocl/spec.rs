@@ -68,7 +68,7 @@ pub(crate) struct Spec {
     /// One more than the highest expression id.
     pub expr_count: usize,
     /// Whether some of the OCL is in the dialect of USE.
-    pub(super) has_use_dialect: bool,
+    pub has_use_dialect: bool,
     /// For each operation, its own body and those that override it, by the class that declares them.
     pub(super) operation_bodies: FxHashMap<OperationId, Vec<(ClassId, Implementation)>>,
     pub(super) derivations: FxHashMap<FeatureId, Vec<(ClassId, Implementation)>>,

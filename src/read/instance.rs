@@ -5,6 +5,7 @@ use std::sync::OnceLock;
 
 use rustc_hash::FxHashMap;
 
+use super::use_model::script;
 use super::xml::{Document, looks_like_xml};
 use super::{Loaded, xmi};
 use crate::model::{ObjectId, ObjectModel, Origin};
@@ -82,11 +83,15 @@ fn read_file(
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Option<Vec<Instance>> {
     let source = sources.file(file);
+    if script::is_script(&source.path, &source.text) {
+        let (objects, origins) = script::run(loaded.spec_for_soil(), file, sources, diagnostics)?;
+        return Some(vec![Instance::new("", file, objects, origins)]);
+    }
     if !looks_like_xml(&source.text) {
-        let message = format!("`{}` is no instance of the model: it is not XML", source.path.display());
+        let message = format!("`{}` is no instance of the model: it is neither XML nor SOIL", source.path.display());
         diagnostics.push(Diagnostic::error("read::unknown_format", message));
         return None;
     }
     let document = Document::parse(sources, file).map_err(|error| diagnostics.push(error)).ok()?;
-    Some(vec![xmi::read(&loaded.spec.model, document, &loaded.resolver, sources, diagnostics)?])
+    Some(vec![xmi::read(loaded.model_for_xmi(), document, &loaded.resolver, sources, diagnostics)?])
 }

@@ -48,6 +48,8 @@ pub(crate) fn load(request: &Request, sources: &mut Sources, diagnostics: &mut V
         notation,
         model_file: first_file.unwrap_or_else(|| request.model.clone()),
         resolver: loader.resolver,
+        as_ecore: Default::default(),
+        as_use: Default::default(),
     })
 }
 

@@ -15,11 +15,14 @@ pub(crate) mod xmi;
 pub(crate) mod xml;
 
 use std::path::PathBuf;
+use std::sync::OnceLock;
 
+use crate::model::ClassModel;
 use crate::ocl::Spec;
 pub(crate) use folder::{OUTPUT_MANIFEST, instance_files};
 pub(crate) use instance::{Instance, read_instance, read_instance_bytes};
 pub(crate) use load::load;
+pub(crate) use use_model::script::HIDDEN_COMMAND;
 pub(crate) use value_json::value_from_json;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,4 +48,28 @@ pub(crate) struct Loaded {
     pub model_file: PathBuf,
     /// Finds the files that instances refer to.
     pub resolver: uri::Resolver,
+    as_ecore: OnceLock<ClassModel>,
+    as_use: OnceLock<Spec>,
+}
+
+impl Loaded {
+    /// The class model against which XMI instances are written and read.
+    pub fn model_for_xmi(&self) -> &ClassModel {
+        match self.notation {
+            Notation::Ecore => &self.spec.model,
+            _ => self.as_ecore.get_or_init(|| self.spec.model.as_ecore()),
+        }
+    }
+
+    /// The specification against which SOIL scripts are written and run.
+    pub fn spec_for_soil(&self) -> &Spec {
+        if self.notation == Notation::Use {
+            return &self.spec;
+        }
+        self.as_use.get_or_init(|| {
+            let mut spec = self.spec.clone();
+            (spec.model, spec.has_use_dialect) = (spec.model.as_use(self.notation == Notation::Ecore), true);
+            spec
+        })
+    }
 }

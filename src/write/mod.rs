@@ -1,5 +1,7 @@
 //! Writes object models and class models. Knows no solver.
 
+pub(crate) mod class_model;
+pub(crate) mod soil;
 mod value_json;
 pub(crate) mod xmi;
 mod xml;

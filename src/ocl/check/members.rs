@@ -3,6 +3,7 @@
 use super::typing::{innermost, overlaps};
 use super::{Checker, Reported};
 use crate::model::{ClassId, ClassModel, Feature, FeatureId, OperationId, Type};
+use crate::ocl::Dialect;
 use crate::ocl::library::{LOOPS, SIGNATURES, SYNONYMS, Signature, TYPE_OPERATIONS, UNSUPPORTED, meaning};
 use crate::ocl::syntax::{Member, Name, Node, Path};
 use crate::ocl::{LoopOp, TypeOp, VarId};
@@ -105,7 +106,10 @@ impl Checker<'_> {
     fn property(&self, ty: &Type, name: &str, role: Option<&Path>) -> Option<Meaning> {
         match ty {
             Type::Class(class) => {
-                let links = role.and_then(|role| self.model.feature_by_class_name(*class, name, Some(&role.name.text)));
+                let links = role.and_then(|role| match self.site.dialect {
+                    Dialect::Eclipse => self.model.feature_by_class_name(*class, name, Some(&role.name.text)),
+                    Dialect::Use => self.model.links_from_role(*class, name, &role.name.text),
+                });
                 let feature = || {
                     self.model
                         .feature_named(*class, name)

@@ -27,12 +27,20 @@ fn quoted(text: &str) -> String {
 }
 
 pub(crate) fn print_type(model: &ClassModel, ty: &Type) -> String {
-    Names { model, dialect: Dialect::Eclipse }.ty(ty)
+    type_in(Dialect::Eclipse, model, ty)
+}
+
+pub(crate) fn type_in(dialect: Dialect, model: &ClassModel, ty: &Type) -> String {
+    Names { model, dialect }.ty(ty)
 }
 
 /// A literal; `None` if the value holds an object, for which OCL has none.
 pub(crate) fn print_value(model: &ClassModel, value: &Value) -> Option<Printed> {
-    Names { model, dialect: Dialect::Eclipse }.value(value)
+    literal_in(Dialect::Eclipse, model, value)
+}
+
+pub(crate) fn literal_in(dialect: Dialect, model: &ClassModel, value: &Value) -> Option<Printed> {
+    Names { model, dialect }.value(value)
 }
 
 #[derive(Clone, Copy)]

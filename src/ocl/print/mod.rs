@@ -6,7 +6,7 @@ mod members;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use literals::{print_name, print_type, print_value};
+pub(crate) use literals::{literal_in, print_name, print_type, print_value, type_in};
 pub(crate) use members::missing_in_use;
 
 use super::{Body, Dialect, Expr, Spec, VarId};

@@ -11,7 +11,7 @@ mod text;
 pub(crate) use associations::add_association;
 pub(crate) use text::{Rules, quoted};
 
-use crate::model::ClassModel;
+use crate::model::{ClassModel, LoweredOcl};
 use crate::ocl::Embedded;
 
 /// Indexes the model, and adds the OCL that its associations and refinements stand for.
@@ -21,9 +21,13 @@ pub(crate) fn finish(model: &mut ClassModel, embedded: &mut Vec<Embedded>) {
     model.reindex();
     let plan = refinements::plan(model, embedded);
     model.reindex();
+    let declared = embedded.len();
     let mut rules = Rules { model, embedded };
     for association in &model.associations {
         links::add_rules(&mut rules, association);
     }
+    let of_links = rules.embedded.len() - declared;
     plan.add_rules(&mut rules);
+    let mut texts = embedded[declared..].iter().map(|added| added.text.text.clone());
+    model.lowered_ocl = LoweredOcl { of_links: texts.by_ref().take(of_links).collect(), of_refinements: texts.collect() };
 }

@@ -31,11 +31,12 @@ pub(super) fn origin(name: Piece) -> Origin {
 }
 
 impl<'a> Builder<'a> {
-    pub fn new(name: Option<Piece>, file: &Path, diagnostics: &'a mut Vec<Diagnostic>) -> Self {
-        let origin = name.map(origin).unwrap_or_default();
-        let name = name.map_or("model", |name| name.text).to_owned();
+    pub fn new(main: &syntax::Model, file: &Path, diagnostics: &'a mut Vec<Diagnostic>) -> Self {
+        let ns_uri = main.namespace.unwrap_or_default().to_owned();
+        let origin = main.name.map(origin).unwrap_or_default();
+        let name = main.name.map_or("model", |name| name.text).to_owned();
         let mut model = ClassModel::default();
-        model.packages.push(Package { name, file: Some(file.to_owned()), origin, ..Package::default() });
+        model.packages.push(Package { name, ns_uri, file: Some(file.to_owned()), origin, ..Package::default() });
         Self { model, embedded: Vec::new(), diagnostics, types: FxHashMap::default() }
     }
 
@@ -205,7 +206,8 @@ impl<'a> Builder<'a> {
             let is_there =
                 |feature: &Feature| feature.name == parameter.name.text && self.model.conforms(class, feature.owner);
             if !self.model.features.iter().any(is_there) {
-                let attribute = syntax::Attribute { declared: parameter.clone(), derivation: None, initial: None };
+                let declared = parameter.clone();
+ let attribute = syntax::Attribute { declared, derivation: None, initial: None, bounds: None };
                 self.add_attribute(class, &attribute);
             }
         }
@@ -213,7 +215,9 @@ impl<'a> Builder<'a> {
 
     fn add_attribute(&mut self, owner: ClassId, attribute: &syntax::Attribute) {
         let Declaration { name, ty } = &attribute.declared;
-        let shape = self.shape(ty);
+        let mut shape = self.shape(ty);
+        let bounded = attribute.bounds.map(|(lower, upper)| Multiplicity { lower, upper, ..shape.multiplicity });
+        shape.multiplicity = bounded.filter(|bounded| bounded.is_many() == shape.multiplicity.is_many()).unwrap_or(shape.multiplicity);
         let default = attribute.initial.and_then(|initial| self.initial_value(initial, &shape));
         if let Some(derivation) = attribute.derivation {
             self.embed(Role::Derivation(owner, self.model.features.len().into()), None, derivation.snippet());

@@ -6,6 +6,7 @@ mod constraints;
 mod cursor;
 mod machines;
 mod parser;
+pub(super) mod script;
 mod syntax;
 #[cfg(test)]
 mod tests;
@@ -38,7 +39,7 @@ pub(crate) fn read(
         diagnostics.push(error.at(faults.first().and_then(|fault| fault.span)));
         return None;
     }
-    let mut builder = Builder::new(files[0].name, &sources.file(file).path, &mut faults);
+    let mut builder = Builder::new(&files[0], &sources.file(file).path, &mut faults);
     builder.add_types(&files);
     builder.add_members(&files);
     builder.add_associations(&files);

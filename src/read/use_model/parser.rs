@@ -13,7 +13,7 @@ const ASSOCIATION_KEYWORDS: [&str; 3] = ["association", "aggregation", "composit
 const SECTIONS: [&str; 6] = ["between", "attributes", "operations", "constraints", "statemachines", "end"];
 
 pub(super) fn parse<'a>(text: Piece<'a>, diagnostics: &mut Vec<Diagnostic>) -> Model<'a> {
-    let mut parser = Parser { cursor: Cursor::new(text), model: Model::default(), errors: Vec::new() };
+    let mut parser = Parser { cursor: Cursor::new(text), model: Model::default(), errors: Vec::new(), bounds: None };
     parser.items(|_| false, at_declaration, Parser::top_level);
     diagnostics.append(&mut parser.errors);
     parser.model
@@ -23,6 +23,8 @@ struct Parser<'a> {
     cursor: Cursor<'a>,
     model: Model<'a>,
     errors: Vec<Diagnostic>,
+    /// The multiplicity that an annotation gives the next attribute.
+    bounds: Option<(u32, Option<u32>)>,
 }
 
 /// Most of these keywords are also legal names, so the word after them decides.
@@ -94,12 +96,22 @@ impl<'a> Parser<'a> {
     fn skip_trivia(&mut self) {
         loop {
             if at_annotation(&self.cursor) {
-                let start = self.cursor.position;
-                while !(self.cursor.at_end() || self.cursor.advance().text == ")") {}
-                self.model.annotations.push(self.cursor.since(start));
+                self.annotation();
             } else if !self.cursor.eat(";") {
                 return;
             }
+        }
+    }
+
+    fn annotation(&mut self) {
+        let start = self.cursor.position;
+        let (name, key, value) = (self.cursor.ahead(1).text, self.cursor.ahead(3).text, self.cursor.ahead(5));
+        while !(self.cursor.at_end() || self.cursor.advance().text == ")") {}
+        let (whole, value) = (self.cursor.since(start), value.text.trim_matches('"'));
+        match (name, key) {
+            ("Namespace", "uri") => self.model.namespace = Some(value),
+            ("Multiplicity", "value") => self.bounds = range(&mut Cursor::new(Piece { text: value, ..whole })).ok(),
+            _ => self.model.annotations.push(whole),
         }
     }
 
@@ -193,7 +205,8 @@ impl<'a> Parser<'a> {
     }
 
     fn attribute(&mut self) -> Parsed<Attribute<'a>> {
-        let mut attribute = Attribute { declared: self.cursor.declaration()?, derivation: None, initial: None };
+        let bounds = self.bounds.take();
+        let mut attribute = Attribute { declared: self.cursor.declaration()?, derivation: None, initial: None, bounds };
         while self.at_attribute_value() {
             let is_initial = self.cursor.advance().text == "init";
             self.cursor.advance();

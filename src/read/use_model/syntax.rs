@@ -52,6 +52,8 @@ pub(super) struct Declaration<'a> {
 #[derive(Debug, Default)]
 pub(super) struct Model<'a> {
     pub name: Option<Piece<'a>>,
+    /// From `@Namespace(uri="...")`.
+    pub namespace: Option<&'a str>,
     /// File names, in their quotes.
     pub imports: Vec<Piece<'a>>,
     pub enums: Vec<Enumeration<'a>>,
@@ -59,6 +61,7 @@ pub(super) struct Model<'a> {
     pub associations: Vec<Association<'a>>,
     /// In the order of the file, wherever they stand.
     pub constraints: Vec<Constraint<'a>>,
+    /// Those that mean nothing here.
     pub annotations: Vec<Piece<'a>>,
 }
 
@@ -85,6 +88,8 @@ pub(super) struct Attribute<'a> {
     pub declared: Declaration<'a>,
     pub derivation: Option<Piece<'a>>,
     pub initial: Option<Piece<'a>>,
+    /// From `@Multiplicity(value="...")`.
+    pub bounds: Option<(u32, Option<u32>)>,
 }
 
 #[derive(Clone, Debug)]

@@ -1,0 +1,58 @@
+//! Gives references the associations that UML and USE would declare for them.
+
+use rustc_hash::FxHashSet;
+
+use crate::model::{Aggregation, Association, AssociationEnd, ClassModel, FeatureId, LoweredEnd, Multiplicity, default_role};
+
+impl ClassModel {
+    /// Adds an association for each pair of opposites and each containment that has none, and with
+    /// `every_reference` for each stored reference that holds no repeats.
+    pub fn add_missing_associations(&mut self, every_reference: bool) {
+        let mut placed: FxHashSet<FeatureId> = self.association_ends().flat_map(|(_, end)| end.lowered.features()).collect();
+        let mut features: Vec<FeatureId> = self.feature_ids().collect();
+        // The end of the parts comes second, as USE has it.
+        features.sort_by_key(|&feature| self[feature].opposite.is_some_and(|back| self[back].containment));
+        for feature in features {
+            let declared = &self[feature];
+            let back = declared.opposite.filter(|&back| back != feature);
+            let is_plain = self.is_settable(declared.owner, feature) && declared.shape.multiplicity.unique;
+            let needs_one = back.is_some() || (declared.containment || every_reference) && is_plain;
+            if declared.target().is_none() || !needs_one || !placed.insert(feature) {
+                continue;
+            }
+            placed.extend(back);
+            let ends = vec![back.map_or_else(|| self.return_end(feature), |back| self.end_at(back)), self.end_at(feature)];
+            let name = format!("{}_{}", self[declared.owner].name, declared.name);
+            self.associations.push(Association { name, package: self[declared.owner].package, ends, ..Association::default() });
+        }
+    }
+
+    fn end_at(&self, feature: FeatureId) -> AssociationEnd {
+        let declared = &self[feature];
+        AssociationEnd {
+            name: declared.name.clone(),
+            class: declared.target().unwrap_or_default(),
+            multiplicity: declared.shape.multiplicity,
+            aggregation: if declared.containment { Aggregation::Composite } else { Aggregation::None },
+            owned_by_class: true,
+            lowered: LoweredEnd { navigations: vec![feature], ..LoweredEnd::default() },
+            ..AssociationEnd::default()
+        }
+    }
+
+    /// The end from which a one-way reference starts. No feature leads to it.
+    fn return_end(&self, feature: FeatureId) -> AssociationEnd {
+        let upper = self[feature].containment.then_some(1);
+        AssociationEnd {
+            name: self.return_role(feature),
+            class: self[feature].owner,
+            multiplicity: Multiplicity { lower: 0, upper, ordered: false, unique: true },
+            ..AssociationEnd::default()
+        }
+    }
+
+    /// The role of the objects that hold a one-way reference, such as `depot_of_vehicles`.
+    pub(super) fn return_role(&self, feature: FeatureId) -> String {
+        format!("{}_of_{}", default_role(&self[self[feature].owner].name), self[feature].name)
+    }
+}

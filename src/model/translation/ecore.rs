@@ -1,0 +1,106 @@
+//! A class model as an `.ecore` file can hold it.
+
+use super::names::{Names, ecore_name};
+use crate::model::{ClassModel, FeatureId, PackageId, Type};
+
+/// The namespaces that EMF knows without a file.
+const REGISTERED: [&str; 2] = ["http://www.eclipse.org/emf/2002/Ecore", "http://www.eclipse.org/emf/2003/XMLType"];
+
+/// XMI gives these attributes a meaning of its own.
+const XMI_ATTRIBUTES: [&str; 2] = ["href", "xmlns"];
+
+impl ClassModel {
+    pub fn is_registered(&self, package: PackageId) -> bool {
+        REGISTERED.contains(&self[package].ns_uri.as_str())
+    }
+
+    /// With one root package, a namespace for each package, and names that XMI can write.
+    pub fn as_ecore(&self) -> ClassModel {
+        let mut model = self.clone();
+        model.nest_packages(self.own_packages());
+        let classifiers = model.name_classifiers();
+        model.name_packages(classifiers);
+        model.rename_members(ecore_name, &XMI_ATTRIBUTES);
+        self.feature_ids().for_each(|feature| model.adapt_feature(self, feature));
+        model.mark_return_ends();
+        model.reindex();
+        model
+    }
+
+    fn own_packages(&self) -> Vec<PackageId> {
+        (0..self.packages.len()).map(PackageId::from).filter(|&package| !self.is_registered(package)).collect()
+    }
+
+    /// Moves the packages that have no parent into the first of them that is the user's.
+    pub(super) fn nest_packages(&mut self, mut roots: Vec<PackageId>) {
+        roots.retain(|&package| self[package].parent.is_none());
+        roots.sort_by_key(|&package| self[package].file.is_none() || self.is_registered(package));
+        for (position, package) in roots.iter().enumerate() {
+            self.packages[package.index()].parent = (position > 0).then_some(roots[0]);
+        }
+    }
+
+    /// A fragment finds subpackages and classifiers alike by name, so they are all `siblings`.
+    fn name_packages(&mut self, mut siblings: Vec<Names>) {
+        let mut prefixes = Names::reserving(["xmi", "xsi", "ecore"]);
+        for id in self.own_packages() {
+            let package = &mut self.packages[id.index()];
+            let name = ecore_name(&package.name);
+            package.name = package.parent.map_or(name.clone(), |parent| siblings[parent.index()].claim(name));
+            let prefix = ecore_name(if package.ns_prefix.is_empty() { &package.name } else { &package.ns_prefix });
+            package.ns_prefix = prefixes.claim(if prefix.to_lowercase().starts_with("xml") { format!("_{prefix}") } else { prefix });
+        }
+        let mut namespaces = Names::default();
+        for id in self.own_packages() {
+            let ancestors = std::iter::successors(Some(id), |&package| self[package].parent);
+            let mut path: Vec<String> = ancestors.map(|package| self[package].name.clone()).collect();
+            path.reverse();
+            let package = &mut self.packages[id.index()];
+            let given = package.ns_uri.trim().replace(char::is_whitespace, "%20");
+            let namespace = if given.is_empty() { format!("http:///{}.ecore", path.join("/")) } else { given };
+            package.ns_uri = namespaces.claim(namespace);
+            package.origin.fragment = if path.len() == 1 { "/".to_owned() } else { format!("//{}", path[1..].join("/")) };
+        }
+    }
+
+    /// Gives the names that are taken in each package.
+    fn name_classifiers(&mut self) -> Vec<Names> {
+        let mut names: Vec<Names> = self.packages.iter().map(|_| Names::default()).collect();
+        let classes = self.classes.iter_mut().map(|class| (class.package, &mut class.name));
+        let enums = self.enums.iter_mut().map(|enumeration| (enumeration.package, &mut enumeration.name));
+        let data_types = self.data_types.iter_mut().map(|data_type| (data_type.package, &mut data_type.name));
+        for (package, name) in classes.chain(enums).chain(data_types) {
+            *name = names[package.index()].claim(ecore_name(name));
+        }
+        names
+    }
+
+    /// `original` is the model before any feature was adapted.
+    fn adapt_feature(&mut self, original: &ClassModel, id: FeatureId) {
+        let declared = &original[id];
+        let is_derived = |feature: FeatureId| original.is_computed(original[feature].owner, feature);
+        let feature = &mut self.features[id.index()];
+        feature.opposite = declared.opposite.filter(|&back| !is_derived(back) && !is_derived(id));
+        // No file can set these to nothing, once they have a default.
+        let may_be_none = declared.is_many() || matches!(declared.shape.ty, Type::Enum(_)) && declared.shape.admits_null();
+        if may_be_none && original.is_settable(declared.owner, id) {
+            feature.default = None;
+        }
+    }
+
+    /// An end that exists only because an association has two is transient, so that a file need not write it.
+    fn mark_return_ends(&mut self) {
+        for association in self.associations.iter().filter(|association| association.link_class.is_none()) {
+            for (end, other) in association.ends.iter().zip(association.ends.iter().rev()) {
+                let (Some(&back), Some(&forth)) = (end.lowered.navigations.first(), other.lowered.navigations.first()) else {
+                    continue;
+                };
+                let is_invented = end.name.is_empty() || end.name == self.return_role(forth);
+                let is_free = end.multiplicity.lower == 0 && !end.multiplicity.ordered && !self[back].containment;
+                if is_invented && is_free && !other.name.is_empty() && !self[forth].transient {
+                    self.features[back.index()].transient = true;
+                }
+            }
+        }
+    }
+}

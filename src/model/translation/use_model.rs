@@ -1,0 +1,48 @@
+//! A class model as a `.use` file can hold it.
+
+use super::names::{Names, is_use_keyword, use_name};
+use crate::model::{ClassModel, PackageId};
+
+const BUILT_IN_TYPES: [&str; 6] = ["Boolean", "Integer", "Real", "String", "OclAny", "OclVoid"];
+
+impl ClassModel {
+    /// With names that USE accepts, all in one namespace, and a named association for every link.
+    /// For `every_reference`, see [`ClassModel::add_missing_associations`].
+    pub fn as_use(&self, every_reference: bool) -> ClassModel {
+        let mut model = self.clone();
+        let mut names = Names::reserving(BUILT_IN_TYPES);
+        let classes = model.classes.iter_mut().map(|class| (&mut class.package, &mut class.name));
+        let enums = model.enums.iter_mut().map(|enumeration| (&mut enumeration.package, &mut enumeration.name));
+        for (package, name) in classes.chain(enums) {
+            (*package, *name) = (PackageId::default(), names.claim(use_name(name)));
+        }
+        model.data_types.iter_mut().for_each(|data_type| data_type.name = "String".to_owned());
+        model.rename_members(use_name, &["self"]);
+        model.add_missing_associations(every_reference);
+        for position in 0..model.associations.len() {
+            let association = &model.associations[position];
+            let classes = || association.ends.iter().map(|end| model[end.class].name.as_str()).collect::<Vec<_>>();
+            model.associations[position].name = match association.link_class {
+                Some(class) => model[class].name.clone(),
+                None if association.name.is_empty() => names.claim(classes().join("_")),
+                None => names.claim(use_name(&association.name)),
+            };
+        }
+        model
+    }
+
+    /// Takes back the `_` with which [`ClassModel::as_use`] sets a name apart from a keyword.
+    pub fn restore_use_keywords(&mut self) {
+        let classes = self.classes.iter_mut().map(|class| &mut class.name);
+        let features = self.features.iter_mut().map(|feature| &mut feature.name);
+        let operations = self.operations.iter_mut().map(|operation| &mut operation.name);
+        let roles = self.associations.iter_mut().flat_map(|association| &mut association.ends).map(|end| &mut end.name);
+        let literals = self.enums.iter_mut().flat_map(|enumeration| &mut enumeration.literals);
+        let literals = literals.flat_map(|literal| [&mut literal.name, &mut literal.literal]);
+        for name in classes.chain(features).chain(operations).chain(roles).chain(literals) {
+            if name.strip_suffix('_').is_some_and(is_use_keyword) {
+                name.pop();
+            }
+        }
+    }
+}

@@ -1,0 +1,80 @@
+//! Writes a class model and its OCL in any of the three notations.
+
+mod ecore;
+mod losses;
+mod markup;
+mod navigation;
+mod outline;
+mod primitives;
+mod rewrite;
+#[cfg(test)]
+mod tests;
+mod uml;
+mod use_dialect;
+mod use_model;
+
+use super::xml::document_bytes;
+use crate::model::ClassModel;
+use crate::ocl::Spec;
+use crate::read::Notation;
+pub(crate) use losses::Losses;
+use outline::Outline;
+
+const RENAMED: &str = "names that the target does not accept are changed";
+
+/// `source` is the notation from which the spec was read. The error says what a file cannot hold.
+pub(crate) fn to_bytes(spec: &Spec, source: Notation, target: Notation, losses: &mut Losses) -> Result<Vec<u8>, String> {
+    let has_associations = source != Notation::Ecore;
+    let mut model = match target {
+        Notation::Ecore => spec.model.as_ecore(),
+        Notation::Uml => spec.model.as_uml(!has_associations),
+        Notation::Use => spec.model.as_use(!has_associations),
+    };
+    if target == Notation::Use {
+        for data_type in spec.model.data_types.iter().filter(|own| !spec.model.is_registered(own.package)) {
+            losses.rewrite("data types are replaced by the primitive types that they stand for", &data_type.name);
+        }
+    }
+    note_renamings(&spec.model, &model, target, losses);
+    for feature in model.feature_ids().filter(|&id| model[id].default.is_none() && spec.model[id].default.is_some()) {
+        losses.lose("defaults that would keep the feature from being empty are left out", spec.model.feature_title(feature));
+    }
+    if target != Notation::Uml {
+        drop_static(&mut model, losses);
+    }
+    let outline = Outline::new(spec, model, target, losses);
+    match target {
+        Notation::Ecore => document_bytes(ecore::write(&outline, losses)),
+        Notation::Uml => document_bytes(uml::write(&outline, losses)),
+        Notation::Use => Ok(use_model::write(&outline, losses).into_bytes()),
+    }
+}
+
+fn note_renamings(old: &ClassModel, new: &ClassModel, target: Notation, losses: &mut Losses) {
+    let mut compare = |owner: &str, old: &str, new: &str| {
+        if old != new {
+            losses.rewrite(RENAMED, format!("{owner}{}{old} to {new}", if owner.is_empty() { "" } else { "::" }));
+        }
+    };
+    old.classes.iter().zip(&new.classes).for_each(|(old, new)| compare("", &old.name, &new.name));
+    for (old, new) in old.enums.iter().zip(&new.enums) {
+        compare("", &old.name, &new.name);
+        old.literals.iter().zip(&new.literals).for_each(|(was, is)| compare(&old.name, &was.name, &is.name));
+    }
+    for (was, is) in old.features.iter().zip(&new.features).filter(|_| target != Notation::Uml) {
+        compare(&old[was.owner].name, &was.name, &is.name);
+    }
+    old.operations.iter().zip(&new.operations).for_each(|(was, is)| compare(&old[was.owner].name, &was.name, &is.name));
+}
+
+fn drop_static(model: &mut ClassModel, losses: &mut Losses) {
+    const WHAT: &str = "static members become members of each object";
+    for feature in model.features.iter_mut().filter(|feature| feature.is_static) {
+        (feature.is_static, feature.read_only) = (false, true);
+        losses.rewrite(WHAT, format!("{}::{}", model.classes[feature.owner.index()].name, feature.name));
+    }
+    for operation in model.operations.iter_mut().filter(|operation| operation.is_static) {
+        operation.is_static = false;
+        losses.rewrite(WHAT, format!("{}::{}", model.classes[operation.owner.index()].name, operation.name));
+    }
+}
