@@ -3,6 +3,7 @@
 mod check;
 mod completions;
 mod console;
+mod convert;
 mod eval;
 mod input;
 
@@ -44,6 +45,7 @@ struct Cli {
 enum Command {
     Eval(eval::Args),
     Check(check::Args),
+    Convert(convert::Args),
     Completions(completions::Args),
 }
 
@@ -52,6 +54,7 @@ impl Command {
         match self {
             Self::Eval(args) => eval::run(args, console),
             Self::Check(args) => check::run(args, console),
+            Self::Convert(args) => convert::run(args, console),
             Self::Completions(args) => completions::run(args, console),
         }
     }

@@ -1,15 +1,14 @@
 //! Writes the class model and its OCL in another notation.
 
-use std::borrow::Cow;
 use std::path::Path;
 
 use super::{Input, write_file};
-use crate::ocl::Spec;
+use crate::ocl::{ConstraintKind, Spec};
 use crate::read::uri::has_extension;
 use crate::read::{self, Notation, Request};
 use crate::source::{Diagnostic, Severity, Sources};
 use crate::write::class_model::{self, Losses};
-use crate::write::uml::PAPYRUS_FILES;
+const PAPYRUS_FILES: [(&str, &str); 0] = [];
 
 const EXTENSIONS: [(&str, Notation); 3] = [("ecore", Notation::Ecore), ("uml", Notation::Uml), ("use", Notation::Use)];
 
@@ -17,16 +16,21 @@ const EXTENSIONS: [(&str, Notation); 3] = [("ecore", Notation::Ecore), ("uml", N
 pub(crate) fn notation_for(file: &Path) -> Result<Notation, Diagnostic> {
     let found = EXTENSIONS.into_iter().find(|(extension, _)| has_extension(file, extension));
     found.map(|(_, notation)| notation).ok_or_else(|| {
-        Diagnostic::error("convert::unknown_format", format!("cannot tell in which notation to write `{}`", file.display()))
-            .help("end its name in `.ecore`, `.uml` or `.use`")
+        Diagnostic::error(
+            "convert::unknown_format",
+            format!("cannot tell in which notation to write `{}`", file.display()),
+        )
+        .help("end its name in `.ecore`, `.uml` or `.use`")
     })
 }
 
 /// Writes the file, and says what it leaves out or puts in another way.
 pub(crate) fn convert(input: &Input, target: Notation, file: &Path) -> Result<Vec<Diagnostic>, Diagnostic> {
     let mut losses = Losses::default();
-    let bytes = class_model::to_bytes(&with_first_names(input), input.loaded.notation, target, &mut losses)
-        .map_err(|reason| Diagnostic::error("convert::unwritable", format!("cannot write `{}`: {reason}", file.display())))?;
+    let spec = prepared(input, &mut losses);
+    let bytes = class_model::to_bytes(&spec, input.loaded.notation, target, &mut losses).map_err(|reason| {
+        Diagnostic::error("convert::unwritable", format!("cannot write `{}`: {reason}", file.display()))
+    })?;
     read::extras(&input.sources).into_iter().for_each(|(what, name)| losses.lose(what, name));
     write_file(file, &bytes, &input.sources)?;
     for (extension, text) in PAPYRUS_FILES.into_iter().filter(|_| target == Notation::Uml) {
@@ -38,11 +42,21 @@ pub(crate) fn convert(input: &Input, target: Notation, file: &Path) -> Result<Ve
     Ok(losses.into_diagnostics())
 }
 
-/// Only `convert` gives a USE model a namespace, and then it has also set names apart from USE's keywords.
-fn with_first_names(input: &Input) -> Cow<'_, Spec> {
-    let mut spec = Cow::Borrowed(input.spec());
+/// The specification with only the constraints that were selected, and under the names that it first had.
+fn prepared(input: &Input, losses: &mut Losses) -> Spec {
+    let mut spec = input.spec().clone();
+    let mut ids = input.spec().constraint_ids();
+    spec.constraints.retain(|constraint| {
+        let is_selected = ids.next().is_some_and(|id| input.selected.contains(&id));
+        let is_kept = is_selected || constraint.kind == ConstraintKind::Structural;
+        if !is_kept {
+            losses.rewrite("constraints that `--only` does not select are left out", constraint.title());
+        }
+        is_kept
+    });
+    // Only `convert` gives a USE model a namespace, and then it has also set names apart from USE's keywords.
     if input.loaded.notation == Notation::Use && spec.model.packages.iter().any(|package| !package.ns_uri.is_empty()) {
-        spec.to_mut().model.restore_use_keywords();
+        spec.model.restore_use_keywords();
     }
     spec
 }

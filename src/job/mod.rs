@@ -1,5 +1,6 @@
 //! Whole jobs: joins reading, generating, writing and reporting, for the facade and the command line.
 
+pub(crate) mod convert;
 mod file;
 mod input;
 mod validate;

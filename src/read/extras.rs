@@ -79,20 +79,23 @@ fn classify(element: Element) -> (Option<Extra>, bool) {
         (_, "Profile" | "Stereotype" | "Extension") => partly("profiles become packages, and stereotypes classes"),
         (_, "Interface") => partly(INTERFACES),
         (_, "EClass") if is_set("interface") => partly(INTERFACES),
-        (_, "EClass" | "EDataType") if is_set("instanceClassName") && kind == "EClass" => {
-            partly("the Java names of classes are left out")
-        }
+        (_, "EClass") if is_set("instanceClassName") => partly("the Java names of classes are left out"),
         (_, "DataType" | "Signal") => partly(VALUE_TYPES),
         ("packagedElement" | "ownedMember" | "nestedClassifier" | "ownedBehavior" | "ownedConnector", _)
             if !CARRIED.contains(&kind) =>
         {
-            (Some((format!("elements of the kind `{kind}` are left out, or kept as plain classes"), title(element))), false)
+            (
+                Some((format!("elements of the kind `{kind}` are left out, or kept as plain classes"), title(element))),
+                false,
+            )
         }
         _ if is_set("eExceptions") || is_set("raisedException") => partly("the exceptions of operations are left out"),
         _ if element.get("direction").is_some_and(|direction| direction.ends_with("out")) => {
             partly("the directions of parameters are left out")
         }
-        _ if element.get("visibility").is_some_and(|visibility| visibility != "public") => partly("visibility is left out"),
+        _ if element.get("visibility").is_some_and(|visibility| visibility != "public") => {
+            partly("visibility is left out")
+        }
         _ => (None, true),
     }
 }

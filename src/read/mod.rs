@@ -1,6 +1,7 @@
 //! Reads class models, OCL documents and instances, and joins them. Knows nothing of MC/DC.
 
 pub(crate) mod ecore;
+mod extras;
 mod folder;
 mod fragment;
 mod instance;
@@ -19,6 +20,7 @@ use std::sync::OnceLock;
 
 use crate::model::ClassModel;
 use crate::ocl::Spec;
+pub(crate) use extras::extras;
 pub(crate) use folder::{OUTPUT_MANIFEST, instance_files};
 pub(crate) use instance::{Instance, read_instance, read_instance_bytes};
 pub(crate) use load::load;

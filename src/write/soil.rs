@@ -28,7 +28,11 @@ pub(crate) fn to_text(model: &ClassModel, objects: &ObjectModel) -> Result<Strin
     let mut writer = Writer { model, objects, names: object_names(model, objects), lines: Vec::new() };
     let is_link = |object: &ObjectId| model.association_of_links(objects.class_of(*object)).is_some();
     for object in objects.ids().filter(|object| !is_link(object)) {
-        writer.lines.push(format!("!create {} : {}", writer.names[object.index()], model[objects.class_of(object)].name));
+        writer.lines.push(format!(
+            "!create {} : {}",
+            writer.names[object.index()],
+            model[objects.class_of(object)].name
+        ));
     }
     let ends = writer.ends();
     let links = writer.links(&ends);
@@ -72,13 +76,15 @@ impl<'a> Writer<'a> {
         for association in model.associations.iter().filter(|association| association.link_class.is_none()) {
             let stored = |end: usize| Some(model.stored_feature(*association.ends[end].lowered.navigations.first()?));
             // Of two opposites, every association that shares them goes by the same one.
-            let sides = [(1, false), (0, true)].into_iter().filter_map(|(end, reversed)| Some((stored(end)?, reversed)));
+            let sides =
+                [(1, false), (0, true)].into_iter().filter_map(|(end, reversed)| Some((stored(end)?, reversed)));
             let settable = sides.filter(|&(feature, _)| model.is_settable(model[feature].owner, feature));
             if let Some((feature, is_reversed)) = settable.min() {
                 ends.entry(feature).or_default().push(Plain { association, is_reversed });
             }
         }
-        let depth = |plain: &Plain| plain.association.ends.iter().map(|end| model.lineage(end.class).len()).sum::<usize>();
+        let depth =
+            |plain: &Plain| plain.association.ends.iter().map(|end| model.lineage(end.class).len()).sum::<usize>();
         ends.values_mut().for_each(|plains| plains.sort_by_key(|plain| Reverse(depth(plain))));
         ends
     }
@@ -89,8 +95,14 @@ impl<'a> Writer<'a> {
         for source in objects.ids() {
             let class = objects.class_of(source);
             links.extend(model.association_of_links(class).map(|association| self.link_object(association, source)));
-            for (&feature, plains) in model.all_features(class).iter().filter_map(|feature| Some((feature, ends.get(feature)?))) {
-                links.extend(objects.targets(model, source, feature).filter_map(|target| self.plain_link(plains, (source, feature, target))));
+            for (&feature, plains) in
+                model.all_features(class).iter().filter_map(|feature| Some((feature, ends.get(feature)?)))
+            {
+                links.extend(
+                    objects
+                        .targets(model, source, feature)
+                        .filter_map(|target| self.plain_link(plains, (source, feature, target))),
+                );
             }
         }
         links
@@ -107,7 +119,9 @@ impl<'a> Writer<'a> {
         let back = self.model[feature].opposite.map(|back| (target, back, source));
         plains.iter().find_map(|plain| {
             let participants = if plain.is_reversed { vec![target, source] } else { vec![source, target] };
-            let fits = |(&object, end): (&ObjectId, &AssociationEnd)| self.model.conforms(self.objects.class_of(object), end.class);
+            let fits = |(&object, end): (&ObjectId, &AssociationEnd)| {
+                self.model.conforms(self.objects.class_of(object), end.class)
+            };
             let applies = participants.iter().zip(&plain.association.ends).all(fits);
             let entries = back.into_iter().chain([entry]).collect();
             applies.then_some(Link { association: plain.association, participants, object: None, entries })
@@ -119,18 +133,21 @@ impl<'a> Writer<'a> {
         let mut graph: DiGraph<(), ()> = DiGraph::new();
         links.iter().for_each(|_| _ = graph.add_node(()));
         let numbered = || links.iter().zip((0..).map(NodeIndex::new));
-        let makers: FxHashMap<ObjectId, NodeIndex> = numbered().filter_map(|(link, node)| Some((link.object?, node))).collect();
+        let makers: FxHashMap<ObjectId, NodeIndex> =
+            numbered().filter_map(|(link, node)| Some((link.object?, node))).collect();
         let inserters: FxHashMap<Entry, NodeIndex> =
             numbered().flat_map(|(link, node)| link.entries.iter().map(move |&entry| (entry, node))).collect();
         for (link, node) in numbered() {
             let needed = link.participants.iter().filter_map(|participant| makers.get(participant));
             let earlier = link.entries.iter().filter_map(|&(source, feature, target)| {
-                let before = self.objects.targets(self.model, source, feature).take_while(|&other| other != target).last()?;
+                let before =
+                    self.objects.targets(self.model, source, feature).take_while(|&other| other != target).last()?;
                 inserters.get(&(source, feature, before))
             });
             needed.chain(earlier).for_each(|&first| _ = graph.add_edge(first, node, ()));
         }
-        let mut waits: Vec<usize> = graph.node_indices().map(|node| graph.neighbors_directed(node, Incoming).count()).collect();
+        let mut waits: Vec<usize> =
+            graph.node_indices().map(|node| graph.neighbors_directed(node, Incoming).count()).collect();
         let mut ready: BinaryHeap<_> = (0..links.len()).filter(|&link| waits[link] == 0).map(Reverse).collect();
         let (mut order, mut is_placed) = (Vec::new(), vec![false; links.len()]);
         while order.len() < links.len() {
@@ -160,7 +177,9 @@ impl<'a> Writer<'a> {
         }
         let participants = participants.join(", ");
         self.lines.push(match link.object.map(|object| (&self.names[object.index()], self.objects.class_of(object))) {
-            Some((name, class)) if association.is_class => format!("!create {name} : {} between ({participants})", model[class].name),
+            Some((name, class)) if association.is_class => {
+                format!("!create {name} : {} between ({participants})", model[class].name)
+            }
             _ => format!("!insert ({participants}) into {}", association.name),
         });
         Ok(())

@@ -2,13 +2,16 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::model::{Aggregation, Association, AssociationEnd, ClassModel, FeatureId, LoweredEnd, Multiplicity, default_role};
+use crate::model::{
+    Aggregation, Association, AssociationEnd, ClassModel, FeatureId, LoweredEnd, Multiplicity, default_role,
+};
 
 impl ClassModel {
     /// Adds an association for each pair of opposites and each containment that has none, and with
     /// `every_reference` for each stored reference that holds no repeats.
     pub fn add_missing_associations(&mut self, every_reference: bool) {
-        let mut placed: FxHashSet<FeatureId> = self.association_ends().flat_map(|(_, end)| end.lowered.features()).collect();
+        let mut placed: FxHashSet<FeatureId> =
+            self.association_ends().flat_map(|(_, end)| end.lowered.features()).collect();
         let mut features: Vec<FeatureId> = self.feature_ids().collect();
         // The end of the parts comes second, as USE has it.
         features.sort_by_key(|&feature| self[feature].opposite.is_some_and(|back| self[back].containment));
@@ -21,9 +24,15 @@ impl ClassModel {
                 continue;
             }
             placed.extend(back);
-            let ends = vec![back.map_or_else(|| self.return_end(feature), |back| self.end_at(back)), self.end_at(feature)];
+            let ends =
+                vec![back.map_or_else(|| self.return_end(feature), |back| self.end_at(back)), self.end_at(feature)];
             let name = format!("{}_{}", self[declared.owner].name, declared.name);
-            self.associations.push(Association { name, package: self[declared.owner].package, ends, ..Association::default() });
+            self.associations.push(Association {
+                name,
+                package: self[declared.owner].package,
+                ends,
+                ..Association::default()
+            });
         }
     }
 

@@ -48,7 +48,8 @@ impl ClassModel {
             let name = ecore_name(&package.name);
             package.name = package.parent.map_or(name.clone(), |parent| siblings[parent.index()].claim(name));
             let prefix = ecore_name(if package.ns_prefix.is_empty() { &package.name } else { &package.ns_prefix });
-            package.ns_prefix = prefixes.claim(if prefix.to_lowercase().starts_with("xml") { format!("_{prefix}") } else { prefix });
+            package.ns_prefix =
+                prefixes.claim(if prefix.to_lowercase().starts_with("xml") { format!("_{prefix}") } else { prefix });
         }
         let mut namespaces = Names::default();
         for id in self.own_packages() {
@@ -59,7 +60,8 @@ impl ClassModel {
             let given = package.ns_uri.trim().replace(char::is_whitespace, "%20");
             let namespace = if given.is_empty() { format!("http:///{}.ecore", path.join("/")) } else { given };
             package.ns_uri = namespaces.claim(namespace);
-            package.origin.fragment = if path.len() == 1 { "/".to_owned() } else { format!("//{}", path[1..].join("/")) };
+            package.origin.fragment =
+                if path.len() == 1 { "/".to_owned() } else { format!("//{}", path[1..].join("/")) };
         }
     }
 
@@ -82,7 +84,8 @@ impl ClassModel {
         let feature = &mut self.features[id.index()];
         feature.opposite = declared.opposite.filter(|&back| !is_derived(back) && !is_derived(id));
         // No file can set these to nothing, once they have a default.
-        let may_be_none = declared.is_many() || matches!(declared.shape.ty, Type::Enum(_)) && declared.shape.admits_null();
+        let may_be_none =
+            declared.is_many() || matches!(declared.shape.ty, Type::Enum(_)) && declared.shape.admits_null();
         if may_be_none && original.is_settable(declared.owner, id) {
             feature.default = None;
         }
@@ -92,7 +95,8 @@ impl ClassModel {
     fn mark_return_ends(&mut self) {
         for association in self.associations.iter().filter(|association| association.link_class.is_none()) {
             for (end, other) in association.ends.iter().zip(association.ends.iter().rev()) {
-                let (Some(&back), Some(&forth)) = (end.lowered.navigations.first(), other.lowered.navigations.first()) else {
+                let (Some(&back), Some(&forth)) = (end.lowered.navigations.first(), other.lowered.navigations.first())
+                else {
                     continue;
                 };
                 let is_invented = end.name.is_empty() || end.name == self.return_role(forth);

@@ -29,5 +29,6 @@ pub(crate) fn finish(model: &mut ClassModel, embedded: &mut Vec<Embedded>) {
     let of_links = rules.embedded.len() - declared;
     plan.add_rules(&mut rules);
     let mut texts = embedded[declared..].iter().map(|added| added.text.text.clone());
-    model.lowered_ocl = LoweredOcl { of_links: texts.by_ref().take(of_links).collect(), of_refinements: texts.collect() };
+    model.lowered_ocl =
+        LoweredOcl { of_links: texts.by_ref().take(of_links).collect(), of_refinements: texts.collect() };
 }

@@ -207,7 +207,7 @@ impl<'a> Builder<'a> {
                 |feature: &Feature| feature.name == parameter.name.text && self.model.conforms(class, feature.owner);
             if !self.model.features.iter().any(is_there) {
                 let declared = parameter.clone();
- let attribute = syntax::Attribute { declared, derivation: None, initial: None, bounds: None };
+                let attribute = syntax::Attribute { declared, derivation: None, initial: None, bounds: None };
                 self.add_attribute(class, &attribute);
             }
         }
@@ -217,7 +217,8 @@ impl<'a> Builder<'a> {
         let Declaration { name, ty } = &attribute.declared;
         let mut shape = self.shape(ty);
         let bounded = attribute.bounds.map(|(lower, upper)| Multiplicity { lower, upper, ..shape.multiplicity });
-        shape.multiplicity = bounded.filter(|bounded| bounded.is_many() == shape.multiplicity.is_many()).unwrap_or(shape.multiplicity);
+        shape.multiplicity =
+            bounded.filter(|bounded| bounded.is_many() == shape.multiplicity.is_many()).unwrap_or(shape.multiplicity);
         let default = attribute.initial.and_then(|initial| self.initial_value(initial, &shape));
         if let Some(derivation) = attribute.derivation {
             self.embed(Role::Derivation(owner, self.model.features.len().into()), None, derivation.snippet());

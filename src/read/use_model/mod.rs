@@ -14,6 +14,7 @@ mod tokens;
 
 use std::sync::Arc;
 
+use super::extras::{ANNOTATIONS, Extra, STATE_MACHINES, VALUE_TYPES};
 use super::lowering;
 use super::uri::Resolver;
 use crate::model::ClassModel;
@@ -49,6 +50,26 @@ pub(crate) fn read(
     faults.sort_by_key(|fault| (fault.severity == Severity::Note, fault.span));
     diagnostics.append(&mut faults);
     Some((model, embedded))
+}
+
+pub(super) fn has_comments(text: &str) -> bool {
+    tokens::tokenize(text, 0).iter().any(|token| token.kind == tokens::Kind::Comment)
+}
+
+/// What a USE model holds beyond its classes and their OCL, comments aside.
+pub(super) fn extras(text: &str, file: FileId) -> Vec<Extra> {
+    let model = parser::parse(Piece::whole(text, file), &mut Vec::new());
+    let mut found: Vec<Extra> = model.annotations.iter().map(|known| (ANNOTATIONS.into(), known.text.into())).collect();
+    for class in &model.classes {
+        let mut add =
+            |what: &str, member: Piece| found.push((what.into(), format!("{}::{}", class.name.text, member.text)));
+        for operation in class.operations.iter().filter(|operation| operation.statements.is_some()) {
+            add("imperative bodies are left out", operation.signature.name);
+        }
+        class.machines.iter().for_each(|machine| add(STATE_MACHINES, machine.name));
+        found.extend(class.is_data_type.then(|| (VALUE_TYPES.into(), class.name.text.into())));
+    }
+    found
 }
 
 /// The file, then every file that it imports, each once.

@@ -37,7 +37,10 @@ fn note_losses(model: &ClassModel, losses: &mut Losses) {
         }
         for end in association.ends.iter().filter(|end| end.aggregation != Aggregation::None) {
             for &feature in end.lowered.navigations.iter().filter(|&&feature| !model[feature].containment) {
-                losses.rewrite("aggregations that are no containment become plain references", model.feature_title(feature));
+                losses.rewrite(
+                    "aggregations that are no containment become plain references",
+                    model.feature_title(feature),
+                );
             }
         }
     }
@@ -53,7 +56,10 @@ fn note_losses(model: &ClassModel, losses: &mut Losses) {
     }
 }
 
-fn annotation<K: AsRef<str>, V: AsRef<str>>(source: &str, details: impl IntoIterator<Item = (K, V)>) -> Option<Element> {
+fn annotation<K: AsRef<str>, V: AsRef<str>>(
+    source: &str,
+    details: impl IntoIterator<Item = (K, V)>,
+) -> Option<Element> {
     let detail = |(key, value): (K, V)| element("details").with("key", key.as_ref()).with("value", value.as_ref());
     let annotation = element("eAnnotations").with("source", source).holding(details.into_iter().map(detail));
     (!annotation.children.is_empty()).then_some(annotation)
@@ -115,9 +121,11 @@ impl Writer<'_> {
 
     fn class(&self, class: ClassId) -> Element {
         let (model, members) = (self.model, &self.outline.members[class.index()]);
-        let is_implicit = |parent: ClassId| model.is_registered(model[parent].package) && model[parent].name == "EObject";
+        let is_implicit =
+            |parent: ClassId| model.is_registered(model[parent].package) && model[parent].name == "EObject";
         let supers = model[class].supers.iter().filter(|&&parent| !is_implicit(parent));
-        let supers: Vec<String> = supers.map(|&parent| self.class_reference(parent).replace("ecore:EClass ", "")).collect();
+        let supers: Vec<String> =
+            supers.map(|&parent| self.class_reference(parent).replace("ecore:EClass ", "")).collect();
         classifier("EClass", &model[class].name)
             .with_if(model[class].is_abstract, "abstract", "true")
             .with_if(!supers.is_empty(), "eSuperTypes", supers.join(" "))
@@ -135,7 +143,8 @@ impl Writer<'_> {
     }
 
     fn is_never_null(&self, data_type: DataTypeId) -> bool {
-        let mut uses = self.model.features.iter().filter(|feature| feature.shape.data_type == Some(data_type)).peekable();
+        let mut uses =
+            self.model.features.iter().filter(|feature| feature.shape.data_type == Some(data_type)).peekable();
         uses.peek().is_some() && uses.all(|feature| feature.shape.never_null)
     }
 
@@ -145,7 +154,9 @@ impl Writer<'_> {
             (Type::Class(class), _) => self.class_reference(*class),
             (Type::Enum(id), _) => self.reference("EEnum", model[*id].package, &model[*id].name),
             (&Type::Opaque(id), _) | (_, Some(id)) => self.reference("EDataType", model[id].package, &model[id].name),
-            (ty, None) => format!("ecore:EDataType {ECORE_URI}#//{}", primitive(ty, shape.domain, shape.never_null).name),
+            (ty, None) => {
+                format!("ecore:EDataType {ECORE_URI}#//{}", primitive(ty, shape.domain, shape.never_null).name)
+            }
         }
     }
 
@@ -166,8 +177,12 @@ impl Writer<'_> {
         let details = (method.body.iter().map(|body| ("body".to_owned(), body.clone())))
             .chain(method.preconditions.iter().map(|rule| keyed("pre", rule)))
             .chain(method.postconditions.iter().map(|rule| keyed("post", rule)));
-        let parameter = |parameter: &Parameter| self.typed(element("eParameters").with("name", &parameter.name), &parameter.shape);
-        signature.result.iter().fold(start, |start, result| self.typed(start, result))
+        let parameter =
+            |parameter: &Parameter| self.typed(element("eParameters").with("name", &parameter.name), &parameter.shape);
+        signature
+            .result
+            .iter()
+            .fold(start, |start, result| self.typed(start, result))
             .holding(annotation(PIVOT, details))
             .holding(signature.parameters.iter().map(parameter))
     }
@@ -216,9 +231,13 @@ impl Writer<'_> {
         match (&self.outline.derivations[id.index()], &feature.default) {
             (Some(derivation), _) if derivation.is_partial && is_settable => Some(("initial", derivation.text.clone())),
             (Some(derivation), _) => Some(("derivation", derivation.text.clone())),
-            (None, Some(constant)) if feature.is_many() && !is_settable => Some(("derivation", self.outline.ocl.literal(constant))),
+            (None, Some(constant)) if feature.is_many() && !is_settable => {
+                Some(("derivation", self.outline.ocl.literal(constant)))
+            }
             // Unset, it would be the first literal.
-            (None, None | Some(Value::Null)) if matches!(feature.shape.ty, Type::Enum(_)) && !feature.shape.never_null && !feature.is_many() => {
+            (None, None | Some(Value::Null))
+                if matches!(feature.shape.ty, Type::Enum(_)) && !feature.shape.never_null && !feature.is_many() =>
+            {
                 Some(("initial", "null".to_owned()))
             }
             _ => None,

@@ -23,7 +23,12 @@ use outline::Outline;
 const RENAMED: &str = "names that the target does not accept are changed";
 
 /// `source` is the notation from which the spec was read. The error says what a file cannot hold.
-pub(crate) fn to_bytes(spec: &Spec, source: Notation, target: Notation, losses: &mut Losses) -> Result<Vec<u8>, String> {
+pub(crate) fn to_bytes(
+    spec: &Spec,
+    source: Notation,
+    target: Notation,
+    losses: &mut Losses,
+) -> Result<Vec<u8>, String> {
     let has_associations = source != Notation::Ecore;
     let mut model = match target {
         Notation::Ecore => spec.model.as_ecore(),
@@ -37,7 +42,10 @@ pub(crate) fn to_bytes(spec: &Spec, source: Notation, target: Notation, losses: 
     }
     note_renamings(&spec.model, &model, target, losses);
     for feature in model.feature_ids().filter(|&id| model[id].default.is_none() && spec.model[id].default.is_some()) {
-        losses.lose("defaults that would keep the feature from being empty are left out", spec.model.feature_title(feature));
+        losses.lose(
+            "defaults that would keep the feature from being empty are left out",
+            spec.model.feature_title(feature),
+        );
     }
     if target != Notation::Uml {
         drop_static(&mut model, losses);

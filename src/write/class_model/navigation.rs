@@ -11,10 +11,16 @@ impl Rewriter<'_> {
             _ if self.notation == Notation::Ecore => return None,
             ExprKind::Opposite { source, feature, at_pre } => {
                 let found = self.holders(scope, expr, source, *feature, pre(*at_pre))?;
-                return Some(Printed::primary(if expr.ty.is_collection() { format!("{found}->asBag()") } else { found }));
+                return Some(Printed::primary(if expr.ty.is_collection() {
+                    format!("{found}->asBag()")
+                } else {
+                    found
+                }));
             }
             ExprKind::Property { source, feature, at_pre } => (&**source, self.links_by_role(*feature)?, at_pre),
-            ExprKind::Call { operation, args, at_pre } => (&args[0], self.qualified(scope, *operation, &args[1..])?, at_pre),
+            ExprKind::Call { operation, args, at_pre } => {
+                (&args[0], self.qualified(scope, *operation, &args[1..])?, at_pre)
+            }
             _ => return None,
         };
         Some(Printed::primary(format!("{}.{member}{}", self.operand(scope, source), pre(*at_pre))))
@@ -42,7 +48,8 @@ impl Rewriter<'_> {
         model[feature].target().and_then(|class| model.reified_by(class))?;
         let (association, near) = model.end_of(feature).filter(|(_, end)| end.lowered.links == Some(feature))?;
         let overlaps = |end: &&AssociationEnd| {
-            !std::ptr::eq(*end, near) && (model.conforms(end.class, near.class) || model.conforms(near.class, end.class))
+            !std::ptr::eq(*end, near)
+                && (model.conforms(end.class, near.class) || model.conforms(near.class, end.class))
         };
         let (far, class) = (association.ends.iter().find(overlaps)?, &model[association.link_class?].name);
         Some(match self.notation {

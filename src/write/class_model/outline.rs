@@ -100,7 +100,10 @@ impl<'a> Outline<'a> {
     }
 
     fn checked(&self, text: Result<String, &str>, title: String, losses: &mut Losses) -> Option<String> {
-        text.map_err(|what| losses.lose(format!("OCL is left out where it needs what the target lacks ({what})"), title)).ok()
+        text.map_err(|what| {
+            losses.lose(format!("OCL is left out where it needs what the target lacks ({what})"), title)
+        })
+        .ok()
     }
 
     fn body(&self, implementation: Implementation, title: String, losses: &mut Losses) -> Option<String> {
@@ -143,7 +146,8 @@ impl<'a> Outline<'a> {
         branches.sort_by_key(|&(_, class, _)| std::cmp::Reverse(model.lineage(class).len()));
         // Under multiple inheritance the deepest class need not be the nearest.
         for &class in model.subclasses(owner).iter().filter(|&&class| !model[class].is_abstract) {
-            let first = branches.iter().find(|(test, known, _)| *test == "oclIsKindOf" && model.conforms(class, *known));
+            let first =
+                branches.iter().find(|(test, known, _)| *test == "oclIsKindOf" && model.conforms(class, *known));
             if first.is_some_and(|&(_, _, found)| found != spec.dispatch(given, class)) {
                 branches.insert(0, ("oclIsTypeOf", class, spec.dispatch(given, class)));
             }
@@ -154,7 +158,8 @@ impl<'a> Outline<'a> {
             let subject = if class == owner { "self".to_owned() } else { format!("self.oclAsType({name})") };
             let Implementation::Body(body) = found else { return Err("a derivation without an error") };
             let value = self.ocl.text_on(&spec[body], &subject)?;
-            text = if class == owner { value } else { format!("if self.{test}({name}) then {value}\nelse {text} endif") };
+            text =
+                if class == owner { value } else { format!("if self.{test}({name}) then {value}\nelse {text} endif") };
         }
         Ok(text)
     }
@@ -194,7 +199,13 @@ impl<'a> Outline<'a> {
         &mut self.members[class.index()].methods[position]
     }
 
-    fn add_method(&mut self, class: ClassId, signature: Operation, origin: Option<OperationId>, body: Option<String>) -> usize {
+    fn add_method(
+        &mut self,
+        class: ClassId,
+        signature: Operation,
+        origin: Option<OperationId>,
+        body: Option<String>,
+    ) -> usize {
         let methods = &mut self.members[class.index()].methods;
         methods.push(Method { signature, origin, body, preconditions: Vec::new(), postconditions: Vec::new() });
         methods.len() - 1
@@ -231,8 +242,12 @@ impl<'a> Outline<'a> {
             return self.data_type_invariants.extend(constraint.data_type.map(|data_type| (data_type, rule)));
         };
         match (constraint.kind, constraint.operation) {
-            (ConstraintKind::Precondition, Some(operation)) => self.method(class, operation, losses).preconditions.push(rule),
-            (ConstraintKind::Postcondition, Some(operation)) => self.method(class, operation, losses).postconditions.push(rule),
+            (ConstraintKind::Precondition, Some(operation)) => {
+                self.method(class, operation, losses).preconditions.push(rule)
+            }
+            (ConstraintKind::Postcondition, Some(operation)) => {
+                self.method(class, operation, losses).postconditions.push(rule)
+            }
             (ConstraintKind::Invariant, _) => self.members[class.index()].invariants.push(rule),
             (ConstraintKind::Structural, _) => {
                 losses.rewrite("rules of the notation become invariants", constraint.title());

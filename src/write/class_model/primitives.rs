@@ -17,7 +17,9 @@ pub(super) fn primitive(ty: &Type, domain: Domain, never_null: bool) -> Primitiv
             Domain::Range(0, 0xFFFF) => either(("EChar", "char"), ("ECharacterObject", "java.lang.Character")),
             Domain::Range(-0x80, 0x7F) => either(("EByte", "byte"), ("EByteObject", "java.lang.Byte")),
             Domain::Range(-0x8000, 0x7FFF) => either(("EShort", "short"), ("EShortObject", "java.lang.Short")),
-            _ if within(i32::MIN.into(), i32::MAX.into()) => either(("EInt", "int"), ("EIntegerObject", "java.lang.Integer")),
+            _ if within(i32::MIN.into(), i32::MAX.into()) => {
+                either(("EInt", "int"), ("EIntegerObject", "java.lang.Integer"))
+            }
             Domain::Range(..) => either(("ELong", "long"), ("ELongObject", "java.lang.Long")),
             _ => ("EBigInteger", "java.math.BigInteger"),
         },

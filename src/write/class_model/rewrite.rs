@@ -116,12 +116,14 @@ impl<'a> Rewriter<'a> {
     }
 
     fn replace(&self, scope: Scope, expr: &Expr) -> Option<Printed> {
-        self.without_static(scope, expr).or_else(|| self.along_association(scope, expr)).or_else(|| match self.notation {
-            Notation::Use => self.for_use(scope, expr).or_else(|| {
-                missing_in_use(expr).inspect(|&what| self.missing.set(Some(what)));
-                None
-            }),
-            Notation::Uml | Notation::Ecore => self.with_declared_type(scope, expr),
+        self.without_static(scope, expr).or_else(|| self.along_association(scope, expr)).or_else(|| {
+            match self.notation {
+                Notation::Use => self.for_use(scope, expr).or_else(|| {
+                    missing_in_use(expr).inspect(|&what| self.missing.set(Some(what)));
+                    None
+                }),
+                Notation::Uml | Notation::Ecore => self.with_declared_type(scope, expr),
+            }
         })
     }
 
@@ -137,15 +139,23 @@ impl<'a> Rewriter<'a> {
                 }
                 (declared.owner, &model[*feature].name, source.derivations(*feature), None)
             }
-            ExprKind::Call { operation, args, .. } if is_class(&args[0]) => {
-                (model[*operation].owner, &model[*operation].name, source.operation_bodies(*operation), Some(&args[1..]))
-            }
+            ExprKind::Call { operation, args, .. } if is_class(&args[0]) => (
+                model[*operation].owner,
+                &model[*operation].name,
+                source.operation_bodies(*operation),
+                Some(&args[1..]),
+            ),
             _ => return None,
         };
         let texts = arguments.map(|arguments| arguments.iter().map(|argument| self.operand(scope, argument)));
         if scope.depth == 0 && scope.body.variables[0].ty.as_class().is_some_and(|class| model.conforms(class, owner)) {
             let list = texts.map(|texts| format!("({})", texts.collect::<Vec<_>>().join(", ")));
-            return Some(Printed::primary(format!("{}.{}{}", scope.subject, self.member(name), list.unwrap_or_default())));
+            return Some(Printed::primary(format!(
+                "{}.{}{}",
+                scope.subject,
+                self.member(name),
+                list.unwrap_or_default()
+            )));
         }
         match source.dispatch(implementations, owner) {
             Implementation::Body(body) if scope.depth < MAX_INLINING => {
@@ -184,7 +194,9 @@ impl<'a> Rewriter<'a> {
         let value = self.print_plainly(scope, expr).at_least(Precedence::Primary);
         let cast = format!("oclAsType({})", self.type_name(expr.ty.element()));
         Some(Printed::primary(match &expr.ty {
-            Type::Collection(kind, _) if kind.is_unique() => format!("{value}->collectNested(item | item.{cast})->as{}()", kind.name()),
+            Type::Collection(kind, _) if kind.is_unique() => {
+                format!("{value}->collectNested(item | item.{cast})->as{}()", kind.name())
+            }
             Type::Collection(..) => format!("{value}->collectNested(item | item.{cast})"),
             _ => format!("{value}.{cast}"),
         }))

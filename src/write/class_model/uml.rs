@@ -15,7 +15,8 @@ const LIBRARIES: &str = "pathmap://UML_LIBRARIES";
 pub(super) fn write(outline: &Outline, losses: &mut Losses) -> Element {
     let model = outline.model();
     note_losses(model, losses);
-    let writer = Writer { outline, model, refinements: model.refinements.iter().map(|known| (known.feature, known)).collect() };
+    let writer =
+        Writer { outline, model, refinements: model.refinements.iter().map(|known| (known.feature, known)).collect() };
     let root = element("uml:Model")
         .with("xmi:version", "20131001")
         .with("xmlns:xmi", "http://www.omg.org/spec/XMI/20131001")
@@ -33,7 +34,9 @@ fn note_losses(model: &ClassModel, losses: &mut Losses) {
         ];
         facts.into_iter().filter(|(holds, _)| *holds).for_each(|(_, what)| losses.lose(what, model.feature_title(id)));
     }
-    for enumeration in model.enums.iter().filter(|own| own.literals.iter().any(|literal| literal.literal != literal.name)) {
+    for enumeration in
+        model.enums.iter().filter(|own| own.literals.iter().any(|literal| literal.literal != literal.name))
+    {
         losses.lose("the spellings of literals in XMI are left out", &enumeration.name);
     }
 }
@@ -110,7 +113,8 @@ impl Writer<'_> {
     fn packages_in(&self, parent: Option<PackageId>) -> impl Iterator<Item = PackageId> {
         let model = self.model;
         let holds_classes = |package: PackageId| model.classes.iter().any(|class| class.package == package);
-        let all = (0..model.packages.len()).map(PackageId::from).filter(move |&package| model[package].parent == parent);
+        let all =
+            (0..model.packages.len()).map(PackageId::from).filter(move |&package| model[package].parent == parent);
         all.filter(move |&package| !model.is_registered(package) || holds_classes(package))
     }
 
@@ -123,7 +127,8 @@ impl Writer<'_> {
         let enums = model.enums.iter().enumerate().filter(|(_, own)| own.package == id);
         let data_types = (0..model.data_types.len()).map(DataTypeId::from);
         let data_types = data_types.filter(|&own| model[own].package == id && !model.is_registered(id));
-        let plain = self.associations().filter(|placed| placed.association.package == id && !placed.association.is_class);
+        let plain =
+            self.associations().filter(|placed| placed.association.package == id && !placed.association.is_class);
         let inner = |package| self.package(element("packagedElement").with("xmi:type", "uml:Package"), package);
         start
             .with("xmi:id", format!("package{}", id.index()))
@@ -141,17 +146,21 @@ impl Writer<'_> {
     fn data_type(&self, id: DataTypeId) -> Element {
         let (declared, own_id) = (&self.model[id], format!("type{}", id.index()));
         let rules = self.outline.data_type_invariants.iter().filter(|(own, _)| *own == id).map(|(_, rule)| rule);
-        let general = library_type("general", &declared.ty, declared.domain, false).filter(|_| declared.ty != Type::Opaque(id));
+        let general =
+            library_type("general", &declared.ty, declared.domain, false).filter(|_| declared.ty != Type::Opaque(id));
         named("packagedElement", "PrimitiveType", &own_id, &declared.name)
             .holding(constraints(&format!("{own_id}-rule"), rules).into_iter().map(|(_, rule)| rule))
-            .holding(general.map(|general| part("generalization", "Generalization", &format!("{own_id}-general")).holding([general])))
+            .holding(general.map(|general| {
+                part("generalization", "Generalization", &format!("{own_id}-general")).holding([general])
+            }))
     }
 
     fn class(&self, class: ClassId) -> Element {
         let (model, members, id) = (self.model, &self.outline.members[class.index()], class_id(class));
         let own = self.associations().find(|placed| placed.association.link_class == Some(class));
         let generalization = |(position, &parent): (usize, &ClassId)| {
-            part("generalization", "Generalization", &format!("{id}-general{position}")).with("general", class_id(parent))
+            part("generalization", "Generalization", &format!("{id}-general{position}"))
+                .with("general", class_id(parent))
         };
         let attributes = members.features.iter().filter(|&&feature| !self.outline.is_end(feature));
         let ends = self.associations().flat_map(|placed| {
@@ -159,13 +168,16 @@ impl Writer<'_> {
             (0..2).filter(is_here).map(move |end| self.end("ownedAttribute", placed, end))
         });
         let operations = members.methods.iter().enumerate();
-        let written = named("packagedElement", if own.is_some() { "AssociationClass" } else { "Class" }, &id, &model[class].name)
-            .with_if(model[class].is_abstract, "isAbstract", "true")
-            .holding(constraints(&format!("{id}-rule"), &members.invariants).into_iter().map(|(_, rule)| rule))
-            .holding(model[class].supers.iter().enumerate().map(generalization))
-            .holding(attributes.map(|&feature| self.attribute(feature)))
-            .holding(ends)
-            .holding(operations.map(|(position, method)| self.operation(&format!("{id}-operation{position}"), method)));
+        let written =
+            named("packagedElement", if own.is_some() { "AssociationClass" } else { "Class" }, &id, &model[class].name)
+                .with_if(model[class].is_abstract, "isAbstract", "true")
+                .holding(constraints(&format!("{id}-rule"), &members.invariants).into_iter().map(|(_, rule)| rule))
+                .holding(model[class].supers.iter().enumerate().map(generalization))
+                .holding(attributes.map(|&feature| self.attribute(feature)))
+                .holding(ends)
+                .holding(
+                    operations.map(|(position, method)| self.operation(&format!("{id}-operation{position}"), method)),
+                );
         own.into_iter().fold(written, |written, placed| self.with_ends(written, placed))
     }
 
@@ -193,16 +205,20 @@ impl Writer<'_> {
             let id = format!("{id}-key{position}");
             self.typed(named("qualifier", "Property", &id, &qualifier.name), &id, &qualifier.shape)
         };
-        let written = self.typed(named(tag, "Property", &id, name), &id, &shape)
+        let written = self
+            .typed(named(tag, "Property", &id, name), &id, &shape)
             .with_some("aggregation", aggregation.filter(|_| placed.association.ends.len() == 2))
             .with("association", placed.id());
-        navigation.into_iter().fold(written, |written, feature| self.with_value(written, feature))
+        navigation
+            .into_iter()
+            .fold(written, |written, feature| self.with_value(written, feature))
             .holding(end.qualifiers.iter().enumerate().map(qualifier))
     }
 
     fn attribute(&self, feature: FeatureId) -> Element {
         let (declared, id) = (&self.model[feature], feature_id(feature));
-        let written = self.typed(named("ownedAttribute", "Property", &id, &declared.name), &id, &declared.shape)
+        let written = self
+            .typed(named("ownedAttribute", "Property", &id, &declared.name), &id, &declared.shape)
             .with_if(declared.is_static, "isStatic", "true")
             .with_if(declared.is_id, "isID", "true")
             .with_if(declared.containment, "aggregation", "composite");
@@ -238,9 +254,8 @@ impl Writer<'_> {
             Value::Int(value) if i32::try_from(*value).is_ok() => literal("LiteralInteger", value.to_string()),
             Value::Real(value) => literal("LiteralReal", value.to_string()),
             Value::String(text) => literal("LiteralString", text.to_string()),
-            Value::Enum(enumeration, position) => {
-                part("defaultValue", "InstanceValue", id).with("instance", format!("enum{}-{position}", enumeration.index()))
-            }
+            Value::Enum(enumeration, position) => part("defaultValue", "InstanceValue", id)
+                .with("instance", format!("enum{}-{position}", enumeration.index())),
             other => ocl("defaultValue", id, &self.outline.ocl.literal(other)),
         })
     }
@@ -258,7 +273,8 @@ impl Writer<'_> {
             _ => None,
         };
         let library = library_type("type", &shape.ty, shape.domain, shape.never_null).filter(|_| own_type.is_none());
-        let lower = (lower != 1).then(|| part("lowerValue", "LiteralInteger", &format!("{id}-lower")).with("value", lower.to_string()));
+        let lower = (lower != 1)
+            .then(|| part("lowerValue", "LiteralInteger", &format!("{id}-lower")).with("value", lower.to_string()));
         let upper = (upper != Some(1)).then(|| {
             let bound = upper.map_or("*".to_owned(), |upper| upper.to_string());
             part("upperValue", "LiteralUnlimitedNatural", &format!("{id}-upper")).with("value", bound)
@@ -290,7 +306,12 @@ impl Writer<'_> {
             .holding(method.body.as_ref().map(|body| constraint(&body_id, "", &format!("result = ({body})"))))
             .holding(pre.into_iter().chain(post).map(|(_, rule)| rule))
             .holding(inputs.map(|(position, input)| parameter(format!("in{position}"), &input.name, &input.shape)))
-            .holding(signature.result.as_ref().map(|result| parameter("result".into(), "", result).with("direction", "return")))
+            .holding(
+                signature
+                    .result
+                    .as_ref()
+                    .map(|result| parameter("result".into(), "", result).with("direction", "return")),
+            )
     }
 }
 
@@ -299,7 +320,8 @@ fn enumeration(position: usize, declared: &Enumeration) -> Element {
     let literal = |(position, literal): (usize, &EnumLiteral)| {
         named("ownedLiteral", "EnumerationLiteral", &format!("{id}-{position}"), &literal.name)
     };
-    named("packagedElement", "Enumeration", &id, &declared.name).holding(declared.literals.iter().enumerate().map(literal))
+    named("packagedElement", "Enumeration", &id, &declared.name)
+        .holding(declared.literals.iter().enumerate().map(literal))
 }
 
 /// UML's own primitive type where it holds the same values, and otherwise Ecore's.
@@ -310,7 +332,9 @@ fn library_type(tag: &str, ty: &Type, domain: Domain, never_null: bool) -> Optio
         (Type::Integer, Domain::Unbounded) => ("UML", "Integer"),
         (Type::Real, Domain::Unbounded) => ("UML", "Real"),
         (Type::UnlimitedNatural, _) => ("UML", "UnlimitedNatural"),
-        (Type::Integer | Type::Real | Type::Date | Type::Opaque(_), _) => ("Ecore", primitive(ty, domain, never_null).name),
+        (Type::Integer | Type::Real | Type::Date | Type::Opaque(_), _) => {
+            ("Ecore", primitive(ty, domain, never_null).name)
+        }
         _ => return None,
     };
     let href = format!("{LIBRARIES}/{library}PrimitiveTypes.library.uml#{name}");

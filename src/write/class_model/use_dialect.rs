@@ -22,11 +22,17 @@ impl Rewriter<'_> {
         // Names that nothing inside the arguments can have.
         let [one, other] = ["a", "b"].map(|letter| format!("{letter}{}_", expr.id.index()));
         let fold = |items: String, step: &str| {
-            format!("{items}->iterate({one}; {other} : {} = {} | {other}->{step}({one}))", self.type_name(&expr.ty), arg(0))
+            format!(
+                "{items}->iterate({one}; {other} : {} = {} | {other}->{step}({one}))",
+                self.type_name(&expr.ty),
+                arg(0)
+            )
         };
         let affix = |first: String, last: String| {
             let has_room = format!("{one}.size() >= {other}.size()");
-            let test = format!("if {has_room} then {other} = '' or {one}.substring({first}, {last}) = {other} else false endif");
+            let test = format!(
+                "if {has_room} then {other} = '' or {one}.substring({first}, {last}) = {other} else false endif"
+            );
             format!("(let {one} = {} in let {other} = {} in {test})", arg(0), arg(1))
         };
         Some(match op {
@@ -58,11 +64,13 @@ impl Rewriter<'_> {
         for association in model.associations.iter().rev().filter(|association| association.link_class.is_none()) {
             for (whole, part) in association.ends.iter().zip(association.ends.iter().rev()) {
                 let heirs = model.subclasses(part.class);
-                let can_be_part = ty.as_class().is_none_or(|class| heirs.iter().any(|&heir| model.conforms(heir, class)));
+                let can_be_part =
+                    ty.as_class().is_none_or(|class| heirs.iter().any(|&heir| model.conforms(heir, class)));
                 if part.aggregation == Aggregation::Composite && !whole.multiplicity.is_many() && can_be_part {
                     let class = &model[part.class].name;
                     let found = format!("{object}.oclAsType({class}).{}", self.role(whole));
-                    text = format!("if {object}.oclIsKindOf({class}) and {found} <> null then {found} else {text} endif");
+                    text =
+                        format!("if {object}.oclIsKindOf({class}) and {found} <> null then {found} else {text} endif");
                 }
             }
         }

@@ -11,13 +11,17 @@ pub(super) fn write(outline: &Outline, losses: &mut Losses) -> String {
     note_losses(outline, losses);
     let writer = Writer { outline, model };
     let main = model.packages.iter().find(|package| package.parent.is_none() && package.file.is_some());
-    let namespace = main.filter(|main| !main.ns_uri.is_empty()).map(|main| annotation("Namespace", &[("uri", &main.ns_uri)]));
+    let namespace =
+        main.filter(|main| !main.ns_uri.is_empty()).map(|main| annotation("Namespace", &[("uri", &main.ns_uri)]));
     let name = use_name(main.map_or("model", |main| &main.name));
     let mut parts = vec![format!("{}model {name}\n", namespace.map(|line| line + "\n").unwrap_or_default())];
     parts.extend(model.enums.iter().map(enumeration));
     parts.extend(outline.classes().map(|class| writer.class(class)));
     let plain = model.associations.iter().filter(|association| !association.is_class);
-    parts.extend(plain.map(|association| format!("{} {} {}end\n", kind(association), association.name, writer.ends(association))));
+    parts
+        .extend(plain.map(|association| {
+            format!("{} {} {}end\n", kind(association), association.name, writer.ends(association))
+        }));
     parts.join("\n")
 }
 
@@ -37,9 +41,15 @@ fn note_losses(outline: &Outline, losses: &mut Losses) {
     for id in model.feature_ids().filter(|&id| !outline.is_end(id) && outline.derivations[id.index()].is_none()) {
         let (feature, title) = (&model[id], model.feature_title(id));
         let facts = [
-            (matches!(feature.shape.domain, Domain::Range(..) | Domain::Double | Domain::Float), "the bit widths of numbers are left out"),
+            (
+                matches!(feature.shape.domain, Domain::Range(..) | Domain::Double | Domain::Float),
+                "the bit widths of numbers are left out",
+            ),
             (feature.shape.ty == Type::Date, "dates become integers, in milliseconds"),
-            (bounds(feature).is_some(), "the multiplicities of attributes are kept in annotations, which USE does not check"),
+            (
+                bounds(feature).is_some(),
+                "the multiplicities of attributes are kept in annotations, which USE does not check",
+            ),
             (feature.is_id || !feature.keys.is_empty(), "IDs and keys are left out"),
             (feature.read_only && feature.default.is_none(), "read-only features without a value become ordinary ones"),
         ];
@@ -48,14 +58,19 @@ fn note_losses(outline: &Outline, losses: &mut Losses) {
 }
 
 fn annotation(name: &str, values: &[(&str, &str)]) -> String {
-    let values: Vec<String> = values.iter().map(|(key, value)| format!("{key}=\"{}\"", value.replace(['"', '\\'], "_"))).collect();
+    let values: Vec<String> =
+        values.iter().map(|(key, value)| format!("{key}=\"{}\"", value.replace(['"', '\\'], "_"))).collect();
     format!("@{name}({})", values.join(", "))
 }
 
 fn enumeration(declared: &Enumeration) -> String {
     let literals: Vec<&str> = declared.literals.iter().map(|literal| literal.name.as_str()).collect();
     // USE demands a literal.
-    format!("enum {} {{{}}}\n", declared.name, if literals.is_empty() { "none".to_owned() } else { literals.join(", ") })
+    format!(
+        "enum {} {{{}}}\n",
+        declared.name,
+        if literals.is_empty() { "none".to_owned() } else { literals.join(", ") }
+    )
 }
 
 fn multiplicity(Multiplicity { lower, upper, .. }: Multiplicity) -> String {
@@ -114,13 +129,21 @@ impl Writer<'_> {
         let attributes = members.features.iter().filter(|&&feature| !self.outline.is_end(feature));
         [
             (if declared.is_abstract { "abstract " } else { "" }).to_owned(),
-            format!("{} {}", if model.association_of_links(class).is_some() { "associationclass" } else { "class" }, declared.name),
+            format!(
+                "{} {}",
+                if model.association_of_links(class).is_some() { "associationclass" } else { "class" },
+                declared.name
+            ),
             if supers.is_empty() { String::new() } else { format!(" < {}", supers.join(", ")) },
             association.map_or("\n".to_owned(), |association| format!(" {}", self.ends(association))),
             section("attributes", attributes.map(|&feature| self.attribute(feature))),
             section("operations", members.methods.iter().map(|method| self.operation(method))),
             section("constraints", members.invariants.iter().map(|invariant| rule("inv", invariant, 1))),
-            association.map(kind).filter(|&kind| kind != "association").map(|kind| format!("{kind} ")).unwrap_or_default(),
+            association
+                .map(kind)
+                .filter(|&kind| kind != "association")
+                .map(|kind| format!("{kind} "))
+                .unwrap_or_default(),
             "end\n".to_owned(),
         ]
         .concat()
@@ -131,7 +154,8 @@ impl Writer<'_> {
     }
 
     fn parameters(&self, parameters: &[Parameter]) -> String {
-        let declared = parameters.iter().map(|parameter| self.declaration(&use_name(&parameter.name), &parameter.shape));
+        let declared =
+            parameters.iter().map(|parameter| self.declaration(&use_name(&parameter.name), &parameter.shape));
         format!("({})", declared.collect::<Vec<_>>().join(", "))
     }
 
@@ -140,7 +164,9 @@ impl Writer<'_> {
         let unset = Some(self.model.unset_value(id)).filter(|value| !value.items().is_empty());
         let value = match (&self.outline.derivations[id.index()], unset) {
             (Some(derivation), _) => format!(" derived ={}", expression(&derivation.text, 1)),
-            (None, Some(value)) if feature.read_only && feature.default.is_some() => format!(" derived = {}", self.outline.ocl.literal(&value)),
+            (None, Some(value)) if feature.read_only && feature.default.is_some() => {
+                format!(" derived = {}", self.outline.ocl.literal(&value))
+            }
             (None, Some(value)) => format!(" init = {}", self.outline.ocl.literal(&value)),
             (None, None) => String::new(),
         };
@@ -168,9 +194,12 @@ impl Writer<'_> {
         let model = self.model;
         let navigation = end.lowered.navigations.first().copied();
         let role = navigation.map_or(&end.name, |feature| &model[feature].name);
-        let mut words = vec![format!("{INDENT}{}[{}] role {role}", model[end.class].name, multiplicity(end.multiplicity))];
+        let mut words =
+            vec![format!("{INDENT}{}[{}] role {role}", model[end.class].name, multiplicity(end.multiplicity))];
         words.extend((end.multiplicity.ordered && end.multiplicity.is_many()).then(|| "ordered".to_owned()));
-        words.extend((!facing.qualifiers.is_empty()).then(|| format!("qualifier {}", self.parameters(&facing.qualifiers))));
+        words.extend(
+            (!facing.qualifiers.is_empty()).then(|| format!("qualifier {}", self.parameters(&facing.qualifiers))),
+        );
         let refinements = model.refinements.iter().filter(|_| self.outline.keeps_refinements);
         for refinement in refinements.filter(|refinement| Some(refinement.feature) == navigation) {
             words.extend(refinement.is_union.then(|| "union".to_owned()));

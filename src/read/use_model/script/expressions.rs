@@ -66,7 +66,8 @@ impl<'a> Run<'a> {
         let mut variables: Vec<(String, Value)> = Vec::new();
         let mut previous = "";
         for token in tokenize(expression.text, 0) {
-            let is_free = token.kind == Kind::Word && !matches!(previous, "." | "->" | "::" | "#") && token.text != "self";
+            let is_free =
+                token.kind == Kind::Word && !matches!(previous, "." | "->" | "::" | "#") && token.text != "self";
             if let Some(value) = is_free.then(|| self.variable(token.text)).flatten() {
                 if previous == "@" && expression.text[..token.start as usize].ends_with('@') {
                     snippet.text.replace_range(token.start as usize - 1..token.start as usize, " ");
@@ -103,9 +104,11 @@ impl<'a> Run<'a> {
     fn common_type(&self, one: Type, other: Type) -> Type {
         let model = &self.spec.model;
         match (one, other) {
-            (Type::Class(one), Type::Class(other)) => {
-                model.lineage(one).iter().find(|&&class| model.conforms(other, class)).map_or(Type::Any, |&c| Type::Class(c))
-            }
+            (Type::Class(one), Type::Class(other)) => model
+                .lineage(one)
+                .iter()
+                .find(|&&class| model.conforms(other, class))
+                .map_or(Type::Any, |&c| Type::Class(c)),
             (one, Type::Void) | (Type::Void, one) => one,
             (one, other) if one == other => one,
             (one, other) if one.is_number() && other.is_number() => Type::Real,
@@ -178,13 +181,18 @@ impl<'a> Run<'a> {
         for (position, participant) in participants.iter().enumerate() {
             let object = self.object(participant.object)?;
             if !model.conforms(self.world.objects.class_of(object), ends[position].class) {
-                let message = format!("`{}` is not of class `{}`", participant.object.text, model[ends[position].class].name);
+                let message =
+                    format!("`{}` is not of class `{}`", participant.object.text, model[ends[position].class].name);
                 return Err(fault("soil::link", message, participant.object));
             }
             link.objects.push(object);
             let keys = &ends[ends.len() - 1 - position].lowered.keys;
             if keys.len() != participant.qualifiers.len() {
-                return Err(fault("soil::link", format!("this end takes {} qualifiers", keys.len()), participant.object));
+                return Err(fault(
+                    "soil::link",
+                    format!("this end takes {} qualifiers", keys.len()),
+                    participant.object,
+                ));
             }
             for (&key, &qualifier) in keys.iter().zip(&participant.qualifiers) {
                 let value = self.value(qualifier)?;

@@ -42,7 +42,8 @@ pub(crate) fn run(
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Option<(ObjectModel, Vec<Origin>)> {
     let world = World::new(&spec.model);
-    let mut run = Run { spec, sources, world, scopes: vec![Scope::default()], open_files: Vec::new(), depth: 0, steps: 0 };
+    let mut run =
+        Run { spec, sources, world, scopes: vec![Scope::default()], open_files: Vec::new(), depth: 0, steps: 0 };
     run.file(file).and_then(|()| run.world.finish()).map_err(|error| diagnostics.push(*error)).ok()
 }
 
@@ -108,7 +109,11 @@ impl Run<'_> {
     fn statements(&mut self, statements: &[Statement], place: Piece) -> Parsed<()> {
         self.count_step(place)?;
         if self.depth > MAX_NESTING {
-            return Err(fault("soil::limit", format!("calls and blocks are nested more than {MAX_NESTING} deep"), place));
+            return Err(fault(
+                "soil::limit",
+                format!("calls and blocks are nested more than {MAX_NESTING} deep"),
+                place,
+            ));
         }
         self.depth += 1;
         statements.iter().try_for_each(|statement| self.statement(statement))?;
@@ -124,7 +129,7 @@ impl Run<'_> {
 
     fn statement(&mut self, statement: &Statement) -> Parsed<()> {
         match statement {
-            Statement::Create { name, creation } => drop(self.create(creation, Some(*name))?),
+            Statement::Create { name, creation } => _ = self.create(creation, Some(*name))?,
             Statement::Declare(variable) => self.assign(variable.text, Value::Null),
             Statement::Assign { variable, value } => {
                 let value = self.source(value)?;
@@ -141,7 +146,11 @@ impl Run<'_> {
             }
             Statement::Link { association, participants, is_insertion } => {
                 let link = self.link(*association, participants)?;
-                if *is_insertion { self.world.insert(&link, *association)? } else { self.world.delete(&link, *association)? }
+                if *is_insertion {
+                    self.world.insert(&link, *association)?
+                } else {
+                    self.world.delete(&link, *association)?
+                }
             }
             Statement::Enter(call) => drop(self.enter(call)?),
             Statement::Exit => self.scopes.truncate((self.scopes.len() - 1).max(1)),
@@ -199,11 +208,14 @@ impl Run<'_> {
         let outer = self.scopes.len();
         let declaration = self.enter(call)?;
         let body = match &declaration {
-            Some((text, span)) => statements::operation_body(Piece { text: &text[span.start as usize..], span: *span })?,
+            Some((text, span)) => {
+                statements::operation_body(Piece { text: &text[span.start as usize..], span: *span })?
+            }
             None => None,
         };
         body.iter().try_for_each(|body| self.statements(body, call.operation))?;
-        let result = self.scopes.drain(outer.min(self.scopes.len())..).next().and_then(|mut scope| scope.remove("result"));
+        let result =
+            self.scopes.drain(outer.min(self.scopes.len())..).next().and_then(|mut scope| scope.remove("result"));
         Ok(body.map(|_| result.unwrap_or_default()))
     }
 }

@@ -75,7 +75,8 @@ impl<'m> World<'m> {
             if !self.objects.is_alive(object) {
                 continue;
             }
-            let ends = model.association_ends().filter(|(_, end)| model.conforms(self.objects.class_of(object), end.class));
+            let ends =
+                model.association_ends().filter(|(_, end)| model.conforms(self.objects.class_of(object), end.class));
             for links in ends.filter_map(|(_, end)| end.lowered.links) {
                 doomed.extend(self.objects.targets(model, object, links));
             }
@@ -101,11 +102,16 @@ impl<'m> World<'m> {
         }
         let old = self.objects.get(model, object, feature).clone();
         let count = |value: &Value, item: &Value| value.items().iter().filter(|other| *other == item).count();
-        if old.items().len() == value.items().len() && old.items().iter().all(|item| count(&old, item) == count(&value, item)) {
+        if old.items().len() == value.items().len()
+            && old.items().iter().all(|item| count(&old, item) == count(&value, item))
+        {
             self.objects.set(model, object, feature, value);
             return Ok(());
         }
-        old.items().iter().filter_map(Value::as_object).for_each(|old| self.objects.unlink(model, object, feature, old));
+        old.items()
+            .iter()
+            .filter_map(Value::as_object)
+            .for_each(|old| self.objects.unlink(model, object, feature, old));
         value.items().iter().filter_map(Value::as_object).for_each(|new| self.connect((object, feature, new), name));
         Ok(())
     }
@@ -141,7 +147,9 @@ impl<'m> World<'m> {
         let fits = match (value, ty) {
             (Value::Int(number), Type::Real) => return Some(Value::Real(Decimal::new(*number, 0))),
             (Value::Int(milliseconds), Type::Date) => return Some(Value::Date(*milliseconds)),
-            (Value::BigInt(number), Type::Real) => return Some(Value::Real(Decimal::from_parts((**number).clone(), 0))),
+            (Value::BigInt(number), Type::Real) => {
+                return Some(Value::Real(Decimal::from_parts((**number).clone(), 0)));
+            }
             (Value::Object(object), Type::Class(class)) => self.model.conforms(self.objects.class_of(*object), *class),
             (Value::Enum(own, _), Type::Enum(wanted)) => own == wanted,
             (Value::Bool(_), Type::Boolean)
@@ -158,7 +166,7 @@ impl<'m> World<'m> {
         match link.association.link_class {
             Some(class) => {
                 let class = link.class.filter(|&named| self.model.conforms(named, class)).unwrap_or(class);
-                drop(self.create_link(link, class, None, place)?);
+                self.create_link(link, class, None, place)?;
             }
             None => self.connect(self.edge(link, place)?, place),
         }
@@ -167,7 +175,11 @@ impl<'m> World<'m> {
 
     pub fn create_link(&mut self, link: &Link, class: ClassId, name: Option<&str>, place: Piece) -> Parsed<ObjectId> {
         if !link.association.link_class.is_some_and(|general| self.model.conforms(class, general)) {
-            return Err(fault("soil::link", format!("`{}` is not an association class", self.model[class].name), place));
+            return Err(fault(
+                "soil::link",
+                format!("`{}` is not an association class", self.model[class].name),
+                place,
+            ));
         }
         let object = self.create(class, name, place)?;
         for (end, &participant) in link.association.ends.iter().zip(&link.objects) {

@@ -7,18 +7,43 @@ use super::super::tokens::Kind;
 #[derive(Debug)]
 pub(super) enum Statement<'a> {
     /// `create a, b : C`, whose names are those of the objects.
-    Create { name: Piece<'a>, creation: Creation<'a> },
-    Assign { variable: Piece<'a>, value: Source<'a> },
-    Set { object: Piece<'a>, attribute: Piece<'a>, value: Source<'a> },
+    Create {
+        name: Piece<'a>,
+        creation: Creation<'a>,
+    },
+    Assign {
+        variable: Piece<'a>,
+        value: Source<'a>,
+    },
+    Set {
+        object: Piece<'a>,
+        attribute: Piece<'a>,
+        value: Source<'a>,
+    },
     /// A creation or a call whose value is not kept.
     Run(Source<'a>),
     Destroy(Piece<'a>),
-    Link { association: Piece<'a>, participants: Vec<Participant<'a>>, is_insertion: bool },
+    Link {
+        association: Piece<'a>,
+        participants: Vec<Participant<'a>>,
+        is_insertion: bool,
+    },
     Enter(Call<'a>),
     Exit,
-    If { test: Piece<'a>, then: Vec<Statement<'a>>, otherwise: Vec<Statement<'a>> },
-    For { variable: Piece<'a>, items: Piece<'a>, body: Vec<Statement<'a>> },
-    While { test: Piece<'a>, body: Vec<Statement<'a>> },
+    If {
+        test: Piece<'a>,
+        then: Vec<Statement<'a>>,
+        otherwise: Vec<Statement<'a>>,
+    },
+    For {
+        variable: Piece<'a>,
+        items: Piece<'a>,
+        body: Vec<Statement<'a>>,
+    },
+    While {
+        test: Piece<'a>,
+        body: Vec<Statement<'a>>,
+    },
     Declare(Piece<'a>),
 }
 
@@ -103,7 +128,8 @@ fn statement<'a>(cursor: &mut Cursor<'a>, depth: usize, statements: &mut Vec<Sta
             statements.extend(variables.into_iter().map(assign));
         }
         "declare" if !is_variable => {
-            statements.extend(cursor.list(Cursor::declaration)?.iter().map(|variable| Statement::Declare(variable.name)));
+            statements
+                .extend(cursor.list(Cursor::declaration)?.iter().map(|variable| Statement::Declare(variable.name)));
         }
         "destroy" => statements.extend(cursor.list(Cursor::expression)?.into_iter().map(Statement::Destroy)),
         "begin" => statements.append(&mut block(cursor, depth)?),
@@ -113,7 +139,11 @@ fn statement<'a>(cursor: &mut Cursor<'a>, depth: usize, statements: &mut Vec<Sta
         "openter" => {
             let object = cursor.expression()?;
             let operation = cursor.name("the name of an operation")?;
-            statements.push(Statement::Enter(Call { object, operation, arguments: cursor.arguments(Cursor::expression)? }));
+            statements.push(Statement::Enter(Call {
+                object,
+                operation,
+                arguments: cursor.arguments(Cursor::expression)?,
+            }));
         }
         "opexit" => {
             cursor.expression_until(|_| true);
