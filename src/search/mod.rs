@@ -13,3 +13,4 @@ pub(crate) use distance::{distance, normalized};
 pub(crate) use draft::{Draft, MAX_OBJECTS, Mark, Side, seeded};
 pub(crate) use scope::Scope;
 pub(crate) use space::{Preference, Space};
+mod repair;

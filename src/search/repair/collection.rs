@@ -1,0 +1,226 @@
+//! Demands on collections: their size, their members, and the operations that build them.
+
+use rustc_hash::FxHashSet;
+
+use super::{ClassTest, Demand, Repair};
+use crate::model::{Decimal, Value};
+use crate::ocl::{Builtin, CollectionPart, CompareOp, Expr, ExprKind, LoopOp, TypeOp};
+
+/// An item of `after` that `before` did not have there.
+pub(super) fn newcomer(before: &Value, after: &Value) -> Option<Value> {
+    let (before, after) = (before.items(), after.items());
+    let changed = after.iter().zip(before).position(|(new, old)| new != old).unwrap_or(before.len().min(after.len()));
+    let unseen = after[changed..].iter().find(|item| !before.contains(item));
+    unseen.or_else(|| after.get(changed).filter(|_| after.len() >= before.len())).cloned()
+}
+
+impl<'s> Repair<'_, '_, 's> {
+    /// Breaks a demand on a whole collection into demands on its members; `None` if it is no such demand.
+    pub(super) fn whole_collection(&mut self, expr: &'s Expr, demand: &Demand, current: &Value) -> Option<bool> {
+        if !expr.ty.is_collection() || !matches!(demand, Demand::Size(_) | Demand::Compare(_, Value::Collection(_))) {
+            return None;
+        }
+        if current.is_undefined() && !self.steer(expr, &Demand::Defined) {
+            return Some(false);
+        }
+        let current = self.value(expr);
+        Some(match demand {
+            Demand::Size(size) => self.resize(expr, *size),
+            Demand::Compare(CompareOp::Eq, wanted) => {
+                let extra = current.items().iter().filter(|item| !wanted.items().contains(item)).cloned().map(Demand::Exclude);
+                let missing = wanted.items().iter().cloned().map(Demand::Include);
+                let done = extra.chain(missing).fold(true, |done, step| {
+                    self.refuel(4);
+                    done & self.steer(expr, &step)
+                });
+                // Only a slot can be told its order and its repeats.
+                let is_slot = matches!(expr.kind, ExprKind::Property { .. } | ExprKind::Var(_));
+                let now = self.value(expr);
+                (is_slot && now != *wanted && self.by_kind(expr, demand, now)) || done
+            }
+            _ => self.either(expr, |this, way| match this.draft.pick(current.items()) {
+                Some(item) if way == 0 => this.steer(expr, &Demand::Exclude(item)),
+                _ => this.steer(expr, &Demand::Grow(ClassTest::default())),
+            }),
+        })
+    }
+
+    fn resize(&mut self, expr: &'s Expr, size: usize) -> bool {
+        let mut current = self.value(expr);
+        let (start, mut setbacks) = (current.items().len(), 0);
+        while current.items().len() != size && setbacks < 3 && size <= self.draft.max_objects && !self.is_spent() {
+            let items = current.items();
+            let step = match items.len().checked_sub(size) {
+                None => Demand::Grow(ClassTest::default()),
+                Some(_) if self.draft.chance(50) => Demand::Exclude(items[items.len() - 1].clone()),
+                Some(_) => Demand::Exclude(items[self.draft.below(items.len())].clone()),
+            };
+            self.steer(expr, &step);
+            let next = self.value(expr);
+            if next.items().len().abs_diff(size) < items.len().abs_diff(size) {
+                self.refuel(16);
+            } else {
+                setbacks += 1;
+            }
+            current = next;
+        }
+        current.items().len() != start
+    }
+
+    /// Adds an element, and gives it.
+    pub(in crate::search) fn grow(&mut self, expr: &'s Expr, test: ClassTest) -> Option<Value> {
+        let before = self.defined(expr);
+        self.steer(expr, &Demand::Grow(test));
+        newcomer(&before, &self.value(expr))
+    }
+
+    pub(super) fn some_element(&mut self, expr: &'s Expr, test: ClassTest) -> Option<Value> {
+        let current = self.defined(expr);
+        let old = self.draft.pick(current.items());
+        if old.is_some() && self.draft.chance(60) { old } else { self.grow(expr, test).or(old) }
+    }
+
+    /// A value of the same type that is not taken.
+    pub(super) fn unused_like(&mut self, value: &Value, taken: &FxHashSet<Value>) -> Option<Value> {
+        let nth = |nth: usize| match value {
+            Value::Int(start) => start.checked_add(nth as i64).map(Value::Int),
+            Value::Real(start) => Some(Value::Real(start + &Decimal::from(nth as i64))),
+            Value::Date(start) => start.checked_add(nth as i64 * crate::search::values::DAY).map(Value::Date),
+            Value::String(start) => Some(Value::string(format!("{start}{nth}"))),
+            Value::Enum(id, _) => (nth <= self.draft.model[*id].literals.len()).then(|| Value::Enum(*id, nth as u32 - 1)),
+            _ => None,
+        };
+        (1..=taken.len() + 1).map_while(nth).find(|candidate| !taken.contains(candidate))
+    }
+
+    pub(super) fn is_element_pick(&self, expr: &Expr) -> bool {
+        matches!(expr.kind, ExprKind::Builtin { op: Builtin::First | Builtin::Last | Builtin::At, .. } | ExprKind::Loop { op: LoopOp::Any, .. })
+    }
+
+    /// `first`, `last`, `at` and `any`: the demand goes to the element that they give.
+    pub(super) fn picked_element(&mut self, expr: &'s Expr, demand: &Demand, current: Value) -> bool {
+        let source = expr.children()[0];
+        if matches!(demand, Demand::Compare(CompareOp::Eq, Value::Null)) && self.draft.chance(70) {
+            return self.spoil(expr);
+        }
+        (self.draft.chance(85) && self.steer(source, &demand.on_element(current.clone())))
+            || self.either(expr, |this, way| this.steer(source, &if way == 0 { Demand::Exclude(current.clone()) } else { Demand::Grow(ClassTest::default()) }))
+    }
+
+    pub(super) fn collection(&mut self, expr: &'s Expr, demand: &Demand, current: &Value) -> bool {
+        match &expr.kind {
+            ExprKind::Loop { .. } => self.iterated_collection(expr, demand, current),
+            ExprKind::AllInstances { class, at_pre } => self.in_state(*at_pre, |this| this.extent(*class, demand)),
+            ExprKind::Collection { parts, .. } => self.literal(parts, demand),
+            ExprKind::TypeOp { op, source, target } => {
+                let test = ClassTest { class: target.as_class(), exact: *op == TypeOp::SelectByType, negated: false };
+                match demand {
+                    Demand::Grow(narrower) => {
+                        let test = if narrower.class.is_some() && !narrower.negated { *narrower } else { test };
+                        self.grow(source, test).is_some_and(|element| {
+                            self.is_met(&Demand::Class(test), &element) || element.as_object().is_some_and(|object| self.reclassify(object, source.ty.element(), test))
+                        })
+                    }
+                    _ => self.steer(source, demand),
+                }
+            }
+            ExprKind::Builtin { op, args } => self.built_collection(expr, *op, args, demand, current),
+            _ => false,
+        }
+    }
+
+    fn extent(&mut self, class: crate::model::ClassId, demand: &Demand) -> bool {
+        let model = self.draft.model;
+        match demand {
+            Demand::Grow(test) => self.draft.create_kind(class, &|class| test.passes(model, class)).is_some(),
+            Demand::Exclude(Value::Object(object)) => self.draft.remove(*object),
+            Demand::Include(Value::Object(object)) => self.reclassify(*object, &crate::model::Type::Any, ClassTest::kind_of(class)),
+            _ => false,
+        }
+    }
+
+    fn literal(&mut self, parts: &'s [CollectionPart], demand: &Demand) -> bool {
+        let first = self.draft.below(parts.len());
+        let mut done = false;
+        for part in parts[first..].iter().chain(&parts[..first]) {
+            let value = self.value(part.last.as_ref().unwrap_or(&part.first));
+            done |= match (&part.last, demand) {
+                (Some(last), Demand::Grow(_)) => {
+                    let start = self.value(&part.first);
+                    let is_empty = value.compare(&start).is_some_and(|order| order.is_lt());
+                    self.steer(last, &if is_empty { Demand::Compare(CompareOp::Ge, start) } else { Demand::Compare(CompareOp::Gt, value) })
+                }
+                (Some(last), Demand::Include(item)) => {
+                    self.steer(&part.first, &Demand::Compare(CompareOp::Le, item.clone())) && self.steer(last, &Demand::Compare(CompareOp::Ge, item.clone()))
+                }
+                (Some(last), Demand::Exclude(item)) => self.steer(last, &Demand::Compare(CompareOp::Lt, item.clone())),
+                (None, Demand::Exclude(item) | Demand::Element(item, _)) if value != *item => false,
+                (None, Demand::Grow(_)) => self.vary(&part.first),
+                (None, _) => self.steer(&part.first, &demand.for_single()),
+                _ => false,
+            };
+            if done && !matches!(demand, Demand::Exclude(_)) {
+                break;
+            }
+        }
+        done
+    }
+
+    fn built_collection(&mut self, whole: &'s Expr, op: Builtin, args: &'s [Expr], demand: &Demand, current: &Value) -> bool {
+        let (source, Some(other)) = (&args[0], args.last()) else { return false };
+        let any = ClassTest::default();
+        match (op, demand) {
+            (Builtin::Contents, _) => self.contents(source, demand),
+            (Builtin::Characters | Builtin::Tokenize, _) => self.vary(source),
+            (Builtin::AsSet | Builtin::AsOrderedSet, Demand::Grow(test)) => self.grow(source, *test).is_some_and(|element| {
+                let taken: FxHashSet<Value> = current.items().iter().cloned().collect();
+                let distinct = self.unused_like(&element, &taken).map_or_else(|| Demand::is_not(element.clone()), Demand::is);
+                !taken.contains(&element) || self.steer(source, &distinct.on_element(element))
+            }),
+            (Builtin::Flatten, _) if source.ty.element().is_collection() => {
+                self.some_element(source, any).is_some_and(|inner| self.steer(source, &demand.on_element(inner)))
+            }
+            (Builtin::Union | Builtin::IncludingAll | Builtin::AppendAll | Builtin::PrependAll, _) => self.united(whole, [source, other], demand, demand),
+            (Builtin::Including | Builtin::Append | Builtin::Prepend | Builtin::InsertAt, Demand::Grow(_)) => self.steer(source, demand),
+            (Builtin::Including | Builtin::Append | Builtin::Prepend | Builtin::InsertAt, _) => {
+                self.united(whole, [source, other], demand, &demand.for_single())
+            }
+            (Builtin::Intersection, Demand::Grow(test)) => self.either(whole, |this, way| {
+                let shared = this.some_element(&args[way], *test).filter(|item| !current.items().contains(item));
+                shared.or_else(|| this.grow(&args[way], *test)).is_some_and(|item| this.steer(&args[1 - way], &Demand::Include(item)))
+            }),
+            (Builtin::Intersection, Demand::Include(_)) => self.steer(source, demand) && self.steer(other, demand),
+            (Builtin::Intersection | Builtin::SymmetricDifference | Builtin::Product, _) => {
+                self.either(whole, |this, way| {
+                    let before = this.value(&args[way]);
+                    !this.is_met(demand, &before) && this.steer(&args[way], demand)
+                })
+            }
+            (Builtin::Difference | Builtin::ExcludingAll, Demand::Include(item)) => self.steer(source, demand) && self.steer(other, &Demand::Exclude(item.clone())),
+            (Builtin::Difference | Builtin::ExcludingAll, Demand::Exclude(item)) => {
+                self.either(whole, |this, way| if way == 0 { this.steer(source, demand) } else { this.steer(other, &Demand::Include(item.clone())) })
+            }
+            _ => self.steer(source, demand),
+        }
+    }
+
+    /// The result holds what either operand holds.
+    fn united(&mut self, whole: &'s Expr, operands: [&'s Expr; 2], first: &Demand, second: &Demand) -> bool {
+        let demands = [first, second];
+        match first {
+            Demand::Exclude(_) => self.steer(operands[0], first) & self.steer(operands[1], second),
+            Demand::Element(item, _) => {
+                self.either(whole, |this, way| this.value(operands[way]).items().contains(item) && this.steer(operands[way], demands[way]))
+            }
+            _ => {
+                // A long union leans left, so a fair coin would starve its early operands.
+                let links = std::iter::successors(Some(operands[0]), |link| match &link.kind {
+                    ExprKind::Builtin { op: Builtin::Union, args } => args.first(),
+                    _ => None,
+                });
+                let way = usize::from(self.draft.below(links.count() + 1) == 0);
+                self.steer(operands[way], demands[way]) || self.steer(operands[1 - way], demands[1 - way])
+            }
+        }
+    }
+}

@@ -1,0 +1,248 @@
+//! Repairs through iterators.
+
+use rustc_hash::FxHashSet;
+
+use super::{ClassTest, Demand, Repair};
+use crate::model::Value;
+use crate::ocl::{Expr, ExprKind, LoopOp, VarId};
+use crate::search::scope::for_each_binding;
+
+/// The parts of an iterator expression.
+#[derive(Clone, Copy)]
+struct Iteration<'s> {
+    op: LoopOp,
+    source: &'s Expr,
+    vars: &'s [VarId],
+    body: &'s Expr,
+}
+
+fn parts(expr: &Expr) -> Option<Iteration<'_>> {
+    let ExprKind::Loop { op, source, vars, body, .. } = &expr.kind else { return None };
+    Some(Iteration { op: *op, source, vars, body })
+}
+
+impl<'s> Repair<'_, '_, 's> {
+    pub(super) fn quantifier(&mut self, expr: &'s Expr, wanted: bool) -> bool {
+        let Some(iteration) = parts(expr) else { return false };
+        self.steer(iteration.source, &Demand::Defined);
+        match (iteration.op, wanted) {
+            (LoopOp::ForAll, true) | (LoopOp::Exists, false) => self.for_every(expr, wanted),
+            (LoopOp::ForAll | LoopOp::Exists, _) => self.for_some(expr, &Demand::truth(wanted)),
+            (LoopOp::One, true) => self.exactly_one(expr, iteration),
+            (LoopOp::One, false) => {
+                self.either(expr, |this, way| if way == 0 { this.for_every(expr, false) } else { this.select_another(iteration, true, ClassTest::default()) })
+            }
+            (LoopOp::IsUnique, true) => self.make_distinct(iteration),
+            (LoopOp::IsUnique, false) => self.make_repeat(iteration),
+            _ => false,
+        }
+    }
+
+    fn body_on(&mut self, iteration: Iteration<'s>, element: &Value) -> Value {
+        self.bind(iteration.vars[0], element.clone());
+        self.value(iteration.body)
+    }
+
+    fn steer_on(&mut self, iteration: Iteration<'s>, element: &Value, demand: &Demand) -> bool {
+        self.bind(iteration.vars[0], element.clone());
+        self.steer(iteration.body, demand)
+    }
+
+    /// Either repairs the body for the bound element or takes the element out of the source.
+    fn repair_or_drop(&mut self, iteration: Iteration<'s>, element: &Value, demand: &Demand, drop_percent: u32) -> bool {
+        self.refuel(12);
+        let exclude = Demand::Exclude(element.clone());
+        (self.draft.chance(drop_percent) && self.steer(iteration.source, &exclude))
+            || self.steer(iteration.body, demand)
+            || self.steer(iteration.source, &exclude)
+    }
+
+    /// Gives the body the wanted value on every element.
+    pub(in crate::search) fn for_every(&mut self, expr: &'s Expr, wanted: bool) -> bool {
+        let Some(iteration) = parts(expr) else { return false };
+        let source = self.value(iteration.source);
+        let items = source.items();
+        let drop_percent = if self.draft.chance(25) { 60 } else { 0 };
+        let mut done = true;
+        for_each_binding(items, iteration.vars.len(), |positions| {
+            iteration.vars.iter().zip(positions).for_each(|(var, &at)| self.bind(*var, items[at].clone()));
+            if self.value(iteration.body).as_bool() != Some(wanted) {
+                let culprit = &items[positions[self.draft.below(positions.len())]];
+                done &= self.repair_or_drop(iteration, culprit, &Demand::truth(wanted), drop_percent);
+            }
+            !self.is_spent()
+        });
+        done
+    }
+
+    /// Makes the body meet the demand on some element, old or new.
+    pub(super) fn for_some(&mut self, expr: &'s Expr, demand: &Demand) -> bool {
+        let Some(iteration) = parts(expr) else { return false };
+        (0..2).any(|_| self.bind_some(iteration.source, iteration.vars) && self.steer(iteration.body, demand))
+    }
+
+    /// Binds the variables to elements of the source, mostly to different ones.
+    pub(in crate::search) fn bind_some(&mut self, source: &'s Expr, vars: &[VarId]) -> bool {
+        let mut taken: Vec<Value> = Vec::new();
+        for _ in vars {
+            let mut element = self.some_element(source, ClassTest::default());
+            if element.as_ref().is_some_and(|element| taken.contains(element)) && self.draft.chance(85) {
+                let others: Vec<Value> = self.value(source).items().iter().filter(|item| !taken.contains(item)).cloned().collect();
+                element = self.draft.pick(&others).or_else(|| self.grow(source, ClassTest::default())).or(element);
+            }
+            let Some(element) = element else { return false };
+            taken.push(element);
+        }
+        vars.iter().zip(taken).for_each(|(var, element)| self.bind(*var, element));
+        true
+    }
+
+    fn exactly_one(&mut self, expr: &'s Expr, iteration: Iteration<'s>) -> bool {
+        let mut kept = self.matching(iteration, true);
+        if kept.is_empty() && self.for_some(expr, &Demand::truth(true)) {
+            kept = self.matching(iteration, true);
+        }
+        let Some(keeper) = self.draft.pick(&kept) else { return false };
+        let source = self.value(iteration.source);
+        let keeper_position = source.items().iter().position(|item| *item == keeper);
+        let others = source.items().iter().enumerate().filter(|&(position, _)| Some(position) != keeper_position);
+        others.fold(true, |done, (_, element)| {
+            done & (self.body_on(iteration, element) == Value::Bool(false) || self.repair_or_drop(iteration, element, &Demand::truth(false), 30))
+        })
+    }
+
+    fn matching(&mut self, iteration: Iteration<'s>, wanted: bool) -> Vec<Value> {
+        let source = self.value(iteration.source);
+        source.items().iter().filter(|element| self.body_on(iteration, element).as_bool() == Some(wanted)).cloned().collect()
+    }
+
+    /// Makes the predicate give `wanted` on one more element.
+    fn select_another(&mut self, iteration: Iteration<'s>, wanted: bool, test: ClassTest) -> bool {
+        let others = self.matching(iteration, !wanted);
+        let converted = self.draft.pick(&others).filter(|_| self.draft.chance(45));
+        let demand = Demand::truth(wanted);
+        converted.is_some_and(|element| self.steer_on(iteration, &element, &demand))
+            || self.grow(iteration.source, test).is_some_and(|element| self.steer_on(iteration, &element, &demand))
+            || self.draft.pick(&others).is_some_and(|element| self.steer_on(iteration, &element, &demand))
+    }
+
+    fn make_distinct(&mut self, iteration: Iteration<'s>) -> bool {
+        let source = self.value(iteration.source);
+        let values: Vec<Value> = source.items().iter().map(|element| self.body_on(iteration, element)).collect();
+        let mut taken: FxHashSet<Value> = values.iter().cloned().collect();
+        let mut seen = FxHashSet::default();
+        let drop_percent = if self.draft.chance(15) { 100 } else { 0 };
+        source.items().iter().zip(values).fold(true, |done, (element, value)| {
+            if !matches!(value, Value::Invalid) && seen.insert(value.clone()) {
+                return done;
+            }
+            self.bind(iteration.vars[0], element.clone());
+            let demand = match self.unused_like(&value, &taken) {
+                _ if matches!(value, Value::Invalid) => Demand::Defined,
+                Some(unused) => Demand::is(unused),
+                None => Demand::is_not(value),
+            };
+            let repaired = self.repair_or_drop(iteration, element, &demand, drop_percent);
+            taken.insert(self.value(iteration.body));
+            done & repaired
+        })
+    }
+
+    fn make_repeat(&mut self, iteration: Iteration<'s>) -> bool {
+        if self.value(iteration.source).items().len() < 2 {
+            self.steer(iteration.source, &Demand::Size(2));
+        }
+        let source = self.value(iteration.source);
+        let (items, first) = (source.items(), self.draft.below(source.items().len()));
+        if items.len() < 2 {
+            return false;
+        }
+        let second = (first + 1 + self.draft.below(items.len() - 1)) % items.len();
+        self.steer_on(iteration, &items[first], &Demand::Defined);
+        let value = self.body_on(iteration, &items[first]);
+        self.steer_on(iteration, &items[second], &Demand::is(value))
+    }
+
+    /// A demand on the collection that an iterator gives.
+    pub(super) fn iterated_collection(&mut self, expr: &'s Expr, demand: &Demand, current: &Value) -> bool {
+        let Some(iteration) = parts(expr) else { return false };
+        match iteration.op {
+            LoopOp::Select | LoopOp::Reject => self.selection(iteration, demand),
+            LoopOp::Collect | LoopOp::CollectNested => {
+                let source = self.value(iteration.source);
+                self.collected(iteration, source.items(), demand)
+            }
+            LoopOp::Closure => {
+                let source = self.value(iteration.source);
+                let reached: Vec<Value> = source.items().iter().chain(current.items()).cloned().collect();
+                let at_source = matches!(demand, Demand::Exclude(_)) || reached.is_empty() || self.draft.chance(25);
+                let by_source = at_source && self.steer(iteration.source, demand);
+                (by_source && !matches!(demand, Demand::Exclude(_))) || self.collected(iteration, &reached, demand) || by_source
+            }
+            _ => self.steer(iteration.source, demand),
+        }
+    }
+
+    fn selection(&mut self, iteration: Iteration<'s>, demand: &Demand) -> bool {
+        let keeps = iteration.op == LoopOp::Select;
+        match demand {
+            Demand::Grow(test) => self.select_another(iteration, keeps, *test),
+            Demand::Include(element) => self.steer(iteration.source, demand) && self.steer_on(iteration, element, &Demand::truth(keeps)),
+            Demand::Exclude(element) => {
+                self.bind(iteration.vars[0], element.clone());
+                self.repair_or_drop(iteration, element, &Demand::truth(!keeps), 35)
+            }
+            _ => self.steer(iteration.source, demand),
+        }
+    }
+
+    /// The result holds what the body gives on each of the `elements`.
+    fn collected(&mut self, iteration: Iteration<'s>, elements: &[Value], demand: &Demand) -> bool {
+        let flattens = iteration.body.ty.is_collection() && iteration.op != LoopOp::CollectNested;
+        let inner = if flattens { demand.clone() } else { demand.for_single() };
+        match demand {
+            Demand::Exclude(item) | Demand::Element(item, _) => {
+                let gives = |value: Value| value == *item || (flattens && value.items().contains(item));
+                let givers: Vec<&Value> = elements.iter().filter(|element| gives(self.body_on(iteration, element))).collect();
+                if matches!(demand, Demand::Element(..)) {
+                    return self.draft.pick(&givers).is_some_and(|element| self.steer_on(iteration, element, &inner));
+                }
+                givers.into_iter().fold(false, |done, element| {
+                    self.bind(iteration.vars[0], element.clone());
+                    let is_cut = iteration.op == LoopOp::Closure && !flattens && self.steer(iteration.body, &Demand::is(Value::Null));
+                    done | (is_cut || self.repair_or_drop(iteration, element, &inner, if flattens { 25 } else { 50 }))
+                })
+            }
+            _ => {
+                let mut open: Vec<&Value> = elements.iter().collect();
+                if matches!(demand, Demand::Grow(_)) && !flattens {
+                    open.retain(|element| iteration.op == LoopOp::Closure && self.body_on(iteration, element).is_undefined());
+                }
+                let old = self.draft.pick(&open).filter(|_| iteration.op == LoopOp::Closure || self.draft.chance(65));
+                old.is_some_and(|element| self.steer_on(iteration, element, &inner))
+                    || self.grow(iteration.source, ClassTest::default()).is_some_and(|element| {
+                        let is_filled = matches!(demand, Demand::Grow(ClassTest { class: None, .. })) && !self.body_on(iteration, &element).items().is_empty();
+                        is_filled || self.steer_on(iteration, &element, &inner)
+                    })
+                    || self.draft.pick(&open).is_some_and(|element| self.steer_on(iteration, element, &inner))
+            }
+        }
+    }
+
+    /// `iterate`: folds all elements but one, and repairs the last step, on that one.
+    pub(super) fn fold(&mut self, expr: &'s Expr, demand: &Demand) -> bool {
+        let ExprKind::Iterate { source, vars, accumulator, init, body } = &expr.kind else { return false };
+        let current = self.value(source);
+        if let Some(victim) = self.draft.pick(current.items()).filter(|_| self.draft.chance(20)) {
+            return self.steer(source, &Demand::Exclude(victim));
+        }
+        let Some(last) = self.some_element(source, ClassTest::default()) else { return self.steer(init, demand) };
+        let mut folded = self.value(init);
+        for element in self.value(source).items().iter().filter(|element| **element != last).chain([&last]) {
+            vars.iter().for_each(|var| self.bind(*var, element.clone()));
+            self.bind(*accumulator, folded.clone());
+            folded = self.value(body);
+        }
+        self.steer(body, demand) || self.value(source) != current
+    }
+}

@@ -1,0 +1,349 @@
+//! Moves that aim: a demand on an expression is passed down to the slots that it reads, and they are edited.
+//!
+//! Each choice on the way is random, so that repeating a move explores the alternatives. Nothing here is
+//! trusted: the solver evaluates the outcome and undoes what did not help.
+
+mod boolean;
+mod collection;
+mod demand;
+mod iteration;
+mod number;
+mod pattern;
+mod slot;
+mod string;
+mod undefined;
+
+pub(super) use demand::{ClassTest, Demand};
+
+use rand::RngExt;
+
+use super::scope::{callee, inputs_of, is_at_pre};
+use super::space::Binder;
+use super::{Draft, Scope, Side};
+use crate::model::{ObjectId, Type, Value};
+use crate::ocl::{Builtin, CompareOp, Evaluator, Expr, ExprKind, TypeOp, VarId};
+
+/// How many subexpressions one move may visit, and how deep it may go into calls.
+const FUEL: u32 = 600;
+const MAX_LEVELS: usize = 8;
+/// A move also ends after this many steps of evaluation.
+const MAX_STEPS: u64 = 300_000;
+
+/// A body that the repair is inside.
+#[derive(Clone)]
+pub(super) struct Level<'s> {
+    pub scope: Scope,
+    /// The expression of the level below that called it.
+    pub site: Option<&'s Expr>,
+    pub side: Side,
+    /// Whether its parameters are the scenario's arguments.
+    pub takes_arguments: bool,
+}
+
+pub(super) struct Repair<'r, 'a, 's> {
+    pub draft: &'r mut Draft<'a, 's>,
+    evaluator: &'r mut Evaluator<'s>,
+    level: Level<'s>,
+    callers: Vec<Level<'s>>,
+    fuel: u32,
+    last_step: u64,
+    /// If set, a two-way choice at one expression falls the same way throughout the move.
+    habit: Option<u64>,
+}
+
+impl<'r, 'a, 's> Repair<'r, 'a, 's> {
+    /// Starts in `level`, which the last of the `callers` called.
+    pub fn new(draft: &'r mut Draft<'a, 's>, evaluator: &'r mut Evaluator<'s>, level: Level<'s>, callers: Vec<Level<'s>>) -> Self {
+        let habit = draft.chance(60).then(|| draft.rng.random());
+        draft.side = level.side;
+        Self { last_step: evaluator.steps + MAX_STEPS, draft, evaluator, level, callers, fuel: FUEL, habit }
+    }
+
+    pub fn value(&mut self, expr: &Expr) -> Value {
+        self.evaluator.eval(self.draft.state_of(self.level.side), expr, &mut self.level.scope.frame)
+    }
+
+    pub fn variable_value(&self, var: VarId) -> Value {
+        self.level.scope.frame[var.index()].clone()
+    }
+
+    fn bind(&mut self, var: VarId, value: Value) {
+        self.level.scope.frame[var.index()] = value;
+    }
+
+    fn is_met(&self, demand: &Demand, value: &Value) -> bool {
+        demand.is_met(self.draft.model, self.draft.objects(), value)
+    }
+
+    fn is_spent(&self) -> bool {
+        self.fuel == 0 || self.evaluator.steps > self.last_step
+    }
+
+    /// Work that grows with the data, not with the expression, brings its own fuel.
+    fn refuel(&mut self, visits: u32) {
+        self.fuel = self.fuel.saturating_add(visits).min(FUEL);
+    }
+
+    fn coin(&mut self, at: &Expr) -> bool {
+        match self.habit {
+            Some(habit) => (habit ^ u64::from(at.id.0)).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(23).wrapping_mul(habit | 1) >> 63 == 1,
+            None => self.draft.chance(50),
+        }
+    }
+
+    /// Tries one of two ways, and the other if that does nothing.
+    fn either(&mut self, at: &Expr, mut way: impl FnMut(&mut Self, usize) -> bool) -> bool {
+        let first = usize::from(self.coin(at));
+        way(self, first) || way(self, 1 - first)
+    }
+
+    pub fn want(&mut self, expr: &'s Expr, wanted: bool) -> bool {
+        self.steer(expr, &Demand::truth(wanted))
+    }
+
+    /// The value of an expression, after an attempt to make it defined.
+    fn defined(&mut self, expr: &'s Expr) -> Value {
+        match self.value(expr) {
+            Value::Null | Value::Invalid if self.steer(expr, &Demand::Defined) => self.value(expr),
+            value => value,
+        }
+    }
+
+    /// Edits towards the demand. False if it is not met and nothing could be done about it.
+    pub fn steer(&mut self, expr: &'s Expr, demand: &Demand) -> bool {
+        if self.is_spent() {
+            return false;
+        }
+        self.fuel -= 1;
+        let current = self.value(expr);
+        if self.is_met(demand, &current) {
+            return true;
+        }
+        if let (Demand::Class(test), Value::Object(object)) = (demand, &current)
+            && (matches!(expr.kind, ExprKind::Var(_)) || self.draft.chance(65))
+            && self.reclassify(*object, &expr.ty, *test)
+        {
+            return true;
+        }
+        self.whole_collection(expr, demand, &current).unwrap_or_else(|| self.by_kind(expr, demand, current))
+    }
+
+    fn by_kind(&mut self, expr: &'s Expr, demand: &Demand, current: Value) -> bool {
+        match &expr.kind {
+            ExprKind::Literal(_) => false,
+            ExprKind::Var(var) => self.variable(*var, demand, current),
+            ExprKind::Let { var, value, body } => {
+                let value = self.value(value);
+                self.bind(*var, value);
+                self.steer(body, demand)
+            }
+            ExprKind::If { test, then, otherwise, .. } => self.branch(test, [otherwise, then], demand),
+            ExprKind::Property { source, .. } | ExprKind::Opposite { source, .. } => self.navigation(expr, source, demand),
+            ExprKind::Call { .. } => self.call(expr, demand),
+            ExprKind::TuplePart { source, name } => self.steer(source, &Demand::Part(name.clone(), Box::new(demand.clone()))),
+            ExprKind::Tuple(parts) => match demand {
+                Demand::Part(name, inner) => parts.iter().find(|part| part.0 == *name).is_some_and(|part| self.steer(&part.1, inner)),
+                _ => self.pick_operand(expr).is_some_and(|part| self.vary(part)),
+            },
+            ExprKind::TypeOp { op: TypeOp::AsType, source, target } => self.cast(source, target, demand),
+            ExprKind::Builtin { op: Builtin::OclAsSet, args } if !args[0].ty.is_collection() => self.as_set(&args[0], demand),
+            ExprKind::Builtin { op: Builtin::Container, args } => self.container(&args[0], demand),
+            _ if matches!(demand, Demand::Undefined | Demand::Invalid) => self.spoil(expr),
+            _ if current.is_undefined() && (!matches!(expr.ty, Type::Boolean) || demand.as_truth().is_none()) => {
+                self.mend(expr) && (matches!(demand, Demand::Defined | Demand::NotInvalid) || self.retry(expr, demand))
+            }
+            _ => self.operation(expr, demand, current),
+        }
+    }
+
+    /// Goes on after an undefined value was mended. Something was edited, so this counts as progress.
+    fn retry(&mut self, expr: &'s Expr, demand: &Demand) -> bool {
+        let current = self.value(expr);
+        if !current.is_undefined() && !self.is_met(demand, &current) {
+            self.steer(expr, demand);
+        }
+        true
+    }
+
+    fn operation(&mut self, expr: &'s Expr, demand: &Demand, current: Value) -> bool {
+        match (&expr.kind, demand.as_truth()) {
+            (ExprKind::Iterate { .. }, _) => self.fold(expr, demand),
+            _ if self.is_element_pick(expr) => self.picked_element(expr, demand, current),
+            (_, Some(wanted)) => self.boolean(expr, wanted),
+            _ if expr.ty.is_collection() => self.collection(expr, demand, &current),
+            _ if expr.ty.is_number() => self.number(expr, demand, &current),
+            _ if expr.ty == Type::String => self.string(expr, demand, &current),
+            _ => self.type_value(expr, demand),
+        }
+    }
+
+    fn pick_operand(&mut self, expr: &'s Expr) -> Option<&'s Expr> {
+        let mut operands = expr.children();
+        if matches!(expr.kind, ExprKind::Loop { .. } | ExprKind::Iterate { .. }) {
+            operands.truncate(1);
+        }
+        operands.retain(|operand| !matches!(operand.kind, ExprKind::Literal(_)));
+        self.draft.pick(&operands)
+    }
+
+    /// Gives an expression any other value.
+    fn vary(&mut self, expr: &'s Expr) -> bool {
+        let current = self.value(expr);
+        self.steer(expr, &Demand::is_not(current))
+    }
+
+    fn variable(&mut self, var: VarId, demand: &Demand, current: Value) -> bool {
+        match self.draft.space.binder(self.level.scope.body, var) {
+            Binder::Let(value) => {
+                let done = self.steer(value, demand);
+                let value = self.value(value);
+                self.bind(var, value);
+                done
+            }
+            Binder::ElementOf(source) => {
+                let before = self.value(source);
+                let done = self.steer(source, &demand.on_element(current));
+                if let Some(replacement) = collection::newcomer(&before, &self.value(source)) {
+                    self.bind(var, replacement);
+                }
+                done
+            }
+            Binder::Given => self.input(var, demand),
+        }
+    }
+
+    fn input(&mut self, var: VarId, demand: &Demand) -> bool {
+        if self.level.takes_arguments {
+            let position = var.index().checked_sub(1).filter(|&position| position < self.draft.parameters.len());
+            let Some(position) = position else { return false };
+            let done = self.argument(position, demand);
+            self.bind(var, self.draft.scenario.arguments[position].clone());
+            return done;
+        }
+        let Some(given) = self.level.site.and_then(|site| inputs_of(site).get(var.index())) else { return false };
+        let Some(caller) = self.callers.pop() else { return false };
+        let callee = self.switch_level(caller);
+        let done = self.steer(given, demand);
+        let value = self.value(given);
+        let caller = self.switch_level(callee);
+        self.callers.push(caller);
+        // A body is only ever run on a receiver that it was dispatched for.
+        if var != VarId::SELF || !value.is_undefined() {
+            self.bind(var, value);
+        }
+        done
+    }
+
+    fn switch_level(&mut self, level: Level<'s>) -> Level<'s> {
+        self.draft.side = level.side;
+        std::mem::replace(&mut self.level, level)
+    }
+
+    /// `branches` are for false and for true.
+    fn branch(&mut self, test: &'s Expr, branches: [&'s Expr; 2], demand: &Demand) -> bool {
+        if matches!(demand, Demand::Undefined | Demand::Invalid) && self.draft.chance(30) && self.steer(test, &Demand::Undefined) {
+            return true;
+        }
+        let taken = self.value(test).as_bool();
+        let first = match taken {
+            Some(taken) => taken == self.draft.chance(60),
+            None => self.draft.chance(50),
+        };
+        [first, !first].into_iter().any(|way| {
+            let branch = branches[usize::from(way)];
+            let is_hopeless = matches!(&branch.kind, ExprKind::Literal(value) if !self.is_met(demand, value));
+            !is_hopeless && self.want(test, way) && (self.steer(branch, demand) || taken != Some(way))
+        })
+    }
+
+    fn call(&mut self, site: &'s Expr, demand: &Demand) -> bool {
+        let Some(source) = inputs_of(site).first() else { return false };
+        if matches!(demand, Demand::Undefined | Demand::Invalid) && self.draft.chance(50) && self.steer(source, &Demand::Undefined) {
+            return true;
+        }
+        self.defined(source);
+        let has_rivals = crate::mcdc::callees(self.draft.space.spec, site).len() > 1;
+        if has_rivals && self.draft.chance(25) && self.redispatch(site, None) {
+            self.inside(site, demand);
+            return true;
+        }
+        self.inside(site, demand) || (has_rivals && self.redispatch(site, None))
+    }
+
+    /// Gives the receiver a class for which the call runs `wanted`, or else any of its bodies.
+    pub fn redispatch(&mut self, site: &'s Expr, wanted: Option<crate::ocl::BodyId>) -> bool {
+        let (spec, Some(source)) = (self.draft.space.spec, inputs_of(site).first()) else { return false };
+        let Some(kind) = source.ty.as_class() else { return false };
+        let candidates = crate::mcdc::callees(spec, site);
+        let Some(aim) = wanted.map(crate::ocl::Implementation::Body).or_else(|| self.draft.pick(candidates).map(|(_, body)| body)) else {
+            return false;
+        };
+        let class = self.draft.some_class(kind, &|class| spec.dispatch(candidates, class) == aim);
+        class.is_some_and(|class| self.steer(source, &Demand::Class(ClassTest { exact: true, ..ClassTest::kind_of(class) })))
+    }
+
+    /// Passes the demand to the body that a call or a derived property runs.
+    fn inside(&mut self, site: &'s Expr, demand: &Demand) -> bool {
+        let spec = self.draft.space.spec;
+        for input in inputs_of(site).iter().skip(1) {
+            self.steer(input, &Demand::NotInvalid);
+        }
+        let inputs: Vec<Value> = inputs_of(site).iter().map(|input| self.value(input)).collect();
+        let body = inputs.first().and_then(|receiver| callee(spec, site, self.draft.objects(), receiver));
+        let Some(body) = body.filter(|_| self.callers.len() < MAX_LEVELS) else { return false };
+        let side = if is_at_pre(site) { Side::Before } else { self.level.side };
+        let caller = self.switch_level(Level { scope: Scope::new(spec, body, inputs), site: Some(site), side, takes_arguments: false });
+        self.callers.push(caller);
+        let result = &spec[body].expr;
+        let done = self.steer(result, &if site.ty.is_collection() && !result.ty.is_collection() { demand.for_single() } else { demand.clone() });
+        if let Some(caller) = self.callers.pop() {
+            self.switch_level(caller);
+        }
+        done
+    }
+
+    fn cast(&mut self, source: &'s Expr, target: &Type, demand: &Demand) -> bool {
+        let Some(class) = target.as_class() else { return self.steer(source, demand) };
+        let fits = ClassTest::kind_of(class);
+        match demand {
+            Demand::Undefined | Demand::Invalid => self.either(source, |this, way| {
+                this.steer(source, &if way == 0 { Demand::Undefined } else { Demand::Class(ClassTest { negated: true, ..fits }) })
+            }),
+            Demand::Compare(CompareOp::Eq, _) => self.steer(source, demand) && self.steer(source, &Demand::Class(fits)),
+            Demand::Defined | Demand::NotInvalid => self.steer(source, &Demand::Class(fits)),
+            _ => self.steer(source, demand) | self.steer(source, &Demand::Class(fits)),
+        }
+    }
+
+    fn as_set(&mut self, single: &'s Expr, demand: &Demand) -> bool {
+        match demand {
+            Demand::Exclude(_) if self.draft.chance(60) && self.steer(single, &Demand::is(Value::Null)) => true,
+            Demand::Grow(_) if !self.value(single).is_undefined() => false,
+            _ => self.steer(single, &demand.for_single()),
+        }
+    }
+
+    /// `oclType()` and the like: all that can be done is to give the source another class.
+    fn type_value(&mut self, expr: &'s Expr, demand: &Demand) -> bool {
+        let ExprKind::Builtin { op: Builtin::OclType, args } = &expr.kind else { return false };
+        let Demand::Compare(op, Value::Type(ty)) = demand else { return false };
+        self.steer(&args[0], &Demand::Class(ClassTest { class: ty.as_class(), exact: true, negated: *op != CompareOp::Eq }))
+    }
+
+    /// Changes an object's class in place, if possible to one that its present links accept.
+    fn reclassify(&mut self, object: ObjectId, declared: &Type, test: ClassTest) -> bool {
+        let (model, objects) = (self.draft.model, self.draft.objects());
+        let Some(kind) = test.class.filter(|_| !test.negated).or(declared.as_class()) else { return false };
+        let own = model.all_features(objects.class_of(object)).iter().filter(|&&end| objects.targets(model, object, end).next().is_some());
+        let holders = objects.referrers(object).iter().map(|&(feature, _)| feature).chain(objects.container(object).map(|(_, via)| via));
+        let expected: Vec<_> = holders.chain(own.filter_map(|&end| model[end].opposite)).filter_map(|feature| model[feature].target()).collect();
+        let mut allowed = self.draft.space.graph.creatable(kind).to_vec();
+        allowed.retain(|&class| {
+            test.passes(model, class) && declared.as_class().is_none_or(|bound| model.conforms(class, bound)) && self.draft.may_become(object, class)
+        });
+        let keeps_links = |class| allowed.contains(&class) && expected.iter().all(|&bound| model.conforms(class, bound));
+        let class = self.draft.some_class(kind, &keeps_links);
+        let class = class.or_else(|| self.draft.pick(&allowed).filter(|_| self.draft.chance(40)));
+        class.is_some_and(|class| self.draft.reclassify(object, class))
+    }
+}

@@ -1,0 +1,207 @@
+//! Solves a demand on an arithmetic expression for one of its operands.
+
+use super::{ClassTest, Demand, Repair};
+use crate::model::{Decimal, Type, Value};
+use crate::ocl::{Builtin, CompareOp, Expr, ExprKind};
+use crate::search::values::{DAY, number};
+
+const QUOTIENT_PLACES: u32 = 9;
+/// Divisors are looked for up to here.
+const MAX_DIVISOR: i64 = 100_000;
+
+fn against(op: CompareOp, bound: Decimal) -> Demand {
+    Demand::Compare(op, Value::Real(bound))
+}
+
+impl<'s> Repair<'_, '_, 's> {
+    /// A value of the type that stands in the relation to the bound, mostly just so.
+    pub(super) fn number_beyond(&mut self, ty: &Type, op: CompareOp, bound: &Value) -> Option<Value> {
+        let upwards = match op {
+            CompareOp::Eq => return Some(bound.clone()),
+            CompareOp::Ne => self.draft.chance(70),
+            _ => matches!(op, CompareOp::Gt | CompareOp::Ge),
+        };
+        let slack = if self.draft.chance(15) { self.draft.pick(&[1, 1, 2, 5, 20, 1000])? } else { 0 };
+        let reaches = matches!(op, CompareOp::Le | CompareOp::Ge);
+        if let Value::Date(instant) = bound {
+            return instant.checked_add((slack + i64::from(!reaches)) * if upwards { DAY } else { -DAY }).map(Value::Date);
+        }
+        // Counting in steps of 10^-places, and mirrored so that the way is always upwards.
+        let places = if *ty == Type::Real { self.draft.pick(&[0, 0, 0, 1, 1, 2, 3, 6])? } else { 0 };
+        let bound = bound.to_decimal()?;
+        if *ty == Type::Real && reaches && slack == 0 && bound.normalized().scale() < QUOTIENT_PLACES - 1 {
+            return Some(Value::Real(bound));
+        }
+        let sign = Decimal::from(if upwards { 1 } else { -1 });
+        let steps = &(&bound * &sign) * &Decimal::from(10_i64.pow(places));
+        let nearest = if reaches && steps.floor() == steps { steps.clone() } else { &steps.floor() + &Decimal::from(1) };
+        let value = &(&(&nearest + &Decimal::from(slack)) * &sign) * &Decimal::new(1, places);
+        Some(if *ty == Type::Real { Value::Real(value) } else { Value::floor_of(&value) })
+    }
+
+    pub(super) fn number(&mut self, expr: &'s Expr, demand: &Demand, current: &Value) -> bool {
+        let (ExprKind::Builtin { op: builtin, args }, Demand::Compare(op, bound)) = (&expr.kind, demand) else { return false };
+        let (Some(bound), Some(current)) = (bound.to_decimal(), current.to_decimal()) else { return false };
+        let (op, source) = (*op, &args[0]);
+        match builtin {
+            Builtin::Add | Builtin::Subtract | Builtin::Multiply | Builtin::Divide | Builtin::Div => {
+                self.either(expr, |this, moved| this.operand(*builtin, args, moved, op, &bound) == Some(true))
+            }
+            Builtin::Negate => self.steer(source, &against(op.mirrored(), -&bound)),
+            Builtin::Max | Builtin::Min => {
+                let binds_both = matches!((builtin, op), (Builtin::Max, CompareOp::Lt | CompareOp::Le) | (Builtin::Min, CompareOp::Gt | CompareOp::Ge));
+                let limit = against(if *builtin == Builtin::Max { CompareOp::Le } else { CompareOp::Ge }, bound);
+                match op {
+                    _ if binds_both => self.steer(source, demand) & self.steer(&args[1], demand),
+                    CompareOp::Eq => self.either(expr, |this, way| this.steer(&args[way], demand) && this.steer(&args[1 - way], &limit)),
+                    _ => self.either(expr, |this, way| this.steer(&args[way], demand)),
+                }
+            }
+            _ => {
+                let Some(goal) = self.number_beyond(&expr.ty, op, &Value::Real(bound)).and_then(|goal| goal.to_decimal()) else { return false };
+                self.exactly(*builtin, args, &goal, &current) == Some(true)
+            }
+        }
+    }
+
+    /// Moves one operand of a binary operator.
+    fn operand(&mut self, builtin: Builtin, args: &'s [Expr], moved: usize, op: CompareOp, bound: &Decimal) -> Option<bool> {
+        let (moving, fixed) = (&args[moved], &args[1 - moved]);
+        if matches!(moving.kind, ExprKind::Literal(_)) {
+            return None;
+        }
+        if builtin == Builtin::Multiply && self.factors(args, op, bound) {
+            return Some(true);
+        }
+        if builtin == Builtin::Multiply && self.value(fixed) == Value::Int(0) {
+            self.steer(fixed, &Demand::is_not(Value::Int(0)));
+        }
+        let other = self.value(fixed).to_decimal()?;
+        let signed = |factor: &Decimal| if factor.sign().is_lt() { op.mirrored() } else { op };
+        let quotient = |dividend: &Decimal, divisor| Some(dividend.divide(divisor, QUOTIENT_PLACES)?.0);
+        let demand = match (builtin, moved) {
+            (Builtin::Add, _) => against(op, bound - &other),
+            (Builtin::Subtract, 0) => against(op, bound + &other),
+            (Builtin::Subtract, _) => against(op.mirrored(), &other - bound),
+            (Builtin::Multiply, _) => against(signed(&other), quotient(bound, &other)?),
+            (Builtin::Div, 0) => {
+                let whole = self.number_beyond(&Type::Integer, op, &Value::Real(bound.clone()))?.to_decimal()?;
+                against(CompareOp::Eq, &whole * &other)
+            }
+            (_, 0) => against(signed(&other), bound * &other),
+            _ => against(signed(&other).mirrored(), quotient(&other, bound)?),
+        };
+        Some(self.steer(moving, &demand))
+    }
+
+    /// Moves both factors at once: to two divisors of the bound, or each to its square root.
+    fn factors(&mut self, args: &'s [Expr], op: CompareOp, bound: &Decimal) -> bool {
+        let body = &self.draft.space.spec[self.level.scope.body];
+        let is_square = body.text(&args[0]) == body.text(&args[1]);
+        if args.iter().any(|factor| matches!(factor.kind, ExprKind::Literal(_))) || !(is_square || self.draft.chance(50)) {
+            return false;
+        }
+        if let (Value::Int(product), CompareOp::Eq, false) = (Value::floor_of(bound), op, is_square) {
+            let small = (1..=product.saturating_abs().isqrt().min(MAX_DIVISOR)).filter(|divisor| product % divisor == 0);
+            let divisors: Vec<i64> = small.flat_map(|divisor| [divisor, product / divisor]).collect();
+            return self.draft.pick(&divisors).is_some_and(|divisor| {
+                self.steer(&args[0], &Demand::is(Value::Int(divisor))) && self.steer(&args[1], &Demand::is(Value::Int(product / divisor)))
+            });
+        }
+        let root = number(&Type::Real, bound.to_f64().sqrt());
+        let Some(goal) = root.and_then(|root| self.number_beyond(&args[0].ty, op, &root)) else { return false };
+        args.iter().all(|factor| self.steer(factor, &Demand::is(goal.clone())))
+    }
+
+    /// Operations that are only steered to one exact value.
+    fn exactly(&mut self, builtin: Builtin, args: &'s [Expr], goal: &Decimal, current: &Decimal) -> Option<bool> {
+        let source = &args[0];
+        let count = || usize::try_from(goal.to_f64() as i64).ok();
+        let value = self.value(source);
+        Some(match builtin {
+            Builtin::Size | Builtin::Length => self.steer(source, &Demand::Size(count()?)),
+            Builtin::Abs => {
+                let is_negative = value.to_decimal()?.sign().is_lt() != self.draft.chance(25);
+                self.steer(source, &against(CompareOp::Eq, if is_negative { -goal } else { goal.clone() }))
+            }
+            Builtin::Floor | Builtin::Round => self.steer(source, &against(CompareOp::Eq, goal.clone())),
+            Builtin::Mod if self.draft.chance(15) && self.steer(&args[1], &against(CompareOp::Gt, goal.abs())) => true,
+            Builtin::Mod => {
+                let rounds = Decimal::from(self.draft.pick(&[0, 0, 0, 1, -1, 2])?);
+                let multiple = &(&value.to_decimal()? - current) + &(&rounds * &self.value(&args[1]).to_decimal()?);
+                let multiple = if (multiple.sign().is_lt()) == goal.sign().is_lt() || goal.sign().is_eq() { multiple } else { -&multiple };
+                self.steer(source, &against(CompareOp::Eq, &multiple + goal))
+            }
+            Builtin::ToInteger | Builtin::ToReal => {
+                let text = if builtin == Builtin::ToInteger { goal.to_parts().0.to_string() } else { goal.to_string() };
+                self.steer(source, &Demand::is(Value::string(text)))
+            }
+            Builtin::Sum => self.sum(source, &value, &(goal - current))?,
+            Builtin::Greatest | Builtin::Least => self.extreme(source, &value, goal, builtin == Builtin::Greatest),
+            Builtin::Count => {
+                let item = self.defined(&args[1]);
+                self.occurrences(source, item, count()?)
+            }
+            Builtin::IndexOf => {
+                self.steer(source, &Demand::Size(count()?.max(value.items().len())));
+                let displaced = self.value(source).items().get(count()?.checked_sub(1)?)?.clone();
+                let item = self.value(&args[1]);
+                self.steer(source, &Demand::is(item).on_element(displaced))
+            }
+            Builtin::StringIndexOf | Builtin::StringLastIndexOf => self.place_in_string(source, &args[1], count()?)?,
+            Builtin::CompareTo => {
+                let op = [CompareOp::Lt, CompareOp::Eq, CompareOp::Gt][(goal.sign() as i8 + 1) as usize];
+                self.comparison(source, op, [source, &args[1]])
+            }
+            _ => self.vary(source),
+        })
+    }
+
+    /// Puts the change on one element, or spreads it over all.
+    fn sum(&mut self, source: &'s Expr, current: &Value, change: &Decimal) -> Option<bool> {
+        if current.items().is_empty() || self.draft.chance(15) {
+            let added = self.grow(source, ClassTest::default())?;
+            return Some(self.steer(source, &against(CompareOp::Eq, change.clone()).on_element(added)));
+        }
+        let mut items = current.items().to_vec();
+        if self.draft.chance(50) {
+            items = vec![self.draft.pick(&items)?];
+        }
+        let mut left = change.clone();
+        let mut done = false;
+        for (position, item) in items.iter().enumerate() {
+            let rest = items.len() - position;
+            let share = if rest == 1 { left.clone() } else { left.divide(&Decimal::from(rest as i64), 1)?.0.round() };
+            left = &left - &share;
+            self.refuel(6);
+            done |= self.steer(source, &against(CompareOp::Eq, &item.to_decimal()? + &share).on_element(item.clone()));
+        }
+        Some(done)
+    }
+
+    fn extreme(&mut self, source: &'s Expr, current: &Value, goal: &Decimal, greatest: bool) -> bool {
+        let goal = Value::Real(goal.clone());
+        let beyond = if greatest { std::cmp::Ordering::Greater } else { std::cmp::Ordering::Less };
+        let mut moved: Vec<Value> = current.items().iter().filter(|item| item.compare(&goal) == Some(beyond)).cloned().collect();
+        if moved.is_empty() {
+            moved.extend(self.some_element(source, ClassTest::default()));
+        }
+        moved.into_iter().fold(false, |done, item| done | self.steer(source, &Demand::is(goal.clone()).on_element(item)))
+    }
+
+    fn occurrences(&mut self, source: &'s Expr, item: Value, wanted: usize) -> bool {
+        let count = |value: &Value| value.items().iter().filter(|other| **other == item).count();
+        let start = count(&self.value(source));
+        (0..start.abs_diff(wanted).min(self.draft.max_objects)).all(|_| {
+            self.refuel(6);
+            if start > wanted {
+                let other = Demand::is_not(item.clone()).on_element(item.clone());
+                return self.either(source, |this, way| this.steer(source, &if way == 0 { other.clone() } else { Demand::Exclude(item.clone()) }));
+            }
+            let others: Vec<Value> = self.value(source).items().iter().filter(|other| **other != item).cloned().collect();
+            let old = self.draft.pick(&others).filter(|_| self.draft.chance(70));
+            let converted = old.or_else(|| self.grow(source, ClassTest::default()));
+            converted.is_some_and(|old| old == item || self.steer(source, &Demand::is(item.clone()).on_element(old)))
+        })
+    }
+}
