@@ -41,6 +41,8 @@ pub(crate) struct Space<'a, 's> {
     pub rules: &'a Rules<'s>,
     pub preferences: &'a FxHashMap<FeatureId, Preference>,
     binders: Vec<Vec<Binder<'s>>>,
+    /// For each feature, whether it holds one value that takes no part in an ID or a key.
+    free_values: Vec<bool>,
     /// For each class, the containments that can hold its objects, as far as they are declared for exactly it.
     containments: Vec<Vec<FeatureId>>,
 }
@@ -52,12 +54,19 @@ impl<'a, 's> Space<'a, 's> {
         for feature in model.feature_ids().filter(|&feature| model[feature].containment) {
             model[feature].target().into_iter().for_each(|target| containments[target.index()].push(feature));
         }
+        let mut free_values: Vec<bool> = model.features.iter().map(|feature| feature.target().is_none() && !feature.is_many() && !feature.is_id).collect();
+        model.features.iter().flat_map(|feature| &feature.keys).for_each(|key| free_values[key.index()] = false);
         let binders = spec.bodies.iter().map(binders).collect();
-        Self { spec, model, graph: ClassGraph::new(model), rules, preferences, binders, containments }
+        Self { spec, model, graph: ClassGraph::new(model), rules, preferences, binders, free_values, containments }
     }
 
     pub(super) fn binder(&self, body: BodyId, var: VarId) -> Binder<'s> {
         self.binders[body.index()][var.index()]
+    }
+
+    /// Whether any value that fits the attribute's shape leaves an object model as valid as it was.
+    pub(super) fn is_free_value(&self, feature: FeatureId) -> bool {
+        self.free_values[feature.index()]
     }
 
     /// The containment references that can hold an object of the class.

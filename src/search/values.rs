@@ -2,7 +2,7 @@
 
 use rand::RngExt;
 
-use super::{Draft, Preference};
+use super::{Draft, Preference, Side};
 use crate::model::{ClassId, Decimal, FeatureId, ObjectId, Shape, Type, Value};
 
 /// 1 January 2000.
@@ -97,7 +97,7 @@ impl<'a, 's: 'a> Draft<'a, 's> {
         self.plain_of(purpose).unwrap_or(unset)
     }
 
-    fn plain_of(&self, purpose: Purpose<'_>) -> Option<Value> {
+    pub fn plain_of(&self, purpose: Purpose<'_>) -> Option<Value> {
         let multiplicity = purpose.shape.multiplicity;
         if !multiplicity.is_many() {
             return self.plain_item(purpose, 0);
@@ -139,6 +139,31 @@ impl<'a, 's: 'a> Draft<'a, 's> {
         } else {
             objects.pop().unwrap_or_default()
         }
+    }
+
+    /// Whether an argument is of its parameter's shape. Only a result can be an object that the operation made.
+    pub fn argument_fits(&self, position: usize) -> bool {
+        let (value, parameter) = (&self.scenario.arguments[position], &self.parameters[position]);
+        let is_result = position + 1 == self.parameters.len() && parameter.name == "result";
+        let exists = |object| is_result || self.state_of(Side::Before).now.is_alive(object);
+        let has_no_value = || self.plain_of(self.purpose_of_argument(position)).is_none() && parameter.shape.ty.as_class().is_none();
+        (self.fits(&parameter.shape, value) && parameter.shape.multiplicity.admits(value.items().len()) && value.items().iter().filter_map(Value::as_object).all(exists))
+            || (*value == Value::Null && has_no_value())
+    }
+
+    /// A whole value that differs from `current` in one item.
+    pub fn random_value(&mut self, purpose: Purpose<'_>, current: &Value) -> Option<Value> {
+        let bounds = purpose.shape.multiplicity;
+        if !bounds.is_many() {
+            return if purpose.shape.admits_null() && !current.is_undefined() && self.chance(20) { Some(Value::Null) } else { self.random_item(purpose, current) };
+        }
+        let mut items = current.items().to_vec();
+        let position = self.below(items.len() + 1);
+        let old = if position < items.len() { items.remove(position) } else { Value::Null };
+        if old.is_undefined() || self.chance(60) {
+            items.insert(position, self.random_item(purpose, &old)?);
+        }
+        bounds.admits(items.len()).then(|| Value::collection(bounds.kind(), items))
     }
 
     /// Any one item of the shape; near `current` some of the time.

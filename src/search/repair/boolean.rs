@@ -9,7 +9,9 @@ impl<'s> Repair<'_, '_, 's> {
         match &expr.kind {
             ExprKind::Not(operand) => self.want(operand, !wanted),
             ExprKind::Logic { op, left, right } => self.logic(expr, *op, [left, right], wanted),
-            ExprKind::Compare { op, left, right } => self.comparison(expr, if wanted { *op } else { op.negated() }, [left, right]),
+            ExprKind::Compare { op, left, right } => {
+                self.comparison(expr, if wanted { *op } else { op.negated() }, [left, right])
+            }
             ExprKind::TypeOp { op, source, target } => {
                 let test = ClassTest { class: target.as_class(), exact: *op == TypeOp::IsTypeOf, negated: !wanted };
                 test.class.is_some() && self.steer(source, &Demand::Class(test))
@@ -71,16 +73,25 @@ impl<'s> Repair<'_, '_, 's> {
     fn predicate(&mut self, whole: &'s Expr, op: Builtin, args: &'s [Expr], wanted: bool) -> bool {
         let source = &args[0];
         match (op, wanted) {
-            (Builtin::IsUndefined, true) => (self.draft.chance(80) && self.steer(source, &Demand::is(Value::Null))) || self.steer(source, &Demand::Undefined),
+            (Builtin::IsUndefined, true) => {
+                (self.draft.chance(80) && self.steer(source, &Demand::is(Value::Null)))
+                    || self.steer(source, &Demand::Undefined)
+            }
             (Builtin::IsUndefined, false) => self.steer(source, &Demand::Defined),
             (Builtin::IsInvalid, _) => self.steer(source, &if wanted { Demand::Invalid } else { Demand::NotInvalid }),
             (Builtin::IsNew, _) => self.newness(source, wanted),
             (Builtin::IsEmpty, true) | (Builtin::NotEmpty, false) => self.steer(source, &Demand::Size(0)),
             (Builtin::IsEmpty, false) | (Builtin::NotEmpty, true) => {
-                self.steer(source, &Demand::Defined) && (!self.value(source).items().is_empty() || self.steer(source, &Demand::Grow(ClassTest::default())))
+                self.steer(source, &Demand::Defined)
+                    && (!self.value(source).items().is_empty()
+                        || self.steer(source, &Demand::Grow(ClassTest::default())))
             }
-            (Builtin::Includes | Builtin::Excludes, _) => self.membership(whole, source, &args[1], wanted == (op == Builtin::Includes)),
-            (Builtin::IncludesAll | Builtin::ExcludesAll, _) => self.subset(whole, [source, &args[1]], op == Builtin::IncludesAll, wanted),
+            (Builtin::Includes | Builtin::Excludes, _) => {
+                self.membership(whole, source, &args[1], wanted == (op == Builtin::Includes))
+            }
+            (Builtin::IncludesAll | Builtin::ExcludesAll, _) => {
+                self.subset(whole, [source, &args[1]], op == Builtin::IncludesAll, wanted)
+            }
             (Builtin::ToBoolean, _) => self.steer(source, &Demand::is(Value::string(wanted.to_string()))),
             _ => self.string_predicate(whole, op, args, wanted),
         }
@@ -97,7 +108,9 @@ impl<'s> Repair<'_, '_, 's> {
                 }
             }
             _ if matches!(item.kind, ExprKind::Literal(_)) => false,
-            (_, true) => this.some_element(source, ClassTest::default()).is_some_and(|element| this.steer(item, &Demand::is(element))),
+            (_, true) => this
+                .some_element(source, ClassTest::default())
+                .is_some_and(|element| this.steer(item, &Demand::is(element))),
             (_, false) => this.vary(item),
         })
     }
@@ -105,12 +118,18 @@ impl<'s> Repair<'_, '_, 's> {
     /// `includesAll` if `inside`, else `excludesAll`.
     fn subset(&mut self, whole: &'s Expr, [source, others]: [&'s Expr; 2], inside: bool, wanted: bool) -> bool {
         self.steer(source, &Demand::Defined);
-        let place = |item: &Value, inside: bool| if inside { Demand::Include(item.clone()) } else { Demand::Exclude(item.clone()) };
+        let place = |item: &Value, inside: bool| {
+            if inside { Demand::Include(item.clone()) } else { Demand::Exclude(item.clone()) }
+        };
         if !wanted {
             return self.either(whole, |this, way| match (way, inside) {
-                (0, _) => this.some_element(others, ClassTest::default()).is_some_and(|item| this.steer(source, &place(&item, !inside))),
+                (0, _) => this
+                    .some_element(others, ClassTest::default())
+                    .is_some_and(|item| this.steer(source, &place(&item, !inside))),
                 (_, true) => this.grow(others, ClassTest::default()).is_some(),
-                (_, false) => this.some_element(source, ClassTest::default()).is_some_and(|item| this.steer(others, &place(&item, true))),
+                (_, false) => this
+                    .some_element(source, ClassTest::default())
+                    .is_some_and(|item| this.steer(others, &place(&item, true))),
             });
         }
         let items = self.defined(others);
@@ -118,16 +137,26 @@ impl<'s> Repair<'_, '_, 's> {
             self.refuel(4);
             let present = self.value(source);
             done & (self.is_met(&place(item, inside), &present)
-                || self.either(whole, |this, way| if way == 0 { this.steer(source, &place(item, inside)) } else { this.steer(others, &place(item, false)) }))
+                || self.either(whole, |this, way| {
+                    if way == 0 {
+                        this.steer(source, &place(item, inside))
+                    } else {
+                        this.steer(others, &place(item, false))
+                    }
+                }))
         })
     }
 
     fn newness(&mut self, source: &'s Expr, wanted: bool) -> bool {
         let (side, mirror) = (self.draft.side, self.draft.mirror);
         let Some(object) = self.defined(source).as_object() else { return false };
-        let is_argument = self.draft.scenario.arguments.iter().zip(self.draft.parameters).any(|(value, parameter)| {
-            parameter.name != "result" && value.items().contains(&Value::Object(object))
-        });
+        let is_argument = self
+            .draft
+            .scenario
+            .arguments
+            .iter()
+            .zip(self.draft.parameters)
+            .any(|(value, parameter)| parameter.name != "result" && value.items().contains(&Value::Object(object)));
         if wanted && !is_argument && object != self.draft.scenario.subject {
             (self.draft.side, self.draft.mirror) = (super::Side::Before, false);
             self.draft.remove_alone(object);

@@ -27,7 +27,8 @@ impl<'s> Repair<'_, '_, 's> {
         Some(match demand {
             Demand::Size(size) => self.resize(expr, *size),
             Demand::Compare(CompareOp::Eq, wanted) => {
-                let extra = current.items().iter().filter(|item| !wanted.items().contains(item)).cloned().map(Demand::Exclude);
+                let extra =
+                    current.items().iter().filter(|item| !wanted.items().contains(item)).cloned().map(Demand::Exclude);
                 let missing = wanted.items().iter().cloned().map(Demand::Include);
                 let done = extra.chain(missing).fold(true, |done, step| {
                     self.refuel(4);
@@ -87,14 +88,20 @@ impl<'s> Repair<'_, '_, 's> {
             Value::Real(start) => Some(Value::Real(start + &Decimal::from(nth as i64))),
             Value::Date(start) => start.checked_add(nth as i64 * crate::search::values::DAY).map(Value::Date),
             Value::String(start) => Some(Value::string(format!("{start}{nth}"))),
-            Value::Enum(id, _) => (nth <= self.draft.model[*id].literals.len()).then(|| Value::Enum(*id, nth as u32 - 1)),
+            Value::Enum(id, _) => {
+                (nth <= self.draft.model[*id].literals.len()).then(|| Value::Enum(*id, nth as u32 - 1))
+            }
             _ => None,
         };
         (1..=taken.len() + 1).map_while(nth).find(|candidate| !taken.contains(candidate))
     }
 
     pub(super) fn is_element_pick(&self, expr: &Expr) -> bool {
-        matches!(expr.kind, ExprKind::Builtin { op: Builtin::First | Builtin::Last | Builtin::At, .. } | ExprKind::Loop { op: LoopOp::Any, .. })
+        matches!(
+            expr.kind,
+            ExprKind::Builtin { op: Builtin::First | Builtin::Last | Builtin::At, .. }
+                | ExprKind::Loop { op: LoopOp::Any, .. }
+        )
     }
 
     /// `first`, `last`, `at` and `any`: the demand goes to the element that they give.
@@ -104,7 +111,12 @@ impl<'s> Repair<'_, '_, 's> {
             return self.spoil(expr);
         }
         (self.draft.chance(85) && self.steer(source, &demand.on_element(current.clone())))
-            || self.either(expr, |this, way| this.steer(source, &if way == 0 { Demand::Exclude(current.clone()) } else { Demand::Grow(ClassTest::default()) }))
+            || self.either(expr, |this, way| {
+                this.steer(
+                    source,
+                    &if way == 0 { Demand::Exclude(current.clone()) } else { Demand::Grow(ClassTest::default()) },
+                )
+            })
     }
 
     pub(super) fn collection(&mut self, expr: &'s Expr, demand: &Demand, current: &Value) -> bool {
@@ -118,7 +130,10 @@ impl<'s> Repair<'_, '_, 's> {
                     Demand::Grow(narrower) => {
                         let test = if narrower.class.is_some() && !narrower.negated { *narrower } else { test };
                         self.grow(source, test).is_some_and(|element| {
-                            self.is_met(&Demand::Class(test), &element) || element.as_object().is_some_and(|object| self.reclassify(object, source.ty.element(), test))
+                            self.is_met(&Demand::Class(test), &element)
+                                || element
+                                    .as_object()
+                                    .is_some_and(|object| self.reclassify(object, source.ty.element(), test))
                         })
                     }
                     _ => self.steer(source, demand),
@@ -134,7 +149,9 @@ impl<'s> Repair<'_, '_, 's> {
         match demand {
             Demand::Grow(test) => self.draft.create_kind(class, &|class| test.passes(model, class)).is_some(),
             Demand::Exclude(Value::Object(object)) => self.draft.remove(*object),
-            Demand::Include(Value::Object(object)) => self.reclassify(*object, &crate::model::Type::Any, ClassTest::kind_of(class)),
+            Demand::Include(Value::Object(object)) => {
+                self.reclassify(*object, &crate::model::Type::Any, ClassTest::kind_of(class))
+            }
             _ => false,
         }
     }
@@ -148,10 +165,18 @@ impl<'s> Repair<'_, '_, 's> {
                 (Some(last), Demand::Grow(_)) => {
                     let start = self.value(&part.first);
                     let is_empty = value.compare(&start).is_some_and(|order| order.is_lt());
-                    self.steer(last, &if is_empty { Demand::Compare(CompareOp::Ge, start) } else { Demand::Compare(CompareOp::Gt, value) })
+                    self.steer(
+                        last,
+                        &if is_empty {
+                            Demand::Compare(CompareOp::Ge, start)
+                        } else {
+                            Demand::Compare(CompareOp::Gt, value)
+                        },
+                    )
                 }
                 (Some(last), Demand::Include(item)) => {
-                    self.steer(&part.first, &Demand::Compare(CompareOp::Le, item.clone())) && self.steer(last, &Demand::Compare(CompareOp::Ge, item.clone()))
+                    self.steer(&part.first, &Demand::Compare(CompareOp::Le, item.clone()))
+                        && self.steer(last, &Demand::Compare(CompareOp::Ge, item.clone()))
                 }
                 (Some(last), Demand::Exclude(item)) => self.steer(last, &Demand::Compare(CompareOp::Lt, item.clone())),
                 (None, Demand::Exclude(item) | Demand::Element(item, _)) if value != *item => false,
@@ -166,28 +191,44 @@ impl<'s> Repair<'_, '_, 's> {
         done
     }
 
-    fn built_collection(&mut self, whole: &'s Expr, op: Builtin, args: &'s [Expr], demand: &Demand, current: &Value) -> bool {
+    fn built_collection(
+        &mut self,
+        whole: &'s Expr,
+        op: Builtin,
+        args: &'s [Expr],
+        demand: &Demand,
+        current: &Value,
+    ) -> bool {
         let (source, Some(other)) = (&args[0], args.last()) else { return false };
         let any = ClassTest::default();
         match (op, demand) {
             (Builtin::Contents, _) => self.contents(source, demand),
             (Builtin::Characters | Builtin::Tokenize, _) => self.vary(source),
-            (Builtin::AsSet | Builtin::AsOrderedSet, Demand::Grow(test)) => self.grow(source, *test).is_some_and(|element| {
-                let taken: FxHashSet<Value> = current.items().iter().cloned().collect();
-                let distinct = self.unused_like(&element, &taken).map_or_else(|| Demand::is_not(element.clone()), Demand::is);
-                !taken.contains(&element) || self.steer(source, &distinct.on_element(element))
-            }),
+            (Builtin::AsSet | Builtin::AsOrderedSet, Demand::Grow(test)) => {
+                self.grow(source, *test).is_some_and(|element| {
+                    let taken: FxHashSet<Value> = current.items().iter().cloned().collect();
+                    let distinct =
+                        self.unused_like(&element, &taken).map_or_else(|| Demand::is_not(element.clone()), Demand::is);
+                    !taken.contains(&element) || self.steer(source, &distinct.on_element(element))
+                })
+            }
             (Builtin::Flatten, _) if source.ty.element().is_collection() => {
                 self.some_element(source, any).is_some_and(|inner| self.steer(source, &demand.on_element(inner)))
             }
-            (Builtin::Union | Builtin::IncludingAll | Builtin::AppendAll | Builtin::PrependAll, _) => self.united(whole, [source, other], demand, demand),
-            (Builtin::Including | Builtin::Append | Builtin::Prepend | Builtin::InsertAt, Demand::Grow(_)) => self.steer(source, demand),
+            (Builtin::Union | Builtin::IncludingAll | Builtin::AppendAll | Builtin::PrependAll, _) => {
+                self.united(whole, [source, other], demand, demand)
+            }
+            (Builtin::Including | Builtin::Append | Builtin::Prepend | Builtin::InsertAt, Demand::Grow(_)) => {
+                self.steer(source, demand)
+            }
             (Builtin::Including | Builtin::Append | Builtin::Prepend | Builtin::InsertAt, _) => {
                 self.united(whole, [source, other], demand, &demand.for_single())
             }
             (Builtin::Intersection, Demand::Grow(test)) => self.either(whole, |this, way| {
                 let shared = this.some_element(&args[way], *test).filter(|item| !current.items().contains(item));
-                shared.or_else(|| this.grow(&args[way], *test)).is_some_and(|item| this.steer(&args[1 - way], &Demand::Include(item)))
+                shared
+                    .or_else(|| this.grow(&args[way], *test))
+                    .is_some_and(|item| this.steer(&args[1 - way], &Demand::Include(item)))
             }),
             (Builtin::Intersection, Demand::Include(_)) => self.steer(source, demand) && self.steer(other, demand),
             (Builtin::Intersection | Builtin::SymmetricDifference | Builtin::Product, _) => {
@@ -196,10 +237,12 @@ impl<'s> Repair<'_, '_, 's> {
                     !this.is_met(demand, &before) && this.steer(&args[way], demand)
                 })
             }
-            (Builtin::Difference | Builtin::ExcludingAll, Demand::Include(item)) => self.steer(source, demand) && self.steer(other, &Demand::Exclude(item.clone())),
-            (Builtin::Difference | Builtin::ExcludingAll, Demand::Exclude(item)) => {
-                self.either(whole, |this, way| if way == 0 { this.steer(source, demand) } else { this.steer(other, &Demand::Include(item.clone())) })
+            (Builtin::Difference | Builtin::ExcludingAll, Demand::Include(item)) => {
+                self.steer(source, demand) && self.steer(other, &Demand::Exclude(item.clone()))
             }
+            (Builtin::Difference | Builtin::ExcludingAll, Demand::Exclude(item)) => self.either(whole, |this, way| {
+                if way == 0 { this.steer(source, demand) } else { this.steer(other, &Demand::Include(item.clone())) }
+            }),
             _ => self.steer(source, demand),
         }
     }
@@ -209,9 +252,9 @@ impl<'s> Repair<'_, '_, 's> {
         let demands = [first, second];
         match first {
             Demand::Exclude(_) => self.steer(operands[0], first) & self.steer(operands[1], second),
-            Demand::Element(item, _) => {
-                self.either(whole, |this, way| this.value(operands[way]).items().contains(item) && this.steer(operands[way], demands[way]))
-            }
+            Demand::Element(item, _) => self.either(whole, |this, way| {
+                this.value(operands[way]).items().contains(item) && this.steer(operands[way], demands[way])
+            }),
             _ => {
                 // A long union leans left, so a fair coin would starve its early operands.
                 let links = std::iter::successors(Some(operands[0]), |link| match &link.kind {

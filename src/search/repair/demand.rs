@@ -20,7 +20,9 @@ impl ClassTest {
     }
 
     pub fn passes(self, model: &ClassModel, candidate: ClassId) -> bool {
-        self.class.is_none_or(|class| self.negated != if self.exact { candidate == class } else { model.conforms(candidate, class) })
+        self.class.is_none_or(|class| {
+            self.negated != if self.exact { candidate == class } else { model.conforms(candidate, class) }
+        })
     }
 }
 
@@ -65,7 +67,9 @@ impl Demand {
     /// The Boolean value that meets this demand, if it names one.
     pub fn as_truth(&self) -> Option<bool> {
         match self {
-            Self::Compare(op @ (CompareOp::Eq | CompareOp::Ne), Value::Bool(value)) => Some(*value == (*op == CompareOp::Eq)),
+            Self::Compare(op @ (CompareOp::Eq | CompareOp::Ne), Value::Bool(value)) => {
+                Some(*value == (*op == CompareOp::Eq))
+            }
             _ => None,
         }
     }
@@ -80,7 +84,9 @@ impl Demand {
             (Self::Compare(CompareOp::Eq, other), _) => value == other,
             (Self::Compare(CompareOp::Ne, other), _) => value != other,
             (Self::Compare(op, other), _) => value.compare(other).is_some_and(|order| op.holds(order)),
-            (Self::Class(test), _) => value.as_object().is_some_and(|object| test.passes(model, objects.class_of(object))),
+            (Self::Class(test), _) => {
+                value.as_object().is_some_and(|object| test.passes(model, objects.class_of(object)))
+            }
             (Self::Size(size), Value::String(text)) => text.encode_utf16().count() == *size,
             (Self::Size(size), _) => value.items().len() == *size,
             (Self::Include(item), _) => value.items().contains(item),

@@ -29,9 +29,13 @@ impl<'s> Repair<'_, '_, 's> {
             (LoopOp::ForAll, true) | (LoopOp::Exists, false) => self.for_every(expr, wanted),
             (LoopOp::ForAll | LoopOp::Exists, _) => self.for_some(expr, &Demand::truth(wanted)),
             (LoopOp::One, true) => self.exactly_one(expr, iteration),
-            (LoopOp::One, false) => {
-                self.either(expr, |this, way| if way == 0 { this.for_every(expr, false) } else { this.select_another(iteration, true, ClassTest::default()) })
-            }
+            (LoopOp::One, false) => self.either(expr, |this, way| {
+                if way == 0 {
+                    this.for_every(expr, false)
+                } else {
+                    this.select_another(iteration, true, ClassTest::default())
+                }
+            }),
             (LoopOp::IsUnique, true) => self.make_distinct(iteration),
             (LoopOp::IsUnique, false) => self.make_repeat(iteration),
             _ => false,
@@ -49,7 +53,13 @@ impl<'s> Repair<'_, '_, 's> {
     }
 
     /// Either repairs the body for the bound element or takes the element out of the source.
-    fn repair_or_drop(&mut self, iteration: Iteration<'s>, element: &Value, demand: &Demand, drop_percent: u32) -> bool {
+    fn repair_or_drop(
+        &mut self,
+        iteration: Iteration<'s>,
+        element: &Value,
+        demand: &Demand,
+        drop_percent: u32,
+    ) -> bool {
         self.refuel(12);
         let exclude = Demand::Exclude(element.clone());
         (self.draft.chance(drop_percent) && self.steer(iteration.source, &exclude))
@@ -87,7 +97,8 @@ impl<'s> Repair<'_, '_, 's> {
         for _ in vars {
             let mut element = self.some_element(source, ClassTest::default());
             if element.as_ref().is_some_and(|element| taken.contains(element)) && self.draft.chance(85) {
-                let others: Vec<Value> = self.value(source).items().iter().filter(|item| !taken.contains(item)).cloned().collect();
+                let others: Vec<Value> =
+                    self.value(source).items().iter().filter(|item| !taken.contains(item)).cloned().collect();
                 element = self.draft.pick(&others).or_else(|| self.grow(source, ClassTest::default())).or(element);
             }
             let Some(element) = element else { return false };
@@ -107,13 +118,19 @@ impl<'s> Repair<'_, '_, 's> {
         let keeper_position = source.items().iter().position(|item| *item == keeper);
         let others = source.items().iter().enumerate().filter(|&(position, _)| Some(position) != keeper_position);
         others.fold(true, |done, (_, element)| {
-            done & (self.body_on(iteration, element) == Value::Bool(false) || self.repair_or_drop(iteration, element, &Demand::truth(false), 30))
+            done & (self.body_on(iteration, element) == Value::Bool(false)
+                || self.repair_or_drop(iteration, element, &Demand::truth(false), 30))
         })
     }
 
     fn matching(&mut self, iteration: Iteration<'s>, wanted: bool) -> Vec<Value> {
         let source = self.value(iteration.source);
-        source.items().iter().filter(|element| self.body_on(iteration, element).as_bool() == Some(wanted)).cloned().collect()
+        source
+            .items()
+            .iter()
+            .filter(|element| self.body_on(iteration, element).as_bool() == Some(wanted))
+            .cloned()
+            .collect()
     }
 
     /// Makes the predicate give `wanted` on one more element.
@@ -177,7 +194,9 @@ impl<'s> Repair<'_, '_, 's> {
                 let reached: Vec<Value> = source.items().iter().chain(current.items()).cloned().collect();
                 let at_source = matches!(demand, Demand::Exclude(_)) || reached.is_empty() || self.draft.chance(25);
                 let by_source = at_source && self.steer(iteration.source, demand);
-                (by_source && !matches!(demand, Demand::Exclude(_))) || self.collected(iteration, &reached, demand) || by_source
+                (by_source && !matches!(demand, Demand::Exclude(_)))
+                    || self.collected(iteration, &reached, demand)
+                    || by_source
             }
             _ => self.steer(iteration.source, demand),
         }
@@ -187,7 +206,9 @@ impl<'s> Repair<'_, '_, 's> {
         let keeps = iteration.op == LoopOp::Select;
         match demand {
             Demand::Grow(test) => self.select_another(iteration, keeps, *test),
-            Demand::Include(element) => self.steer(iteration.source, demand) && self.steer_on(iteration, element, &Demand::truth(keeps)),
+            Demand::Include(element) => {
+                self.steer(iteration.source, demand) && self.steer_on(iteration, element, &Demand::truth(keeps))
+            }
             Demand::Exclude(element) => {
                 self.bind(iteration.vars[0], element.clone());
                 self.repair_or_drop(iteration, element, &Demand::truth(!keeps), 35)
@@ -203,25 +224,31 @@ impl<'s> Repair<'_, '_, 's> {
         match demand {
             Demand::Exclude(item) | Demand::Element(item, _) => {
                 let gives = |value: Value| value == *item || (flattens && value.items().contains(item));
-                let givers: Vec<&Value> = elements.iter().filter(|element| gives(self.body_on(iteration, element))).collect();
+                let givers: Vec<&Value> =
+                    elements.iter().filter(|element| gives(self.body_on(iteration, element))).collect();
                 if matches!(demand, Demand::Element(..)) {
                     return self.draft.pick(&givers).is_some_and(|element| self.steer_on(iteration, element, &inner));
                 }
                 givers.into_iter().fold(false, |done, element| {
                     self.bind(iteration.vars[0], element.clone());
-                    let is_cut = iteration.op == LoopOp::Closure && !flattens && self.steer(iteration.body, &Demand::is(Value::Null));
+                    let is_cut = iteration.op == LoopOp::Closure
+                        && !flattens
+                        && self.steer(iteration.body, &Demand::is(Value::Null));
                     done | (is_cut || self.repair_or_drop(iteration, element, &inner, if flattens { 25 } else { 50 }))
                 })
             }
             _ => {
                 let mut open: Vec<&Value> = elements.iter().collect();
                 if matches!(demand, Demand::Grow(_)) && !flattens {
-                    open.retain(|element| iteration.op == LoopOp::Closure && self.body_on(iteration, element).is_undefined());
+                    open.retain(|element| {
+                        iteration.op == LoopOp::Closure && self.body_on(iteration, element).is_undefined()
+                    });
                 }
                 let old = self.draft.pick(&open).filter(|_| iteration.op == LoopOp::Closure || self.draft.chance(65));
                 old.is_some_and(|element| self.steer_on(iteration, element, &inner))
                     || self.grow(iteration.source, ClassTest::default()).is_some_and(|element| {
-                        let is_filled = matches!(demand, Demand::Grow(ClassTest { class: None, .. })) && !self.body_on(iteration, &element).items().is_empty();
+                        let is_filled = matches!(demand, Demand::Grow(ClassTest { class: None, .. }))
+                            && !self.body_on(iteration, &element).items().is_empty();
                         is_filled || self.steer_on(iteration, &element, &inner)
                     })
                     || self.draft.pick(&open).is_some_and(|element| self.steer_on(iteration, element, &inner))

@@ -20,7 +20,7 @@ use rand::RngExt;
 use super::scope::{callee, inputs_of, is_at_pre};
 use super::space::Binder;
 use super::{Draft, Scope, Side};
-use crate::model::{ObjectId, Type, Value};
+use crate::model::{FeatureId, ObjectId, Type, Value};
 use crate::ocl::{Builtin, CompareOp, Evaluator, Expr, ExprKind, TypeOp, VarId};
 
 /// How many subexpressions one move may visit, and how deep it may go into calls.
@@ -38,6 +38,8 @@ pub(super) struct Level<'s> {
     pub side: Side,
     /// Whether its parameters are the scenario's arguments.
     pub takes_arguments: bool,
+    /// In the invariant of a data type: the attribute whose value `self` is.
+    pub holder: Option<(ObjectId, FeatureId)>,
 }
 
 pub(super) struct Repair<'r, 'a, 's> {
@@ -53,7 +55,12 @@ pub(super) struct Repair<'r, 'a, 's> {
 
 impl<'r, 'a, 's> Repair<'r, 'a, 's> {
     /// Starts in `level`, which the last of the `callers` called.
-    pub fn new(draft: &'r mut Draft<'a, 's>, evaluator: &'r mut Evaluator<'s>, level: Level<'s>, callers: Vec<Level<'s>>) -> Self {
+    pub fn new(
+        draft: &'r mut Draft<'a, 's>,
+        evaluator: &'r mut Evaluator<'s>,
+        level: Level<'s>,
+        callers: Vec<Level<'s>>,
+    ) -> Self {
         let habit = draft.chance(60).then(|| draft.rng.random());
         draft.side = level.side;
         Self { last_step: evaluator.steps + MAX_STEPS, draft, evaluator, level, callers, fuel: FUEL, habit }
@@ -61,10 +68,6 @@ impl<'r, 'a, 's> Repair<'r, 'a, 's> {
 
     pub fn value(&mut self, expr: &Expr) -> Value {
         self.evaluator.eval(self.draft.state_of(self.level.side), expr, &mut self.level.scope.frame)
-    }
-
-    pub fn variable_value(&self, var: VarId) -> Value {
-        self.level.scope.frame[var.index()].clone()
     }
 
     fn bind(&mut self, var: VarId, value: Value) {
@@ -86,7 +89,11 @@ impl<'r, 'a, 's> Repair<'r, 'a, 's> {
 
     fn coin(&mut self, at: &Expr) -> bool {
         match self.habit {
-            Some(habit) => (habit ^ u64::from(at.id.0)).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(23).wrapping_mul(habit | 1) >> 63 == 1,
+            Some(habit) => {
+                (habit ^ u64::from(at.id.0)).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(23).wrapping_mul(habit | 1)
+                    >> 63
+                    == 1
+            }
             None => self.draft.chance(50),
         }
     }
@@ -138,15 +145,23 @@ impl<'r, 'a, 's> Repair<'r, 'a, 's> {
                 self.steer(body, demand)
             }
             ExprKind::If { test, then, otherwise, .. } => self.branch(test, [otherwise, then], demand),
-            ExprKind::Property { source, .. } | ExprKind::Opposite { source, .. } => self.navigation(expr, source, demand),
+            ExprKind::Property { source, .. } | ExprKind::Opposite { source, .. } => {
+                self.navigation(expr, source, demand)
+            }
             ExprKind::Call { .. } => self.call(expr, demand),
-            ExprKind::TuplePart { source, name } => self.steer(source, &Demand::Part(name.clone(), Box::new(demand.clone()))),
+            ExprKind::TuplePart { source, name } => {
+                self.steer(source, &Demand::Part(name.clone(), Box::new(demand.clone())))
+            }
             ExprKind::Tuple(parts) => match demand {
-                Demand::Part(name, inner) => parts.iter().find(|part| part.0 == *name).is_some_and(|part| self.steer(&part.1, inner)),
+                Demand::Part(name, inner) => {
+                    parts.iter().find(|part| part.0 == *name).is_some_and(|part| self.steer(&part.1, inner))
+                }
                 _ => self.pick_operand(expr).is_some_and(|part| self.vary(part)),
             },
             ExprKind::TypeOp { op: TypeOp::AsType, source, target } => self.cast(source, target, demand),
-            ExprKind::Builtin { op: Builtin::OclAsSet, args } if !args[0].ty.is_collection() => self.as_set(&args[0], demand),
+            ExprKind::Builtin { op: Builtin::OclAsSet, args } if !args[0].ty.is_collection() => {
+                self.as_set(&args[0], demand)
+            }
             ExprKind::Builtin { op: Builtin::Container, args } => self.container(&args[0], demand),
             _ if matches!(demand, Demand::Undefined | Demand::Invalid) => self.spoil(expr),
             _ if current.is_undefined() && (!matches!(expr.ty, Type::Boolean) || demand.as_truth().is_none()) => {
@@ -175,6 +190,29 @@ impl<'r, 'a, 's> Repair<'r, 'a, 's> {
             _ if expr.ty == Type::String => self.string(expr, demand, &current),
             _ => self.type_value(expr, demand),
         }
+    }
+
+    /// A demand on what a chain of stored features gives, starting from a variable.
+    pub fn steer_path(&mut self, root: VarId, steps: &[FeatureId], demand: &Demand) -> Option<()> {
+        self.refuel(FUEL);
+        let mut current = self.level.scope.frame.get(root.index())?.clone();
+        let mut holder = None;
+        for &step in steps {
+            if let (Some((object, feature)), Value::Null) = (holder, &current) {
+                self.slot(object, feature, &Demand::Defined);
+                current = self.draft.get(object, feature).clone();
+            }
+            let object = current.as_object().filter(|&object| self.draft.can_set(object, step))?;
+            (holder, current) = (Some((object, step)), self.draft.get(object, step).clone());
+        }
+        match (holder, demand, &current) {
+            _ if self.is_met(demand, &current) => {}
+            (_, Demand::Class(test), Value::Object(object)) => drop(self.reclassify(*object, &Type::Any, *test)),
+            (Some((object, feature)), Demand::Size(size), Value::Collection(_)) => self.resize_slot(object, feature, *size),
+            (Some((object, feature)), ..) => drop(self.slot(object, feature, demand)),
+            (None, ..) => drop(self.variable(root, demand, current)),
+        }
+        Some(())
     }
 
     fn pick_operand(&mut self, expr: &'s Expr) -> Option<&'s Expr> {
@@ -208,11 +246,18 @@ impl<'r, 'a, 's> Repair<'r, 'a, 's> {
                 }
                 done
             }
-            Binder::Given => self.input(var, demand),
+            Binder::Given => self.input(var, demand, current),
         }
     }
 
-    fn input(&mut self, var: VarId, demand: &Demand) -> bool {
+    fn input(&mut self, var: VarId, demand: &Demand, current: Value) -> bool {
+        if let Some((object, feature)) = self.level.holder.filter(|_| var == VarId::SELF) {
+            let before = self.draft.get(object, feature).clone();
+            let is_many = self.draft.model[feature].is_many();
+            let done = self.slot(object, feature, &if is_many { demand.on_element(current.clone()) } else { demand.clone() });
+            self.bind(var, collection::newcomer(&before, self.draft.get(object, feature)).unwrap_or(current));
+            return done;
+        }
         if self.level.takes_arguments {
             let position = var.index().checked_sub(1).filter(|&position| position < self.draft.parameters.len());
             let Some(position) = position else { return false };
@@ -241,7 +286,10 @@ impl<'r, 'a, 's> Repair<'r, 'a, 's> {
 
     /// `branches` are for false and for true.
     fn branch(&mut self, test: &'s Expr, branches: [&'s Expr; 2], demand: &Demand) -> bool {
-        if matches!(demand, Demand::Undefined | Demand::Invalid) && self.draft.chance(30) && self.steer(test, &Demand::Undefined) {
+        if matches!(demand, Demand::Undefined | Demand::Invalid)
+            && self.draft.chance(30)
+            && self.steer(test, &Demand::Undefined)
+        {
             return true;
         }
         let taken = self.value(test).as_bool();
@@ -258,7 +306,10 @@ impl<'r, 'a, 's> Repair<'r, 'a, 's> {
 
     fn call(&mut self, site: &'s Expr, demand: &Demand) -> bool {
         let Some(source) = inputs_of(site).first() else { return false };
-        if matches!(demand, Demand::Undefined | Demand::Invalid) && self.draft.chance(50) && self.steer(source, &Demand::Undefined) {
+        if matches!(demand, Demand::Undefined | Demand::Invalid)
+            && self.draft.chance(50)
+            && self.steer(source, &Demand::Undefined)
+        {
             return true;
         }
         self.defined(source);
@@ -275,11 +326,15 @@ impl<'r, 'a, 's> Repair<'r, 'a, 's> {
         let (spec, Some(source)) = (self.draft.space.spec, inputs_of(site).first()) else { return false };
         let Some(kind) = source.ty.as_class() else { return false };
         let candidates = crate::mcdc::callees(spec, site);
-        let Some(aim) = wanted.map(crate::ocl::Implementation::Body).or_else(|| self.draft.pick(candidates).map(|(_, body)| body)) else {
+        let Some(aim) =
+            wanted.map(crate::ocl::Implementation::Body).or_else(|| self.draft.pick(candidates).map(|(_, body)| body))
+        else {
             return false;
         };
         let class = self.draft.some_class(kind, &|class| spec.dispatch(candidates, class) == aim);
-        class.is_some_and(|class| self.steer(source, &Demand::Class(ClassTest { exact: true, ..ClassTest::kind_of(class) })))
+        class.is_some_and(|class| {
+            self.steer(source, &Demand::Class(ClassTest { exact: true, ..ClassTest::kind_of(class) }))
+        })
     }
 
     /// Passes the demand to the body that a call or a derived property runs.
@@ -292,10 +347,18 @@ impl<'r, 'a, 's> Repair<'r, 'a, 's> {
         let body = inputs.first().and_then(|receiver| callee(spec, site, self.draft.objects(), receiver));
         let Some(body) = body.filter(|_| self.callers.len() < MAX_LEVELS) else { return false };
         let side = if is_at_pre(site) { Side::Before } else { self.level.side };
-        let caller = self.switch_level(Level { scope: Scope::new(spec, body, inputs), site: Some(site), side, takes_arguments: false });
+        let caller = self.switch_level(Level {
+            scope: Scope::new(spec, body, inputs),
+            site: Some(site),
+            side,
+            takes_arguments: false, holder: None,
+        });
         self.callers.push(caller);
         let result = &spec[body].expr;
-        let done = self.steer(result, &if site.ty.is_collection() && !result.ty.is_collection() { demand.for_single() } else { demand.clone() });
+        let done = self.steer(
+            result,
+            &if site.ty.is_collection() && !result.ty.is_collection() { demand.for_single() } else { demand.clone() },
+        );
         if let Some(caller) = self.callers.pop() {
             self.switch_level(caller);
         }
@@ -307,7 +370,10 @@ impl<'r, 'a, 's> Repair<'r, 'a, 's> {
         let fits = ClassTest::kind_of(class);
         match demand {
             Demand::Undefined | Demand::Invalid => self.either(source, |this, way| {
-                this.steer(source, &if way == 0 { Demand::Undefined } else { Demand::Class(ClassTest { negated: true, ..fits }) })
+                this.steer(
+                    source,
+                    &if way == 0 { Demand::Undefined } else { Demand::Class(ClassTest { negated: true, ..fits }) },
+                )
             }),
             Demand::Compare(CompareOp::Eq, _) => self.steer(source, demand) && self.steer(source, &Demand::Class(fits)),
             Demand::Defined | Demand::NotInvalid => self.steer(source, &Demand::Class(fits)),
@@ -327,21 +393,37 @@ impl<'r, 'a, 's> Repair<'r, 'a, 's> {
     fn type_value(&mut self, expr: &'s Expr, demand: &Demand) -> bool {
         let ExprKind::Builtin { op: Builtin::OclType, args } = &expr.kind else { return false };
         let Demand::Compare(op, Value::Type(ty)) = demand else { return false };
-        self.steer(&args[0], &Demand::Class(ClassTest { class: ty.as_class(), exact: true, negated: *op != CompareOp::Eq }))
+        self.steer(
+            &args[0],
+            &Demand::Class(ClassTest { class: ty.as_class(), exact: true, negated: *op != CompareOp::Eq }),
+        )
     }
 
     /// Changes an object's class in place, if possible to one that its present links accept.
     fn reclassify(&mut self, object: ObjectId, declared: &Type, test: ClassTest) -> bool {
         let (model, objects) = (self.draft.model, self.draft.objects());
         let Some(kind) = test.class.filter(|_| !test.negated).or(declared.as_class()) else { return false };
-        let own = model.all_features(objects.class_of(object)).iter().filter(|&&end| objects.targets(model, object, end).next().is_some());
-        let holders = objects.referrers(object).iter().map(|&(feature, _)| feature).chain(objects.container(object).map(|(_, via)| via));
-        let expected: Vec<_> = holders.chain(own.filter_map(|&end| model[end].opposite)).filter_map(|feature| model[feature].target()).collect();
+        let own = model
+            .all_features(objects.class_of(object))
+            .iter()
+            .filter(|&&end| objects.targets(model, object, end).next().is_some());
+        let holders = objects
+            .referrers(object)
+            .iter()
+            .map(|&(feature, _)| feature)
+            .chain(objects.container(object).map(|(_, via)| via));
+        let expected: Vec<_> = holders
+            .chain(own.filter_map(|&end| model[end].opposite))
+            .filter_map(|feature| model[feature].target())
+            .collect();
         let mut allowed = self.draft.space.graph.creatable(kind).to_vec();
         allowed.retain(|&class| {
-            test.passes(model, class) && declared.as_class().is_none_or(|bound| model.conforms(class, bound)) && self.draft.may_become(object, class)
+            test.passes(model, class)
+                && declared.as_class().is_none_or(|bound| model.conforms(class, bound))
+                && self.draft.may_become(object, class)
         });
-        let keeps_links = |class| allowed.contains(&class) && expected.iter().all(|&bound| model.conforms(class, bound));
+        let keeps_links =
+            |class| allowed.contains(&class) && expected.iter().all(|&bound| model.conforms(class, bound));
         let class = self.draft.some_class(kind, &keeps_links);
         let class = class.or_else(|| self.draft.pick(&allowed).filter(|_| self.draft.chance(40)));
         class.is_some_and(|class| self.draft.reclassify(object, class))

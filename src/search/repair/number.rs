@@ -24,7 +24,9 @@ impl<'s> Repair<'_, '_, 's> {
         let slack = if self.draft.chance(15) { self.draft.pick(&[1, 1, 2, 5, 20, 1000])? } else { 0 };
         let reaches = matches!(op, CompareOp::Le | CompareOp::Ge);
         if let Value::Date(instant) = bound {
-            return instant.checked_add((slack + i64::from(!reaches)) * if upwards { DAY } else { -DAY }).map(Value::Date);
+            return instant
+                .checked_add((slack + i64::from(!reaches)) * if upwards { DAY } else { -DAY })
+                .map(Value::Date);
         }
         // Counting in steps of 10^-places, and mirrored so that the way is always upwards.
         let places = if *ty == Type::Real { self.draft.pick(&[0, 0, 0, 1, 1, 2, 3, 6])? } else { 0 };
@@ -34,13 +36,16 @@ impl<'s> Repair<'_, '_, 's> {
         }
         let sign = Decimal::from(if upwards { 1 } else { -1 });
         let steps = &(&bound * &sign) * &Decimal::from(10_i64.pow(places));
-        let nearest = if reaches && steps.floor() == steps { steps.clone() } else { &steps.floor() + &Decimal::from(1) };
+        let nearest =
+            if reaches && steps.floor() == steps { steps.clone() } else { &steps.floor() + &Decimal::from(1) };
         let value = &(&(&nearest + &Decimal::from(slack)) * &sign) * &Decimal::new(1, places);
         Some(if *ty == Type::Real { Value::Real(value) } else { Value::floor_of(&value) })
     }
 
     pub(super) fn number(&mut self, expr: &'s Expr, demand: &Demand, current: &Value) -> bool {
-        let (ExprKind::Builtin { op: builtin, args }, Demand::Compare(op, bound)) = (&expr.kind, demand) else { return false };
+        let (ExprKind::Builtin { op: builtin, args }, Demand::Compare(op, bound)) = (&expr.kind, demand) else {
+            return false;
+        };
         let (Some(bound), Some(current)) = (bound.to_decimal(), current.to_decimal()) else { return false };
         let (op, source) = (*op, &args[0]);
         match builtin {
@@ -49,23 +54,38 @@ impl<'s> Repair<'_, '_, 's> {
             }
             Builtin::Negate => self.steer(source, &against(op.mirrored(), -&bound)),
             Builtin::Max | Builtin::Min => {
-                let binds_both = matches!((builtin, op), (Builtin::Max, CompareOp::Lt | CompareOp::Le) | (Builtin::Min, CompareOp::Gt | CompareOp::Ge));
+                let binds_both = matches!(
+                    (builtin, op),
+                    (Builtin::Max, CompareOp::Lt | CompareOp::Le) | (Builtin::Min, CompareOp::Gt | CompareOp::Ge)
+                );
                 let limit = against(if *builtin == Builtin::Max { CompareOp::Le } else { CompareOp::Ge }, bound);
                 match op {
                     _ if binds_both => self.steer(source, demand) & self.steer(&args[1], demand),
-                    CompareOp::Eq => self.either(expr, |this, way| this.steer(&args[way], demand) && this.steer(&args[1 - way], &limit)),
+                    CompareOp::Eq => self
+                        .either(expr, |this, way| this.steer(&args[way], demand) && this.steer(&args[1 - way], &limit)),
                     _ => self.either(expr, |this, way| this.steer(&args[way], demand)),
                 }
             }
             _ => {
-                let Some(goal) = self.number_beyond(&expr.ty, op, &Value::Real(bound)).and_then(|goal| goal.to_decimal()) else { return false };
+                let Some(goal) =
+                    self.number_beyond(&expr.ty, op, &Value::Real(bound)).and_then(|goal| goal.to_decimal())
+                else {
+                    return false;
+                };
                 self.exactly(*builtin, args, &goal, &current) == Some(true)
             }
         }
     }
 
     /// Moves one operand of a binary operator.
-    fn operand(&mut self, builtin: Builtin, args: &'s [Expr], moved: usize, op: CompareOp, bound: &Decimal) -> Option<bool> {
+    fn operand(
+        &mut self,
+        builtin: Builtin,
+        args: &'s [Expr],
+        moved: usize,
+        op: CompareOp,
+        bound: &Decimal,
+    ) -> Option<bool> {
         let (moving, fixed) = (&args[moved], &args[1 - moved]);
         if matches!(moving.kind, ExprKind::Literal(_)) {
             return None;
@@ -98,14 +118,18 @@ impl<'s> Repair<'_, '_, 's> {
     fn factors(&mut self, args: &'s [Expr], op: CompareOp, bound: &Decimal) -> bool {
         let body = &self.draft.space.spec[self.level.scope.body];
         let is_square = body.text(&args[0]) == body.text(&args[1]);
-        if args.iter().any(|factor| matches!(factor.kind, ExprKind::Literal(_))) || !(is_square || self.draft.chance(50)) {
+        if args.iter().any(|factor| matches!(factor.kind, ExprKind::Literal(_)))
+            || !(is_square || self.draft.chance(50))
+        {
             return false;
         }
         if let (Value::Int(product), CompareOp::Eq, false) = (Value::floor_of(bound), op, is_square) {
-            let small = (1..=product.saturating_abs().isqrt().min(MAX_DIVISOR)).filter(|divisor| product % divisor == 0);
+            let small =
+                (1..=product.saturating_abs().isqrt().min(MAX_DIVISOR)).filter(|divisor| product % divisor == 0);
             let divisors: Vec<i64> = small.flat_map(|divisor| [divisor, product / divisor]).collect();
             return self.draft.pick(&divisors).is_some_and(|divisor| {
-                self.steer(&args[0], &Demand::is(Value::Int(divisor))) && self.steer(&args[1], &Demand::is(Value::Int(product / divisor)))
+                self.steer(&args[0], &Demand::is(Value::Int(divisor)))
+                    && self.steer(&args[1], &Demand::is(Value::Int(product / divisor)))
             });
         }
         let root = number(&Type::Real, bound.to_f64().sqrt());
@@ -129,7 +153,11 @@ impl<'s> Repair<'_, '_, 's> {
             Builtin::Mod => {
                 let rounds = Decimal::from(self.draft.pick(&[0, 0, 0, 1, -1, 2])?);
                 let multiple = &(&value.to_decimal()? - current) + &(&rounds * &self.value(&args[1]).to_decimal()?);
-                let multiple = if (multiple.sign().is_lt()) == goal.sign().is_lt() || goal.sign().is_eq() { multiple } else { -&multiple };
+                let multiple = if (multiple.sign().is_lt()) == goal.sign().is_lt() || goal.sign().is_eq() {
+                    multiple
+                } else {
+                    -&multiple
+                };
                 self.steer(source, &against(CompareOp::Eq, &multiple + goal))
             }
             Builtin::ToInteger | Builtin::ToReal => {
@@ -182,11 +210,14 @@ impl<'s> Repair<'_, '_, 's> {
     fn extreme(&mut self, source: &'s Expr, current: &Value, goal: &Decimal, greatest: bool) -> bool {
         let goal = Value::Real(goal.clone());
         let beyond = if greatest { std::cmp::Ordering::Greater } else { std::cmp::Ordering::Less };
-        let mut moved: Vec<Value> = current.items().iter().filter(|item| item.compare(&goal) == Some(beyond)).cloned().collect();
+        let mut moved: Vec<Value> =
+            current.items().iter().filter(|item| item.compare(&goal) == Some(beyond)).cloned().collect();
         if moved.is_empty() {
             moved.extend(self.some_element(source, ClassTest::default()));
         }
-        moved.into_iter().fold(false, |done, item| done | self.steer(source, &Demand::is(goal.clone()).on_element(item)))
+        moved
+            .into_iter()
+            .fold(false, |done, item| done | self.steer(source, &Demand::is(goal.clone()).on_element(item)))
     }
 
     fn occurrences(&mut self, source: &'s Expr, item: Value, wanted: usize) -> bool {
@@ -196,9 +227,12 @@ impl<'s> Repair<'_, '_, 's> {
             self.refuel(6);
             if start > wanted {
                 let other = Demand::is_not(item.clone()).on_element(item.clone());
-                return self.either(source, |this, way| this.steer(source, &if way == 0 { other.clone() } else { Demand::Exclude(item.clone()) }));
+                return self.either(source, |this, way| {
+                    this.steer(source, &if way == 0 { other.clone() } else { Demand::Exclude(item.clone()) })
+                });
             }
-            let others: Vec<Value> = self.value(source).items().iter().filter(|other| **other != item).cloned().collect();
+            let others: Vec<Value> =
+                self.value(source).items().iter().filter(|other| **other != item).cloned().collect();
             let old = self.draft.pick(&others).filter(|_| self.draft.chance(70));
             let converted = old.or_else(|| self.grow(source, ClassTest::default()));
             converted.is_some_and(|old| old == item || self.steer(source, &Demand::is(item.clone()).on_element(old)))

@@ -8,7 +8,7 @@ use regex_syntax::hir::{Class, Hir, HirKind};
 const MAX_LENGTH: usize = 100_000;
 
 pub(super) fn example(pattern: &str, rng: &mut ChaCha8Rng) -> Option<String> {
-    let hir = crate::ocl::regex::parse_java(pattern).ok()?;
+    let hir = crate::ocl::regex::parse_java(pattern)?;
     let mut text = String::new();
     let plain = rng.random_ratio(1, 2);
     append(&hir, plain, rng, &mut text)?;
@@ -26,8 +26,10 @@ fn append(hir: &Hir, plain: bool, rng: &mut ChaCha8Rng, text: &mut String) -> Op
         HirKind::Concat(parts) => parts.iter().try_for_each(|part| append(part, plain, rng, text))?,
         HirKind::Alternation(choices) => append(choices.choose(rng)?, plain, rng, text)?,
         HirKind::Repetition(repetition) => {
-            let extra = if plain { u32::from(repetition.min == 0 && text.is_empty()) } else { *[0, 1, 2, 3, 8].choose(rng)? };
-            let count = repetition.min.saturating_add(extra).min(repetition.max.unwrap_or(u32::MAX)).min(MAX_LENGTH as u32);
+            let extra =
+                if plain { u32::from(repetition.min == 0 && text.is_empty()) } else { *[0, 1, 2, 3, 8].choose(rng)? };
+            let count =
+                repetition.min.saturating_add(extra).min(repetition.max.unwrap_or(u32::MAX)).min(MAX_LENGTH as u32);
             (0..count).try_for_each(|_| append(&repetition.sub, plain, rng, text))?;
         }
     }

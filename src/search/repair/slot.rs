@@ -30,12 +30,24 @@ impl<'s> Repair<'_, '_, 's> {
         }
         let Some(object) = self.defined(source).as_object() else { return false };
         let done = match &expr.kind {
-            ExprKind::Property { feature, .. } if self.draft.model.is_computed(self.draft.class_of(object), *feature) => self.call(expr, demand),
+            ExprKind::Property { feature, .. }
+                if self.draft.model.is_computed(self.draft.class_of(object), *feature) =>
+            {
+                self.call(expr, demand)
+            }
             _ if matches!(demand, Demand::Invalid) => false,
             _ if is_at_pre(expr) && !self.draft.state_of(Side::Before).now.is_alive(object) => self.vary(source),
-            _ if matches!(demand, Demand::NotInvalid) || (matches!(demand, Demand::Defined) && expr.ty.is_collection()) => true,
-            ExprKind::Property { feature, at_pre, .. } => self.in_state(*at_pre, |this| this.slot(object, *feature, demand)),
-            ExprKind::Opposite { feature, at_pre, .. } => self.in_state(*at_pre, |this| this.referrer(object, *feature, demand)),
+            _ if matches!(demand, Demand::NotInvalid)
+                || (matches!(demand, Demand::Defined) && expr.ty.is_collection()) =>
+            {
+                true
+            }
+            ExprKind::Property { feature, at_pre, .. } => {
+                self.in_state(*at_pre, |this| this.slot(object, *feature, demand))
+            }
+            ExprKind::Opposite { feature, at_pre, .. } => {
+                self.in_state(*at_pre, |this| this.referrer(object, *feature, demand))
+            }
             _ => false,
         };
         done || (wants_undefined && self.steer(source, &Demand::Undefined))
@@ -57,10 +69,21 @@ impl<'s> Repair<'_, '_, 's> {
         self.revised(purpose, &current, demand).is_some_and(|value| self.draft.set(object, feature, value))
     }
 
-    pub(in crate::search) fn argument(&mut self, position: usize, demand: &Demand) -> bool {
-        let (purpose, current) = (self.draft.purpose_of_argument(position), self.draft.scenario.arguments[position].clone());
+    pub(super) fn resize_slot(&mut self, object: ObjectId, feature: FeatureId, size: usize) {
+        let steps = self.draft.get(object, feature).items().len().abs_diff(size);
+        (0..if size <= self.draft.max_objects { steps } else { 0 }).all(|_| {
+            let surplus = self.draft.get(object, feature).items().get(size..).and_then(<[Value]>::last).cloned();
+            self.slot(object, feature, &surplus.map_or(Demand::Grow(ClassTest::default()), Demand::Exclude))
+        });
+    }
+
+    pub(super) fn argument(&mut self, position: usize, demand: &Demand) -> bool {
+        let (purpose, current) =
+            (self.draft.purpose_of_argument(position), self.draft.scenario.arguments[position].clone());
         let revised = self.revised(purpose, &current, demand).filter(|value| self.draft.fits(purpose.shape, value));
-        let Some(value) = revised.filter(|value| purpose.shape.multiplicity.admits(value.items().len())) else { return false };
+        let Some(value) = revised.filter(|value| purpose.shape.multiplicity.admits(value.items().len())) else {
+            return false;
+        };
         self.draft.scenario.arguments[position] = value;
         true
     }
@@ -72,19 +95,33 @@ impl<'s> Repair<'_, '_, 's> {
             Demand::Compare(CompareOp::Eq, order @ Value::Collection(_)) => {
                 self.draft.set(object, feature, Value::collection(bounds.kind(), order.items().to_vec()))
             }
-            Demand::Compare(CompareOp::Eq, Value::Object(target)) | Demand::Include(Value::Object(target)) => self.link_to(object, feature, *target),
+            Demand::Compare(CompareOp::Eq, Value::Object(target)) | Demand::Include(Value::Object(target)) => {
+                self.link_to(object, feature, *target)
+            }
             Demand::Compare(CompareOp::Eq, Value::Null) | Demand::Undefined => {
                 bounds.lower == 0 && current.as_object().is_some_and(|old| self.let_go(object, feature, old))
             }
-            Demand::Exclude(Value::Object(old)) => (count > bounds.lower as usize || self.draft.chance(50)) && self.let_go(object, feature, *old),
+            Demand::Exclude(Value::Object(old)) => {
+                (count > bounds.lower as usize || self.draft.chance(50)) && self.let_go(object, feature, *old)
+            }
             Demand::Grow(_) if !bounds.admits((count + 1).max(bounds.lower as usize)) => false,
             Demand::Grow(test) | Demand::Class(test) => {
                 let added = self.draft.add_link(object, feature, REUSE, &|class| test.passes(model, class));
                 let repeats = !bounds.unique && added.is_none();
-                added.is_some() || (repeats && current.items().iter().find_map(Value::as_object).is_some_and(|old| self.draft.link(object, feature, old)))
+                added.is_some()
+                    || (repeats
+                        && current
+                            .items()
+                            .iter()
+                            .find_map(Value::as_object)
+                            .is_some_and(|old| self.draft.link(object, feature, old)))
             }
-            Demand::Compare(CompareOp::Ne, Value::Object(old)) if bounds.lower == 0 && self.draft.chance(25) => self.let_go(object, feature, *old),
-            Demand::Compare(CompareOp::Ne, _) | Demand::Defined => self.draft.add_link(object, feature, REUSE, &|_| true).is_some(),
+            Demand::Compare(CompareOp::Ne, Value::Object(old)) if bounds.lower == 0 && self.draft.chance(25) => {
+                self.let_go(object, feature, *old)
+            }
+            Demand::Compare(CompareOp::Ne, _) | Demand::Defined => {
+                self.draft.add_link(object, feature, REUSE, &|_| true).is_some()
+            }
             Demand::Element(Value::Object(old), inner) => self.replace_link(object, feature, current, *old, inner),
             _ => false,
         }
@@ -93,7 +130,8 @@ impl<'s> Repair<'_, '_, 's> {
     fn link_to(&mut self, object: ObjectId, feature: FeatureId, target: ObjectId) -> bool {
         let Some(kind) = self.draft.model[feature].target() else { return false };
         let fits = self.draft.model.conforms(self.draft.class_of(target), kind);
-        (fits || self.reclassify(target, &Type::Any, ClassTest::kind_of(kind))) && self.draft.link(object, feature, target)
+        (fits || self.reclassify(target, &Type::Any, ClassTest::kind_of(kind)))
+            && self.draft.link(object, feature, target)
     }
 
     /// Removes a link, and mostly the target too if it was contained.
@@ -108,20 +146,30 @@ impl<'s> Repair<'_, '_, 's> {
     }
 
     /// Puts another object in the place of one in a list.
-    fn replace_link(&mut self, object: ObjectId, feature: FeatureId, current: &Value, old: ObjectId, demand: &Demand) -> bool {
+    fn replace_link(
+        &mut self,
+        object: ObjectId,
+        feature: FeatureId,
+        current: &Value,
+        old: ObjectId,
+        demand: &Demand,
+    ) -> bool {
         let model = self.draft.model;
-        let Some(position) = current.items().iter().position(|item| item.as_object() == Some(old)) else { return false };
+        let Some(position) = current.items().iter().position(|item| item.as_object() == Some(old)) else {
+            return false;
+        };
         let new = match demand {
-            Demand::Compare(CompareOp::Eq, Value::Object(new)) => {
-                Some(*new).filter(|&new| current.items().contains(&Value::Object(new)) || self.link_to(object, feature, new))
-            }
+            Demand::Compare(CompareOp::Eq, Value::Object(new)) => Some(*new)
+                .filter(|&new| current.items().contains(&Value::Object(new)) || self.link_to(object, feature, new)),
             Demand::Class(test) => self.draft.add_link(object, feature, REUSE, &|class| test.passes(model, class)),
             Demand::Compare(CompareOp::Ne, _) => self.draft.add_link(object, feature, REUSE, &|_| true),
             _ => None,
         };
         let Some(new) = new else { return false };
         let mut items = self.draft.get(object, feature).items().to_vec();
-        if let Some(arrived) = items.iter().rposition(|item| item.as_object() == Some(new)).filter(|_| position < items.len()) {
+        if let Some(arrived) =
+            items.iter().rposition(|item| item.as_object() == Some(new)).filter(|_| position < items.len())
+        {
             items.swap(position, arrived);
             self.draft.set(object, feature, Value::collection(model[feature].shape.multiplicity.kind(), items));
         }
@@ -131,10 +179,16 @@ impl<'s> Repair<'_, '_, 's> {
     /// A demand on the objects whose one-way `feature` leads to `object`.
     fn referrer(&mut self, object: ObjectId, feature: FeatureId, demand: &Demand) -> bool {
         let (model, objects) = (self.draft.model, self.draft.objects());
-        let referring = objects.referrers(object).iter().copied().chain(objects.container(object).map(|(holder, via)| (via, holder)));
+        let referring = objects
+            .referrers(object)
+            .iter()
+            .copied()
+            .chain(objects.container(object).map(|(holder, via)| (via, holder)));
         let present: Vec<ObjectId> = referring.filter(|&(via, _)| via == feature).map(|(_, holder)| holder).collect();
         let test = match demand {
-            Demand::Compare(CompareOp::Eq, Value::Object(holder)) | Demand::Include(Value::Object(holder)) => return self.link_to(*holder, feature, object),
+            Demand::Compare(CompareOp::Eq, Value::Object(holder)) | Demand::Include(Value::Object(holder)) => {
+                return self.link_to(*holder, feature, object);
+            }
             Demand::Exclude(Value::Object(holder)) => {
                 self.draft.unlink(*holder, feature, object);
                 return true;
@@ -149,7 +203,10 @@ impl<'s> Repair<'_, '_, 's> {
         let filter = |class| test.passes(model, class) && model.is_settable(class, feature);
         let holder = self.draft.some_object(model[feature].owner, &filter).filter(|holder| !present.contains(holder));
         holder.is_some_and(|holder| self.link_to(holder, feature, object))
-            || self.draft.create_kind(model[feature].owner, &filter).is_some_and(|holder| self.link_to(holder, feature, object))
+            || self
+                .draft
+                .create_kind(model[feature].owner, &filter)
+                .is_some_and(|holder| self.link_to(holder, feature, object))
     }
 
     /// A demand on `oclContainer()`.
@@ -165,8 +222,12 @@ impl<'s> Repair<'_, '_, 's> {
             Demand::Compare(CompareOp::Eq, Value::Null) | Demand::Undefined => {
                 ways.retain(|&way| self.draft.objects().container(object).is_some_and(|(_, via)| via == way));
             }
-            Demand::Compare(CompareOp::Eq, Value::Object(holder)) => ways.retain(|&way| self.draft.can_set(*holder, way)),
-            Demand::Class(test) => ways.retain(|&way| self.draft.space.graph.creatable(model[way].owner).iter().any(|&class| test.passes(model, class))),
+            Demand::Compare(CompareOp::Eq, Value::Object(holder)) => {
+                ways.retain(|&way| self.draft.can_set(*holder, way))
+            }
+            Demand::Class(test) => ways.retain(|&way| {
+                self.draft.space.graph.creatable(model[way].owner).iter().any(|&class| test.passes(model, class))
+            }),
             _ => {}
         }
         self.draft.pick(&ways).is_some_and(|way| self.referrer(object, way, demand))
@@ -236,16 +297,29 @@ impl<'s> Repair<'_, '_, 's> {
         let value = match demand {
             Demand::Undefined => Value::Null,
             Demand::Compare(CompareOp::Eq, value) => value.clone(),
-            Demand::Compare(CompareOp::Ne, value) if !value.is_undefined() && shape.admits_null() && self.draft.chance(10) => Value::Null,
+            Demand::Compare(CompareOp::Ne, value)
+                if !value.is_undefined() && shape.admits_null() && self.draft.chance(10) =>
+            {
+                Value::Null
+            }
             Demand::Compare(op, bound) if bound.to_f64().is_some() => self.number_beyond(&shape.ty, *op, bound)?,
             Demand::Compare(op @ (CompareOp::Lt | CompareOp::Le | CompareOp::Gt | CompareOp::Ge), bound) => {
                 super::string::beyond(*op, bound.as_str()?, self.draft.chance(50))
             }
             Demand::Size(length) => super::string::resized(current.as_str().unwrap_or(purpose.name), *length)?,
-            Demand::Class(test) => Value::Object(self.draft.some_object(shape.ty.as_class().or(test.class)?, &|class| test.passes(model, class))?),
+            Demand::Class(test) => Value::Object(
+                self.draft.some_object(shape.ty.as_class().or(test.class)?, &|class| test.passes(model, class))?,
+            ),
             Demand::Compare(CompareOp::Ne, _) | Demand::Defined => {
-                let plain = self.draft.plain_item(purpose, 0).filter(|plain| self.is_met(demand, plain) && self.draft.chance(70));
-                plain.or_else(|| (0..6).find_map(|_| self.draft.random_item(purpose, current).filter(|value| self.is_met(demand, value))))?
+                let plain = self
+                    .draft
+                    .plain_item(purpose, 0)
+                    .filter(|plain| self.is_met(demand, plain) && self.draft.chance(70));
+                plain.or_else(|| {
+                    (0..6).find_map(|_| {
+                        self.draft.random_item(purpose, current).filter(|value| self.is_met(demand, value))
+                    })
+                })?
             }
             _ => return None,
         };

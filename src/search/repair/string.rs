@@ -54,7 +54,8 @@ impl<'s> Repair<'_, '_, 's> {
             Demand::Size(length) => current.as_str().and_then(|text| resized(text, *length)),
             _ => None,
         };
-        let solved = wanted.as_ref().and_then(Value::as_str).and_then(|wanted| self.string_equal(expr, *op, args, wanted));
+        let solved =
+            wanted.as_ref().and_then(Value::as_str).and_then(|wanted| self.string_equal(expr, *op, args, wanted));
         solved.unwrap_or_else(|| self.pick_operand(expr).is_some_and(|operand| self.vary(operand)))
     }
 
@@ -66,14 +67,23 @@ impl<'s> Repair<'_, '_, 's> {
                 let start = (self.value(&args[1]).to_f64()? as usize).checked_sub(1)?;
                 let end = self.value(args.last()?).to_f64()? as usize;
                 let old: Vec<char> = self.text_of(source)?.chars().collect();
-                let patched: String = old.iter().take(start).copied().chain(wanted.chars()).chain(old.iter().skip(end).copied()).collect();
+                let patched: String = old
+                    .iter()
+                    .take(start)
+                    .copied()
+                    .chain(wanted.chars())
+                    .chain(old.iter().skip(end).copied())
+                    .collect();
                 self.steer(source, &text(patched))
             }
-            Builtin::ToString if source.ty.is_number() => self.steer(source, &Demand::is(Value::Real(crate::model::Decimal::parse(wanted)?))),
+            Builtin::ToString if source.ty.is_number() => {
+                self.steer(source, &Demand::is(Value::Real(crate::model::Decimal::parse(wanted)?)))
+            }
             Builtin::ToString => match &source.ty {
                 Type::Boolean => self.want(source, wanted.parse().ok()?),
                 Type::Enum(id) => {
-                    let literal = self.draft.model[*id].literals.iter().position(|literal| wanted.ends_with(&literal.name))?;
+                    let literal =
+                        self.draft.model[*id].literals.iter().position(|literal| wanted.ends_with(&literal.name))?;
                     self.steer(source, &Demand::is(Value::Enum(*id, literal as u32)))
                 }
                 _ => self.steer(source, &text(wanted)),
@@ -90,7 +100,9 @@ impl<'s> Repair<'_, '_, 's> {
     fn split_among(&mut self, whole: &'s Expr, wanted: &str) -> Option<bool> {
         let mut parts = Vec::new();
         concatenated(whole, &mut parts);
-        let literal = |part: &'s Expr| if let ExprKind::Literal(Value::String(text)) = &part.kind { Some(text.as_str()) } else { None };
+        let literal = |part: &'s Expr| {
+            if let ExprKind::Literal(Value::String(text)) = &part.kind { Some(text.as_str()) } else { None }
+        };
         let mut rest = wanted;
         let mut done = true;
         for (position, &part) in parts.iter().enumerate() {
@@ -99,9 +111,13 @@ impl<'s> Repair<'_, '_, 's> {
                 (None, None) => rest.len(),
                 (None, Some(&next)) => {
                     let own = self.text_of(part).filter(|own| rest.starts_with(own.as_str())).map(|own| own.len());
-                    let following = literal(next).map(str::to_owned).or_else(|| self.text_of(next).filter(|next| rest.contains(next.as_str())));
-                    let cuts: Vec<usize> = rest.match_indices(&following.unwrap_or_default()).map(|(at, _)| at).collect();
-                    own.filter(|_| literal(next).is_none() && self.draft.chance(50)).or_else(|| self.draft.pick(&cuts))?
+                    let following = literal(next)
+                        .map(str::to_owned)
+                        .or_else(|| self.text_of(next).filter(|next| rest.contains(next.as_str())));
+                    let cuts: Vec<usize> =
+                        rest.match_indices(&following.unwrap_or_default()).map(|(at, _)| at).collect();
+                    own.filter(|_| literal(next).is_none() && self.draft.chance(50))
+                        .or_else(|| self.draft.pick(&cuts))?
                 }
             };
             done &= self.steer(part, &text(&rest[..length]));
@@ -127,9 +143,13 @@ impl<'s> Repair<'_, '_, 's> {
             (Builtin::Matches, false) => Some(pattern::near_miss(&current, &mut self.draft.rng)),
             (Builtin::StartsWith, true) => Some(if self.draft.chance(50) { given + &current } else { given }),
             (Builtin::EndsWith, true) => Some(if self.draft.chance(50) { current + &given } else { given }),
-            (Builtin::StartsWith, false) => Some(format!("{}{current}", if given.starts_with('x') { 'y' } else { 'x' })),
+            (Builtin::StartsWith, false) => {
+                Some(format!("{}{current}", if given.starts_with('x') { 'y' } else { 'x' }))
+            }
             (Builtin::EndsWith, false) => Some(format!("{current}{}", if given.ends_with('x') { 'y' } else { 'x' })),
-            (Builtin::EqualsIgnoreCase, _) => return self.comparison(whole, if wanted { CompareOp::Eq } else { CompareOp::Ne }, [source, argument]),
+            (Builtin::EqualsIgnoreCase, _) => {
+                return self.comparison(whole, if wanted { CompareOp::Eq } else { CompareOp::Ne }, [source, argument]);
+            }
             _ => None,
         };
         (self.draft.chance(85) && new.clone().is_some_and(|new| self.steer(source, &text(new))))

@@ -16,11 +16,15 @@ impl<'s> Repair<'_, '_, 's> {
         }
         let takes_null = matches!(
             expr.kind,
-            ExprKind::Compare { op: CompareOp::Eq | CompareOp::Ne, .. } | ExprKind::TypeOp { .. } | ExprKind::Collection { .. }
+            ExprKind::Compare { op: CompareOp::Eq | CompareOp::Ne, .. }
+                | ExprKind::TypeOp { .. }
+                | ExprKind::Collection { .. }
         );
         let first = self.draft.below(operands.len());
         operands.rotate_left(first);
-        let spoilt = operands.iter().position(|operand| self.steer(operand, &if takes_null { Demand::Invalid } else { Demand::Undefined }));
+        let spoilt = operands
+            .iter()
+            .position(|operand| self.steer(operand, &if takes_null { Demand::Invalid } else { Demand::Undefined }));
         if let (ExprKind::Logic { op, left, .. }, Some(spoilt)) = (&expr.kind, spoilt) {
             let other = operands[1 - spoilt];
             let (left_masks, right_masks) = crate::mcdc::masking_values(*op);
@@ -36,18 +40,27 @@ impl<'s> Repair<'_, '_, 's> {
         match &expr.kind {
             ExprKind::Builtin { op, args } => match op {
                 Builtin::Divide | Builtin::Div | Builtin::Mod => self.steer(&args[1], &Demand::is(Value::Int(0))),
-                Builtin::First | Builtin::Last | Builtin::At | Builtin::Greatest | Builtin::Least | Builtin::Slice | Builtin::Substring | Builtin::CharAt => {
-                    self.steer(&args[0], &Demand::Size(0))
-                }
+                Builtin::First
+                | Builtin::Last
+                | Builtin::At
+                | Builtin::Greatest
+                | Builtin::Least
+                | Builtin::Slice
+                | Builtin::Substring
+                | Builtin::CharAt => self.steer(&args[0], &Demand::Size(0)),
                 Builtin::IndexOf => {
                     let item = self.value(&args[1]);
                     self.steer(&args[0], &Demand::Exclude(item))
                 }
-                Builtin::ToInteger | Builtin::ToReal | Builtin::ToBoolean => self.steer(&args[0], &Demand::is(Value::string("x"))),
+                Builtin::ToInteger | Builtin::ToReal | Builtin::ToBoolean => {
+                    self.steer(&args[0], &Demand::is(Value::string("x")))
+                }
                 _ => false,
             },
             ExprKind::Loop { op: LoopOp::Any, .. } => self.for_every(expr, false),
-            ExprKind::Loop { op, .. } => self.for_some(expr, &if op.has_predicate() { Demand::Undefined } else { Demand::Invalid }),
+            ExprKind::Loop { op, .. } => {
+                self.for_some(expr, &if op.has_predicate() { Demand::Undefined } else { Demand::Invalid })
+            }
             _ => false,
         }
     }
@@ -60,22 +73,29 @@ impl<'s> Repair<'_, '_, 's> {
         match &expr.kind {
             ExprKind::Loop { op, source, vars, body, .. } => {
                 let items = self.defined(source);
-                let inner = if op.has_predicate() || *op == LoopOp::SortedBy { Demand::Defined } else { Demand::NotInvalid };
+                let inner =
+                    if op.has_predicate() || *op == LoopOp::SortedBy { Demand::Defined } else { Demand::NotInvalid };
                 let mut done = true;
                 for_each_binding(items.items(), vars.len(), |positions| {
                     vars.iter().zip(positions).for_each(|(var, &at)| self.bind(*var, items.items()[at].clone()));
                     self.refuel(2);
-                    done &= self.steer(body, &inner) || self.steer(source, &Demand::Exclude(items.items()[positions[0]].clone()));
+                    done &= self.steer(body, &inner)
+                        || self.steer(source, &Demand::Exclude(items.items()[positions[0]].clone()));
                     !self.is_spent()
                 });
-                done && (*op != LoopOp::Any || !self.value(expr).is_undefined() || self.for_some(expr, &Demand::truth(true)))
+                done && (*op != LoopOp::Any
+                    || !self.value(expr).is_undefined()
+                    || self.for_some(expr, &Demand::truth(true)))
             }
             ExprKind::Iterate { source, init, .. } => {
                 self.steer(source, &Demand::Defined) & self.steer(init, &Demand::NotInvalid)
                     && (!self.value(expr).is_undefined() || self.fold(expr, &Demand::Defined))
             }
             _ => {
-                let operands_defined = expr.children().into_iter().fold(true, |done, operand| done & self.steer(operand, &Demand::Defined));
+                let operands_defined = expr
+                    .children()
+                    .into_iter()
+                    .fold(true, |done, operand| done & self.steer(operand, &Demand::Defined));
                 let ExprKind::Builtin { op, args } = &expr.kind else { return operands_defined };
                 operands_defined && (!self.value(expr).is_undefined() || self.meet_precondition(*op, args))
             }
@@ -95,7 +115,9 @@ impl<'s> Repair<'_, '_, 's> {
             }
             Builtin::At | Builtin::CharAt | Builtin::Substring | Builtin::Slice | Builtin::InsertAt => {
                 let indices = if op == Builtin::InsertAt { &args[1..2] } else { &args[1..] };
-                indices.iter().for_each(|index| drop(self.steer(index, &Demand::Compare(CompareOp::Ge, Value::Int(1)))));
+                indices
+                    .iter()
+                    .for_each(|index| drop(self.steer(index, &Demand::Compare(CompareOp::Ge, Value::Int(1)))));
                 let highest = indices.iter().filter_map(|index| self.value(index).to_f64()).fold(1.0, f64::max);
                 let length = current.as_str().map_or(current.items().len(), str::len);
                 self.steer(source, &Demand::Size((highest as usize).max(length + 1)))

@@ -1,0 +1,20 @@
+//! Values that something else expects to work, written into a draft as a start.
+
+use super::goal::Arrival;
+use super::repair::{ClassTest, Demand, Repair};
+use super::Draft;
+use crate::ocl::Evaluator;
+pub(super) use crate::prove::Hints;
+use crate::prove::Fact;
+
+pub(super) fn apply<'s>(draft: &mut Draft<'_, 's>, evaluator: &mut Evaluator<'s>, arrival: Arrival<'s>, hints: &Hints) {
+    let mut repair = Repair::new(draft, evaluator, arrival.level, arrival.callers);
+    for (path, fact) in hints {
+        let demand = match fact {
+            Fact::Is(value) => Demand::is(value.clone()),
+            Fact::Object(class) => Demand::Class(ClassTest { exact: true, ..ClassTest::kind_of(*class) }),
+            Fact::Size(size) => Demand::Size(*size),
+        };
+        repair.steer_path(path.root, &path.steps, &demand);
+    }
+}

@@ -1,0 +1,234 @@
+//! The edits that the solver tries for a check that is not met.
+
+use super::goal::Arrival;
+use super::repair::{ClassTest, Demand, Level, Repair};
+use super::scope::inputs_of;
+use super::tracker::Check;
+use super::{Draft, Goal, Part, Scope, Side};
+use crate::mcdc::{Letter, Rule};
+use crate::model::{FeatureId, ObjectId, Place, Value, validity};
+use crate::ocl::{ConstraintId, Evaluator, Expr, ExprKind, Implementation, LoopOp};
+
+/// How many blocked steps of a route one move may clear.
+const MAX_OBSTACLES: usize = 12;
+
+/// Edits the draft so that the check may be met.
+pub(super) fn aim<'s>(draft: &mut Draft<'_, 's>, evaluator: &mut Evaluator<'s>, goal: Option<Goal<'_, 's>>, check: Check) {
+    match (check, goal) {
+        (Check::Validity, _) => restore_validity(draft),
+        (Check::Precondition(constraint), _) => {
+            let inputs = draft.scenario.inputs().collect();
+            satisfy(draft, evaluator, constraint, inputs, Side::Before, true);
+        }
+        // An object that breaks a rule may not be needed at all, or not with that class.
+        (Check::Rule { object, side, .. }, _) if draft.chance(12) => {
+            draft.side = side;
+            if draft.chance(50) || !draft.remove(object) {
+                change_class(draft, object);
+            }
+        }
+        (Check::Rule { rule: Rule::Constraint(constraint), side, object, .. }, _) => {
+            satisfy(draft, evaluator, constraint, vec![Value::Object(object)], side, false);
+        }
+        (Check::Rule { rule: Rule::DerivedFits(feature), side, object, .. }, _) => fit_derived(draft, evaluator, object, feature, side),
+        (Check::Rule { rule: Rule::OnValues(constraint, feature), side, object, .. }, _) => {
+            satisfy_on_values(draft, evaluator, constraint, object, feature, side);
+        }
+        (Check::Part(part), Some(goal)) => {
+            let level = goal.root_level(draft, evaluator);
+            steer_part(&mut Repair::new(draft, evaluator, level, Vec::new()), &goal.parts[part]);
+        }
+        (_, Some(goal)) => steer_nested(draft, evaluator, goal),
+        (_, None) => {}
+    }
+}
+
+fn satisfy<'s>(draft: &mut Draft<'_, 's>, evaluator: &mut Evaluator<'s>, constraint: ConstraintId, inputs: Vec<Value>, side: Side, takes_arguments: bool) {
+    let spec = draft.space.spec;
+    let Ok(body) = spec[constraint].body else { return };
+    let level = Level { scope: Scope::new(spec, body, inputs.into_iter().take(spec[body].inputs)), site: None, side, takes_arguments, holder: None };
+    Repair::new(draft, evaluator, level, Vec::new()).want(&spec[body].expr, true);
+}
+
+fn satisfy_on_values<'s>(draft: &mut Draft<'_, 's>, evaluator: &mut Evaluator<'s>, constraint: ConstraintId, object: ObjectId, feature: FeatureId, side: Side) {
+    let spec = draft.space.spec;
+    let Ok(body) = spec[constraint].body else { return };
+    for value in draft.state_of(side).now.get(draft.model, object, feature).clone().items() {
+        let level = Level { scope: Scope::new(spec, body, [value.clone()]), site: None, side, takes_arguments: false, holder: Some((object, feature)) };
+        Repair::new(draft, evaluator, level, Vec::new()).want(&spec[body].expr, true);
+    }
+}
+
+fn fit_derived<'s>(draft: &mut Draft<'_, 's>, evaluator: &mut Evaluator<'s>, object: ObjectId, feature: FeatureId, side: Side) {
+    let spec = draft.space.spec;
+    let Implementation::Body(body) = spec.dispatch(spec.derivations(feature), draft.class_of(object)) else { return };
+    let level = Level { scope: Scope::new(spec, body, [Value::Object(object)]), site: None, side, takes_arguments: false, holder: None };
+    let (bounds, expr) = (spec.model[feature].shape.multiplicity, &spec[body].expr);
+    let mut repair = Repair::new(draft, evaluator, level, Vec::new());
+    let count = repair.value(expr).items().len();
+    let size = count.max(bounds.lower as usize).min(bounds.upper.map_or(usize::MAX, |upper| upper as usize));
+    repair.steer(expr, &if expr.ty.is_collection() { Demand::Size(size) } else { Demand::Defined });
+}
+
+fn restore_validity(draft: &mut Draft<'_, '_>) {
+    for &side in draft.sides() {
+        draft.side = side;
+        let faults = validity::faults(draft.model, draft.objects());
+        for fault in faults.iter().take(16) {
+            let Some(feature) = fault.feature.filter(|_| draft.objects().is_alive(fault.object)) else { continue };
+            let keyed = draft.objects().targets(draft.model, fault.object, feature).collect::<Vec<_>>();
+            let key = draft.pick(&draft.model[feature].keys).zip(draft.pick(&keyed));
+            match key {
+                Some((key, target)) => mutate_slot(draft, target, key),
+                None if draft.model[feature].target().is_none() => mutate_slot(draft, fault.object, feature),
+                None if draft.chance(25) && !draft.remove(fault.object) => change_class(draft, fault.object),
+                None => {}
+            }
+        }
+        let objects: Vec<ObjectId> = faults.iter().map(|fault| fault.object).collect();
+        draft.settle_objects(&objects, usize::MAX);
+    }
+    draft.side = Side::Now;
+    for position in 0..draft.parameters.len() {
+        if !draft.argument_fits(position) {
+            draft.mirror = true;
+            draft.scenario.arguments[position] = draft.plain_argument(position);
+        }
+    }
+}
+
+fn steer_part<'s>(repair: &mut Repair<'_, '_, 's>, part: &Part<'s>) {
+    if part.letters.contains(&Letter::of(&repair.value(part.expr))) {
+        return;
+    }
+    let choice = if repair.draft.chance(60) { 0 } else { repair.draft.below(part.letters.len()) };
+    let mut letters = part.letters[choice..].iter().chain(&part.letters[..choice]);
+    letters.any(|letter| repair.steer(part.expr, &letter.as_bool().map_or(Demand::Undefined, Demand::truth)));
+}
+
+fn steer_nested<'s>(draft: &mut Draft<'_, 's>, evaluator: &mut Evaluator<'s>, goal: Goal<'_, 's>) {
+    // An arrival that is there may be the wrong one, so now and then the way is laid anew from some loop on.
+    let detour = draft.chance(20);
+    for round in 0..MAX_OBSTACLES {
+        if let Some(Arrival { level, callers }) = goal.arrival(draft, evaluator, false).filter(|_| round > 0 || !detour) {
+            let mut repair = Repair::new(draft, evaluator, level, callers);
+            return goal.parts.iter().for_each(|part| steer_part(&mut repair, part));
+        }
+        let mark = draft.mark();
+        clear_obstacle(draft, evaluator, goal, detour && round == 0);
+        if !draft.has_changed_since(&mark) && (round > 0 || !detour) {
+            return;
+        }
+    }
+}
+
+/// Repairs what keeps evaluation from taking the next step of the route.
+fn clear_obstacle<'s>(draft: &mut Draft<'_, 's>, evaluator: &mut Evaluator<'s>, goal: Goal<'_, 's>, at_loop: bool) {
+    let steps: Vec<(usize, &'s Expr)> = goal.steps().collect();
+    let loops: Vec<usize> = (1..steps.len()).filter(|&at| is_loop_body(steps[at - 1].1, steps[at].1)).collect();
+    let limit = draft.pick(&loops).filter(|_| at_loop).unwrap_or(steps.len());
+    let Some((reached, Arrival { level, callers })) = goal.furthest(draft, evaluator, limit) else { return };
+    let (Some(&(leg, here)), Some(&(next_leg, next))) = (steps.get(reached), steps.get(reached + 1)) else { return };
+    let mut repair = Repair::new(draft, evaluator, level, callers);
+    match &here.kind {
+        _ if next_leg != leg => {
+            let inputs = inputs_of(here);
+            inputs.iter().enumerate().for_each(|(at, input)| drop(repair.steer(input, &if at == 0 { Demand::Defined } else { Demand::NotInvalid })));
+            repair.redispatch(here, Some(goal.route.legs[next_leg].body));
+        }
+        ExprKind::Logic { op, left, .. } => drop(repair.want(left, op.short_circuits_on() != Some(true))),
+        ExprKind::If { test, then, .. } => drop(repair.want(test, then.id == next.id)),
+        ExprKind::Loop { op, source, vars, .. } if is_loop_body(here, next) => {
+            // Elements that end the loop early would hide a new one.
+            if let (LoopOp::ForAll | LoopOp::Exists, true) = (op, at_loop) {
+                repair.for_every(here, *op == LoopOp::ForAll);
+            }
+            repair.grow(source, ClassTest::default());
+            repair.bind_some(source, vars);
+        }
+        ExprKind::Iterate { source, init, .. } if is_loop_body(here, next) => {
+            repair.steer(init, &Demand::NotInvalid);
+            repair.grow(source, ClassTest::default());
+        }
+        _ => {
+            for earlier in here.children().into_iter().take_while(|child| child.id != next.id) {
+                repair.steer(earlier, &Demand::Defined);
+            }
+        }
+    }
+}
+
+fn is_loop_body(parent: &Expr, child: &Expr) -> bool {
+    matches!(&parent.kind, ExprKind::Loop { body, .. } | ExprKind::Iterate { body, .. } if body.id == child.id)
+}
+
+/// A blind change to one of the places that a check read, or to an argument.
+pub(super) fn mutate(draft: &mut Draft<'_, '_>, reads: &[Place]) {
+    let choice = draft.below(reads.len() + draft.parameters.len() + 1);
+    if draft.scenario.before.is_some() && draft.chance(40) {
+        draft.side = Side::Before;
+    }
+    match reads.get(choice).copied() {
+        Some(Place::Slot(object, _)) if draft.chance(10) => change_class(draft, object),
+        Some(Place::Slot(object, feature)) => mutate_slot(draft, object, feature),
+        Some(Place::Extent(class)) => {
+            let victim = draft.pick(&draft.existing(class, &|_| true)).filter(|_| draft.chance(40));
+            if !victim.is_some_and(|victim| draft.remove(victim)) {
+                draft.create_kind(class, &|_| true);
+            }
+        }
+        Some(Place::Referrers(object, feature)) => refer_to(draft, object, feature),
+        Some(Place::Container(object) | Place::Class(object)) => {
+            let ways: Vec<FeatureId> = draft.space.containments_for(draft.class_of(object)).collect();
+            draft.pick(&ways).into_iter().for_each(|way| refer_to(draft, object, way));
+        }
+        None if choice - reads.len() < draft.parameters.len() => {
+            let position = choice - reads.len();
+            let current = draft.scenario.arguments[position].clone();
+            if let Some(value) = draft.random_value(draft.purpose_of_argument(position), &current) {
+                draft.scenario.arguments[position] = value;
+            }
+        }
+        None => change_class(draft, draft.scenario.subject),
+    }
+}
+
+fn refer_to(draft: &mut Draft<'_, '_>, object: ObjectId, feature: FeatureId) {
+    if let Some(holder) = draft.some_object(draft.model[feature].owner, &|_| true)
+        && !draft.link(holder, feature, object)
+    {
+        draft.unlink(holder, feature, object);
+    }
+}
+
+fn mutate_slot(draft: &mut Draft<'_, '_>, object: ObjectId, feature: FeatureId) {
+    if !draft.can_set(object, feature) {
+        return;
+    }
+    let current = draft.get(object, feature).clone();
+    if draft.model[feature].target().is_none() {
+        let value = draft.random_value(draft.purpose_of(object, feature), &current);
+        return value.into_iter().for_each(|value| drop(draft.set(object, feature, value)));
+    }
+    match (draft.pick(current.items()).and_then(|item| item.as_object()), draft.below(10)) {
+        (Some(target), 0..3) => draft.unlink(object, feature, target),
+        (Some(target), 3..5) => change_class(draft, target),
+        (Some(_), 5) if current.items().len() > 1 => {
+            let mut items = current.items().to_vec();
+            items.swap(0, draft.below(current.items().len()));
+            draft.set(object, feature, Value::collection(draft.model[feature].shape.multiplicity.kind(), items));
+        }
+        _ => drop(draft.add_link(object, feature, 50, &|_| true)),
+    }
+}
+
+/// Gives an object a class that is related to its own.
+fn change_class(draft: &mut Draft<'_, '_>, object: ObjectId) {
+    let (model, old) = (draft.model, draft.class_of(object));
+    let holders = draft.objects().container(object).map(|(_, via)| via).into_iter().chain(draft.objects().referrers(object).iter().map(|&(via, _)| via));
+    let mut bounds: Vec<_> = holders.filter_map(|via| model[via].target()).collect();
+    bounds.extend((object == draft.scenario.subject).then_some(draft.context));
+    let Some(kind) = draft.pick(model.lineage(old)) else { return };
+    let class = draft.some_class(kind, &|class| class != old && bounds.iter().all(|&bound| model.conforms(class, bound)));
+    class.into_iter().for_each(|class| drop(draft.reclassify(object, class)));
+}

@@ -1,0 +1,252 @@
+//! Makes a solution readable: few objects, plain values, little difference from its partner, numbers on the boundary.
+
+use super::goal::Arrival;
+use super::repair::{Demand, Repair};
+use super::solver::{Solver, Variable};
+use super::tracker::Standing;
+use super::{Draft, Preference, Side};
+use crate::model::{Decimal, FeatureId, ObjectId, Scenario, Type, Value};
+use crate::ocl::{CompareOp, Evaluator, Expr, ExprKind};
+
+/// Polishing stops after this many evaluations; the solution is a solution all along.
+const BUDGET: u64 = 1500;
+/// A size is put on its boundary only if that takes no more objects than this.
+const MAX_BOUNDARY_OBJECTS: usize = 200;
+
+pub(super) struct Polisher<'p, 'a, 's> {
+    solver: &'p mut Solver<'a, 's>,
+    /// The scenario that this one was made from, whose objects have the same ids.
+    parent: Option<&'p Scenario>,
+    standing: Standing,
+    end: u64,
+}
+
+impl<'p, 'a, 's> Polisher<'p, 'a, 's> {
+    pub fn new(solver: &'p mut Solver<'a, 's>, parent: Option<&'p Scenario>) -> Self {
+        Self { standing: solver.tracker.standing(), end: solver.spent() + BUDGET, solver, parent }
+    }
+
+    /// `shown` are the conditions whose effect the test can show.
+    pub fn polish(&mut self, shown: &[usize]) {
+        while self.drop_objects() | self.drop_links() {}
+        self.plain_values();
+        self.align_states();
+        let Some(goal) = self.solver.tracker.goal else { return };
+        let others = (0..goal.decision.conditions.len()).filter(|condition| !shown.contains(condition));
+        let mut pinned = Vec::new();
+        for condition in shown.iter().copied().chain(others) {
+            self.move_to_boundary(goal.decision.conditions[condition], shown.contains(&condition), &mut pinned);
+        }
+    }
+
+    /// Keeps the edit if no check is the worse for it and `approve` agrees.
+    fn attempt_if(
+        &mut self,
+        settle: bool,
+        edit: impl FnOnce(&mut Draft<'a, 's>, &mut Evaluator<'s>),
+        approve: impl FnOnce(&mut Solver<'a, 's>) -> bool,
+    ) -> bool {
+        if self.solver.spent() > self.end {
+            return false;
+        }
+        let savepoint = self.solver.save();
+        let changed = self.solver.edit(settle, edit);
+        let standing = if changed { self.solver.tracker.standing() } else { self.standing };
+        let keep = changed && standing <= self.standing && approve(self.solver);
+        if keep {
+            self.standing = standing;
+        } else {
+            self.solver.restore(&savepoint);
+        }
+        self.solver.commit();
+        keep
+    }
+
+    fn attempt(&mut self, edit: impl FnOnce(&mut Draft<'a, 's>)) -> bool {
+        self.attempt_if(false, |draft, _| edit(draft), |_| true)
+    }
+
+    fn parent_has(&self, object: ObjectId) -> Option<&'p Scenario> {
+        let class = self.solver.draft.class_of(object);
+        self.parent.filter(|parent| parent.objects.is_alive(object) && parent.objects.class_of(object) == class)
+    }
+
+    fn drop_objects(&mut self) -> bool {
+        let mut dropped = false;
+        // Of many like objects in one list, once a few are needed the others are taken to be so too.
+        let mut refusals = rustc_hash::FxHashMap::<_, u8>::default();
+        for &side in self.solver.draft.sides() {
+            let objects: Vec<ObjectId> = self.solver.draft.state_of(side).now.ids().collect();
+            for object in objects.into_iter().rev() {
+                let state = self.solver.draft.state_of(side).now;
+                let group = (state.container(object), state.class_of(object));
+                if !state.is_alive(object) || self.solver.draft.is_pinned(object) || self.parent_has(object).is_some() || refusals.get(&group) > Some(&8) {
+                    continue;
+                }
+                let has_contents = state.contents(self.solver.draft.model, object).next().is_some();
+                let population = population(self.solver);
+                let remove = |draft: &mut Draft<'_, '_>, _: &mut Evaluator<'_>| {
+                    draft.side = side;
+                    draft.remove(object);
+                };
+                let gone = self.attempt_if(true, remove, |solver| self::population(solver) < population)
+                    || (has_contents && self.attempt(|draft| draft.remove_alone(object)));
+                *refusals.entry(group).or_default() += u8::from(!gone);
+                dropped |= gone;
+            }
+        }
+        dropped
+    }
+
+    fn slots(&self, wanted: impl Fn(FeatureId) -> bool) -> Vec<(ObjectId, FeatureId)> {
+        let draft = &self.solver.draft;
+        let of_object = |object| draft.model.settable_features(draft.class_of(object)).iter().map(move |&feature| (object, feature));
+        draft.objects().ids().flat_map(of_object).filter(|&(_, feature)| wanted(feature)).collect()
+    }
+
+    fn drop_links(&mut self) -> bool {
+        let model = self.solver.draft.model;
+        let mut dropped = false;
+        for (object, feature) in self.slots(|feature| model[feature].target().is_some() && !model[feature].containment && !model.is_container_end(feature)) {
+            let targets: Vec<ObjectId> = self.solver.draft.objects().targets(model, object, feature).collect();
+            let inherited = self.parent_has(object).map_or(&[][..], |parent| parent.objects.get(model, object, feature).items());
+            let spare = targets.len().saturating_sub(model[feature].shape.multiplicity.lower as usize);
+            for &target in targets.iter().rev().filter(|&&target| spare > 0 && !inherited.contains(&Value::Object(target))).take(8) {
+                dropped |= self.attempt(|draft| draft.unlink(object, feature, target));
+            }
+        }
+        dropped
+    }
+
+    fn plain_values(&mut self) {
+        let model = self.solver.draft.model;
+        for (object, feature) in self.slots(|feature| model[feature].target().is_none()) {
+            let inherited = self.parent_has(object).map(|parent| parent.objects.get(model, object, feature).clone());
+            let preference = self.solver.draft.space.preferences.get(&feature);
+            if inherited.as_ref() != Some(self.solver.draft.get(object, feature)) {
+                let plain = self.solver.draft.plain_value(object, feature);
+                self.simplify(Variable::Slot(object, feature), inherited, plain, preference);
+            }
+        }
+        for position in 0..self.solver.draft.parameters.len() {
+            let inherited = self.parent.and_then(|parent| parent.arguments.get(position)).cloned();
+            let draft = &self.solver.draft;
+            if let Some(plain) = draft.plain_of(draft.purpose_of_argument(position)).filter(|_| draft.parameters[position].shape.ty.as_class().is_none()) {
+                self.simplify(Variable::Argument(position), inherited, plain, None);
+            }
+        }
+    }
+
+    /// Takes the first value that serves: the parent's, the plain one, or one that is plainer than the present one.
+    fn simplify(&mut self, variable: Variable, inherited: Option<Value>, plain: Value, preference: Option<&Preference>) {
+        let current = variable.get(&self.solver.draft);
+        let shape = variable.shape(&self.solver.draft);
+        let preferred = match preference {
+            Some(Preference::OneOf(values)) if !values.contains(&current) => values.iter().take(16).cloned().collect(),
+            Some(range @ Preference::Range(low, high)) if !range.admits(&current) => vec![low.clone(), high.clone()],
+            _ => Vec::new(),
+        };
+        let is_tolerable = |value: &Value| preference.is_none_or(|preference| preference.admits(value) || !preference.admits(&current));
+        let simpler = simpler_values(&shape.ty, &current).into_iter().filter(is_tolerable);
+        for candidate in inherited.into_iter().chain([plain]).chain(preferred).chain(simpler) {
+            if candidate == current || self.attempt(|draft| variable.set(draft, shape.domain.snap(candidate))) {
+                break;
+            }
+        }
+        for position in (0..current.items().len()).rev().filter(|_| shape.multiplicity.is_many()).take(16) {
+            let mut items = variable.get(&self.solver.draft).items().to_vec();
+            if position < items.len() && items.len() > shape.multiplicity.lower as usize {
+                items.remove(position);
+                self.attempt(|draft| variable.set(draft, Value::collection(shape.multiplicity.kind(), items)));
+            }
+        }
+    }
+
+    /// The states before and after an operation should differ only where they must.
+    fn align_states(&mut self) {
+        let model = self.solver.draft.model;
+        for (object, feature) in self.slots(|_| self.solver.draft.scenario.before.is_some()) {
+            for (from, to) in [(Side::Before, Side::Now), (Side::Now, Side::Before)] {
+                let [wanted, present] = [from, to].map(|side| self.solver.draft.state_of(side).now.get(model, object, feature).clone());
+                if wanted == present || !self.solver.draft.state_of(Side::Before).now.is_alive(object) {
+                    break;
+                }
+                self.attempt(|draft| {
+                    (draft.side, draft.mirror) = (to, false);
+                    let [present_links, wanted_links] = [&present, &wanted].map(|value| value.items().iter().filter_map(Value::as_object));
+                    present_links.filter(|&old| !wanted.items().contains(&Value::Object(old))).for_each(|old| draft.unlink(object, feature, old));
+                    wanted_links.filter(|&new| !present.items().contains(&Value::Object(new))).for_each(|new| drop(draft.link(object, feature, new)));
+                    draft.set(object, feature, wanted.clone());
+                });
+            }
+        }
+    }
+
+    /// `pinned` are the comparisons that are on their boundary already, and must stay there.
+    fn move_to_boundary(&mut self, condition: &'s Expr, is_shown: bool, pinned: &mut Vec<&'s Expr>) {
+        let ExprKind::Compare { left, right, .. } = &condition.kind else { return };
+        if !left.ty.is_number() || !right.ty.is_number() {
+            return;
+        }
+        let room = population(self.solver) + if is_shown { MAX_BOUNDARY_OBJECTS } else { 0 };
+        let Some(mut offset) = boundary_offset(self.solver, condition) else { return };
+        for round in 0..if is_shown { 4 } else { 2 } {
+            let Some(goal) = self.solver.tracker.goal.filter(|_| offset.sign().is_ne()) else { break };
+            let (side, shift) = if round % 2 == 0 { (&**left, offset.clone()) } else { (&**right, -&offset) };
+            let edit = |draft: &mut Draft<'a, 's>, evaluator: &mut Evaluator<'s>| {
+                let Some(Arrival { level, callers }) = goal.arrival(draft, evaluator, true) else { return };
+                let most = std::mem::replace(&mut draft.max_objects, draft.scenario.objects.id_limit() + room);
+                let mut repair = Repair::new(draft, evaluator, level, callers);
+                if let Some(value) = repair.value(side).to_decimal() {
+                    repair.steer(side, &Demand::is(Value::Real(&value + &shift)));
+                }
+                draft.max_objects = most;
+            };
+            let all_on_boundary = |solver: &mut Solver<'a, 's>| {
+                population(solver) <= room && [condition].iter().chain(&*pinned).all(|held| boundary_offset(solver, held).is_some_and(|offset| offset.sign().is_eq()))
+            };
+            if !matches!(side.kind, ExprKind::Literal(_)) && self.attempt_if(true, edit, all_on_boundary) {
+                offset = Decimal::from(0);
+            }
+        }
+        pinned.extend((offset.sign().is_eq() && pinned.len() < 8).then_some(condition));
+    }
+}
+
+fn population(solver: &Solver<'_, '_>) -> usize {
+    solver.draft.sides().iter().map(|&side| solver.draft.state_of(side).now.ids().count()).sum()
+}
+
+/// How far the left side of a comparison is from the nearest value at which one step would change the result.
+fn boundary_offset<'s>(solver: &mut Solver<'_, 's>, condition: &'s Expr) -> Option<Decimal> {
+    let ExprKind::Compare { op, left, right } = &condition.kind else { return None };
+    let mut level = solver.tracker.goal?.arrival(&mut solver.draft, &mut solver.evaluator, true)?.level;
+    let state = solver.draft.state_of(level.side);
+    let [a, b] = [left, right].map(|side| solver.evaluator.eval(state, side, &mut level.scope.frame).to_decimal());
+    let (a, b) = (a?, b?);
+    let order = a.cmp(&b);
+    let is_real = left.ty == Type::Real || right.ty == Type::Real;
+    // For reals a step is one place finer than the constant that is compared with.
+    let literal = [left, right].into_iter().find_map(|side| if let ExprKind::Literal(value) = &side.kind { value.to_decimal() } else { None });
+    let step = Decimal::new(1, if is_real { literal.map_or(0, |literal| literal.normalized().scale()) + 1 } else { 0 });
+    let gap = &b - &a;
+    Some(match if op.holds(order) { *op } else { op.negated() } {
+        CompareOp::Eq | CompareOp::Le | CompareOp::Ge => gap,
+        _ if gap.abs() <= step => Decimal::from(0),
+        _ if order.is_lt() => &gap - &step,
+        _ => &gap + &step,
+    })
+}
+
+/// Values that a reader takes in more easily than this one, the plainest first.
+fn simpler_values(ty: &Type, value: &Value) -> Vec<Value> {
+    match (ty, value.to_decimal()) {
+        (Type::Integer | Type::UnlimitedNatural | Type::Real, Some(number)) => {
+            let sign = Decimal::from(number.sign() as i64);
+            let small = [1, 2, 10, 100].map(|size| &sign * &Decimal::from(size)).into_iter().filter(|small| small.abs() < number.abs());
+            let rounded = (0..number.scale().min(4)).map(|places| &(&number * &Decimal::from(10_i64.pow(places))).round() * &Decimal::new(1, places));
+            small.chain(rounded).map(|number| if *ty == Type::Real { Value::Real(number) } else { Value::floor_of(&number) }).collect()
+        }
+        _ => Vec::new(),
+    }
+}

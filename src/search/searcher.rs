@@ -1,0 +1,188 @@
+//! One search from start to finish: where it starts, when it starts over, and what it hands back.
+
+use std::sync::OnceLock;
+
+use rand::SeedableRng;
+use rand::rngs::ChaCha8Rng;
+
+use super::hints::Hints;
+use super::polish::Polisher;
+use super::solver::{Limits, Solver};
+use super::tracker::{Check, Standing};
+use super::{Draft, Goal, Space, seeded};
+use crate::mcdc::Rule;
+use crate::model::{ClassId, Scenario, Value};
+use crate::ocl::{ConstraintKind, Incidents};
+
+/// The evaluations spent on finding a clean object of a class, which all its tests then start from.
+const BASE_BUDGET: u64 = 2500;
+/// How many of a context's subclasses are tried for one that has a clean object.
+const BASE_CANDIDATES: usize = 3;
+
+/// A small object model around an object of one class, as clean as could be had.
+struct Base {
+    scenario: Scenario,
+    violated: Vec<Rule>,
+}
+
+/// Shared by all the searches of a run.
+pub(crate) struct Searcher<'a, 's> {
+    pub space: &'a Space<'a, 's>,
+    seed: u64,
+    keeps_rules: bool,
+    bases: Vec<OnceLock<Base>>,
+}
+
+pub(crate) struct Task<'t, 's> {
+    pub goal: Goal<'t, 's>,
+    pub hints: &'t Hints,
+    pub constants: &'t [Value],
+    /// A scenario for the same constraint, from which the result should differ little.
+    pub parent: Option<&'t Scenario>,
+    /// The conditions whose numbers matter most.
+    pub shown: &'t [usize],
+    /// The evaluations for reaching the goal, and those for keeping the rules as well.
+    pub budget: u64,
+    pub clean_budget: u64,
+    /// Rules that have resisted on this decision.
+    pub stubborn: &'t [Rule],
+}
+
+pub(crate) enum Outcome {
+    Found(Scenario),
+    /// The parts that the best draft missed, by position, and what their evaluation met with.
+    Missed { parts: Vec<usize>, incidents: Incidents },
+}
+
+impl<'a, 's> Searcher<'a, 's> {
+    pub fn new(space: &'a Space<'a, 's>, seed: u64, keeps_rules: bool) -> Self {
+        Self { space, seed, keeps_rules, bases: space.model.class_ids().map(|_| OnceLock::new()).collect() }
+    }
+
+    /// Depends on the class and the seed alone, so it does not matter which thread asks first.
+    fn base(&self, class: ClassId) -> &Base {
+        self.bases[class.index()].get_or_init(|| {
+            let mut rng = seeded(self.seed, &self.space.model[class].name);
+            let mut best: Option<(Standing, Solver<'_, 's>)> = None;
+            let mut left = BASE_BUDGET;
+            while left > 0 && best.as_ref().is_none_or(|(standing, _)| standing.hard + standing.rules > 0) {
+                let draft = Draft::fresh(self.space, class, class, &[], ChaCha8Rng::from_rng(&mut rng));
+                let mut solver = Solver::new(draft, None, self.keeps_rules);
+                let standing = solver.run(Limits { evaluations: left, patience: BASE_BUDGET / 6, stubborn: &[] });
+                left = left.saturating_sub(solver.spent());
+                best = best.filter(|(known, _)| *known <= standing).or(Some((standing, solver)));
+            }
+            best.map_or(Base { scenario: Scenario::default(), violated: Vec::new() }, |(_, mut solver)| {
+                Polisher::new(&mut solver, None).polish(&[]);
+                let violated = solver.tracker.violated();
+                Base { scenario: solver.into_scenario().in_document_order(self.space.model), violated }
+            })
+        })
+    }
+
+    fn cleanest_base(&self, context: ClassId) -> Option<&Base> {
+        let candidates = || self.space.graph.creatable(context).iter().take(BASE_CANDIDATES).map(|&class| self.base(class));
+        candidates().find(|base| base.violated.is_empty()).or_else(|| candidates().min_by_key(|base| base.violated.len()))
+    }
+
+    /// The rules that no search has met around an object of this kind.
+    pub fn stubborn_rules(&self, context: ClassId) -> &[Rule] {
+        self.cleanest_base(context).map_or(&[], |base| &base.violated)
+    }
+
+    /// The first rounds start from the parent and from the base; later ones also from nothing.
+    fn start<'t>(&'t self, task: &Task<'t, 's>, round: usize, rng: &mut ChaCha8Rng) -> Option<(Draft<'t, 's>, Option<&'t Scenario>)> {
+        let constraint = &self.space.spec[task.goal.route.constraint];
+        let (context, parameters, rng) = (constraint.class?, &constraint.parameters[..], ChaCha8Rng::from_rng(rng));
+        if let Some(parent) = task.parent.filter(|_| round.is_multiple_of(3)) {
+            return Some((Draft::resume(self.space, parent.clone(), context, parameters, rng), Some(parent)));
+        }
+        let mut draft = Draft::resume(self.space, self.cleanest_base(context)?.scenario.clone(), context, parameters, rng);
+        if round % 3 == 2 {
+            let class = draft.some_class(context, &|_| true)?;
+            draft = Draft::fresh(self.space, class, context, parameters, draft.rng);
+        } else {
+            let mark = draft.mark();
+            draft.fill_arguments();
+            draft.settle(&mark);
+            draft.commit();
+        }
+        if constraint.kind == ConstraintKind::Postcondition {
+            draft.scenario.before = Some(draft.scenario.objects.clone());
+        }
+        Some((draft, None))
+    }
+
+    /// Also gives the evaluations that it spent.
+    pub fn solve(&self, task: &Task<'_, 's>, rng: &mut ChaCha8Rng) -> (Outcome, u64) {
+        let mut best: Option<(Standing, Solver<'_, 's>, Option<&Scenario>)> = None;
+        let (mut spent, mut round) = (0, 0);
+        let mut allowance = task.budget;
+        while spent < allowance {
+            let Some((mut draft, parent)) = self.start(task, round, rng) else { break };
+            draft.constants = task.constants;
+            let mut solver = Solver::new(draft, Some(task.goal), false);
+            let standing = self.pursue(&mut solver, task, round, allowance - spent);
+            spent += solver.spent();
+            round += 1;
+            if standing.hard == 0 && best.as_ref().is_none_or(|(known, ..)| known.hard > 0) {
+                let is_stubborn = solver.tracker.violated().iter().all(|rule| task.stubborn.contains(rule));
+                allowance = if is_stubborn { 0 } else { task.clean_budget };
+            }
+            best = best.filter(|(known, ..)| *known <= standing).or(Some((standing, solver, parent)));
+            if standing.hard + standing.rules == 0 {
+                break;
+            }
+        }
+        let outcome = match best {
+            Some((Standing { hard: 0, .. }, mut solver, parent)) => {
+                Polisher::new(&mut solver, parent).polish(task.shown);
+                Outcome::Found(solver.into_scenario())
+            }
+            Some((_, solver, _)) => missed(&solver),
+            None => Outcome::Missed { parts: Vec::new(), incidents: Incidents::default() },
+        };
+        (outcome, spent)
+    }
+
+    /// First the goal alone, which is cheap to evaluate, then the rules as well.
+    fn pursue(&self, solver: &mut Solver<'_, 's>, task: &Task<'_, 's>, round: usize, evaluations: u64) -> Standing {
+        let limits = |evaluations, patience| Limits { evaluations, patience, stubborn: task.stubborn };
+        let patience = (task.budget / 4).max(20);
+        // A direct repair changes less than the hints do, so it gets a short turn first.
+        let glance = if round == 0 { (4 + 2 * task.goal.parts.len() as u64).min(evaluations) } else { 0 };
+        let mut standing = solver.run(limits(glance, glance));
+        if standing.hard > 0 {
+            if round < 2 || round % 2 == 1 {
+                solver.follow(task.hints);
+            }
+            standing = solver.run(limits(evaluations, patience));
+        }
+        if standing.hard > 0 || !self.keeps_rules {
+            return standing;
+        }
+        solver.retrack(true);
+        standing = solver.run(limits(glance, glance));
+        if standing.rules > 0 {
+            let (kept, before) = (solver.draft.scenario.clone(), standing);
+            solver.follow(task.hints);
+            if solver.tracker.standing() > before {
+                solver.draft.scenario = kept;
+                solver.retrack(true);
+            }
+        }
+        solver.run(limits(task.clean_budget, (task.clean_budget / 4).max(16)))
+    }
+}
+
+fn missed(solver: &Solver<'_, '_>) -> Outcome {
+    let mut incidents = Incidents::default();
+    let mut parts = Vec::new();
+    for (_, entry) in solver.tracker.unmet() {
+        incidents.merge(entry.incidents);
+        if let Check::Part(part) = entry.check {
+            parts.push(part);
+        }
+    }
+    Outcome::Missed { parts, incidents }
+}

@@ -1,0 +1,301 @@
+//! The distance of every check on a draft. After an edit only the checks that read what changed are run again.
+
+use rustc_hash::FxHashMap;
+
+use super::goal::penalty;
+use super::{Draft, Goal, Mark, Scope, Side, distance};
+use crate::mcdc::{Letter, Rule};
+use crate::model::{ClassId, ObjectId, Place, Value, validity};
+use crate::ocl::{ConstraintId, Evaluator, Incidents};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Check {
+    /// What `validity` asks of both states, and arguments that fit.
+    Validity,
+    /// One part of the goal, at a root decision.
+    Part(usize),
+    /// The whole goal, at a nested decision.
+    Nested,
+    /// It applies while the object lives in that state and has this class.
+    Rule { rule: Rule, side: Side, object: ObjectId, class: ClassId },
+    Precondition(ConstraintId),
+}
+
+impl Check {
+    pub fn rule(self) -> Option<Rule> {
+        match self {
+            Self::Rule { rule, .. } => Some(rule),
+            Self::Precondition(constraint) => Some(Rule::Constraint(constraint)),
+            _ => None,
+        }
+    }
+}
+
+/// A Bloom filter of places.
+#[derive(Clone, Copy, Default)]
+struct Places([u64; 8]);
+
+impl Places {
+    fn insert(&mut self, place: Place) {
+        let key = match place {
+            Place::Slot(object, feature) => u64::from(object.0) << 32 | u64::from(feature.0),
+            Place::Referrers(object, feature) => !(u64::from(object.0) << 32 | u64::from(feature.0)),
+            Place::Container(object) | Place::Class(object) => u64::from(object.0) << 32 | 1 << 31,
+            Place::Extent(class) => 1 << 63 | u64::from(class.0),
+        };
+        let bit = key.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 55;
+        self.0[bit as usize / 64] |= 1 << (bit % 64);
+    }
+
+    fn meets(&self, other: &Places) -> bool {
+        self.0.iter().zip(&other.0).any(|(a, b)| a & b != 0)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Entry {
+    pub check: Check,
+    pub distance: f64,
+    pub incidents: Incidents,
+    /// A test is of no use unless it is met.
+    pub hard: bool,
+    /// The position of its weight, which all objects share for one rule.
+    group: usize,
+    reads: Places,
+}
+
+impl Entry {
+    /// Met, but in a way that another engine might see otherwise.
+    pub fn is_blemished(&self) -> bool {
+        self.distance == 0.0 && (self.incidents.quirk || self.incidents.unordered)
+    }
+}
+
+/// How good a draft is. Less is better, field by field.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Standing {
+    pub hard: usize,
+    pub rules: usize,
+    pub breaches: usize,
+    pub blemishes: usize,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Revision {
+    entries: usize,
+    log: usize,
+    tracked: usize,
+}
+
+pub(super) struct Tracker<'g, 's> {
+    pub goal: Option<Goal<'g, 's>>,
+    pub entries: Vec<Entry>,
+    weights: Vec<f64>,
+    groups: FxHashMap<Rule, usize>,
+    log: Vec<(usize, Entry)>,
+    /// Objects below this index have their entries.
+    tracked: usize,
+    /// Whether rules that only make a test unclean are tracked too.
+    pub keeps_rules: bool,
+}
+
+const HARD_WEIGHT: f64 = 4.0;
+const BLEMISH: f64 = 0.05;
+
+impl<'g, 's> Tracker<'g, 's> {
+    pub fn new(goal: Option<Goal<'g, 's>>, keeps_rules: bool, draft: &Draft<'_, 's>, evaluator: &mut Evaluator<'s>) -> Self {
+        let mut tracker =
+            Self { goal, entries: Vec::new(), weights: Vec::new(), groups: FxHashMap::default(), log: Vec::new(), tracked: 0, keeps_rules };
+        tracker.add(Check::Validity, draft, evaluator);
+        match goal {
+            Some(goal) if goal.decision.root => (0..goal.parts.len()).for_each(|part| tracker.add(Check::Part(part), draft, evaluator)),
+            Some(_) => tracker.add(Check::Nested, draft, evaluator),
+            None => {}
+        }
+        if let Some(goal) = goal.filter(|_| keeps_rules) {
+            for other in draft.space.rules.preconditions(goal.route.constraint).filter(|&other| other != goal.decision.constraint) {
+                tracker.add(Check::Precondition(other), draft, evaluator);
+            }
+        }
+        tracker.track_new_objects(draft, evaluator);
+        tracker
+    }
+
+    fn add(&mut self, check: Check, draft: &Draft<'_, 's>, evaluator: &mut Evaluator<'s>) {
+        let hard = check.rule().is_none_or(|rule| rule.is_structural(draft.space.spec));
+        let next = self.weights.len();
+        let group = check.rule().map_or(next, |rule| *self.groups.entry(rule).or_insert(next));
+        if group == next {
+            self.weights.push(if hard { HARD_WEIGHT } else { 1.0 });
+        }
+        let entry = Entry { check, distance: 0.0, incidents: Incidents::default(), hard, group, reads: Places::default() };
+        self.entries.push(self.measured(entry, draft, evaluator));
+    }
+
+    fn track_new_objects(&mut self, draft: &Draft<'_, 's>, evaluator: &mut Evaluator<'s>) {
+        let limit = draft.objects().id_limit();
+        for object in std::mem::replace(&mut self.tracked, limit)..limit {
+            self.track(object.into(), draft, evaluator);
+        }
+    }
+
+    fn track(&mut self, object: ObjectId, draft: &Draft<'_, 's>, evaluator: &mut Evaluator<'s>) {
+        let class = draft.class_of(object);
+        let excused = self.goal.filter(|_| object == draft.scenario.subject).map(|goal| Rule::Constraint(goal.decision.constraint));
+        for &rule in draft.space.rules.of_class(class) {
+            if Some(rule) != excused && (self.keeps_rules || rule.is_structural(draft.space.spec)) {
+                for &side in draft.sides().iter().filter(|&&side| draft.state_of(side).now.is_alive(object)) {
+                    self.add(Check::Rule { rule, side, object, class }, draft, evaluator);
+                }
+            }
+        }
+    }
+
+    /// Runs a check, leaving what it read in the evaluator.
+    pub fn measured(&self, entry: Entry, draft: &Draft<'_, 's>, evaluator: &mut Evaluator<'s>) -> Entry {
+        evaluator.reads.get_or_insert_default().clear();
+        evaluator.incidents = Incidents::default();
+        let distance = self.distance_of(entry.check, draft, evaluator);
+        let mut reads = Places::default();
+        evaluator.reads.iter().flatten().for_each(|&place| reads.insert(place));
+        let incidents = evaluator.incidents;
+        Entry { distance: if incidents.limit.is_some() { distance.max(1.0) } else { distance }, incidents, reads, ..entry }
+    }
+
+    fn distance_of(&self, check: Check, draft: &Draft<'_, 's>, evaluator: &mut Evaluator<'s>) -> f64 {
+        let spec = draft.space.spec;
+        let mut to_truth = |constraint: ConstraintId, objects: &crate::model::ObjectModel, inputs: &mut dyn Iterator<Item = Value>| {
+            spec[constraint].body.as_ref().map_or(0.0, |&body| {
+                let mut scope = Scope::new(spec, body, inputs.take(spec[body].inputs));
+                distance(draft.space, evaluator, objects.into(), &spec[body].expr, &mut scope, Letter::T)
+            })
+        };
+        match (check, self.goal) {
+            (Check::Validity, _) => invalidity(draft) as f64,
+            (Check::Precondition(constraint), _) => to_truth(constraint, draft.state_of(Side::Before).now, &mut draft.scenario.inputs()),
+            (Check::Rule { rule, side, object, class }, _) => {
+                let objects = draft.state_of(side).now;
+                match rule {
+                    _ if !objects.is_alive(object) || objects.class_of(object) != class => 0.0,
+                    Rule::Constraint(constraint) => to_truth(constraint, objects, &mut std::iter::once(Value::Object(object))),
+                    _ => f64::from(!rule.holds(evaluator, objects.into(), object, &[])),
+                }
+            }
+            (Check::Part(part), Some(goal)) => {
+                let mut level = goal.root_level(draft, evaluator);
+                goal.parts[part].distance(draft, evaluator, Side::Now, &mut level.scope)
+            }
+            (_, goal) => goal.map_or(0.0, |goal| goal.nested_distance(draft, evaluator)),
+        }
+    }
+
+    /// Takes in the edits since the mark.
+    pub fn update(&mut self, since: &Mark, draft: &Draft<'_, 's>, evaluator: &mut Evaluator<'s>) {
+        let mut changed = Places::default();
+        let mut reclassified = Vec::new();
+        let (mut population_changed, mut may_be_invalid) = (false, false);
+        for place in draft.changed_since(since) {
+            may_be_invalid |= !matches!(place, Place::Slot(_, feature) if draft.space.is_free_value(feature));
+            match place {
+                Place::Class(object) => reclassified.push(object),
+                Place::Extent(class) => {
+                    population_changed = true;
+                    draft.model.lineage(class).iter().for_each(|&kind| changed.insert(Place::Extent(kind)));
+                }
+                other => changed.insert(other),
+            }
+        }
+        let arguments_changed = draft.arguments_changed_since(since);
+        // `oclIsNew` and `@pre` depend on whether an object lives, which is no read.
+        let everything = !reclassified.is_empty() || (population_changed && draft.scenario.before.is_some());
+        for position in 0..self.entries.len() {
+            let entry = &self.entries[position];
+            let is_stale = match entry.check {
+                Check::Validity => may_be_invalid || arguments_changed || entry.distance > 0.0,
+                Check::Rule { side, object, .. } => population_changed && !draft.state_of(side).now.is_alive(object),
+                _ => arguments_changed,
+            };
+            if everything || is_stale || entry.reads.meets(&changed) {
+                self.log.push((position, *entry));
+                self.entries[position] = self.measured(*entry, draft, evaluator);
+            }
+        }
+        for object in reclassified {
+            let is_tracked = |entry: &Entry| {
+                matches!(entry.check, Check::Rule { object: of, class, .. } if of == object && class == draft.class_of(object))
+            };
+            if object.index() < self.tracked && !self.entries.iter().any(is_tracked) {
+                self.track(object, draft, evaluator);
+            }
+        }
+        self.track_new_objects(draft, evaluator);
+    }
+
+    pub fn revision(&self) -> Revision {
+        Revision { entries: self.entries.len(), log: self.log.len(), tracked: self.tracked }
+    }
+
+    pub fn undo(&mut self, revision: Revision) {
+        for (position, entry) in self.log.drain(revision.log..).rev() {
+            self.entries[position] = entry;
+        }
+        self.entries.truncate(revision.entries);
+        self.tracked = revision.tracked;
+    }
+
+    pub fn commit(&mut self) {
+        self.log.clear();
+    }
+
+    /// The checks that got worse since the revision.
+    pub fn worsened_since(&self, revision: Revision) -> Vec<usize> {
+        let mut earliest: Vec<(usize, f64)> = self.log[revision.log..].iter().map(|(position, old)| (*position, old.distance)).collect();
+        earliest.sort_by_key(|&(position, _)| position);
+        earliest.dedup_by_key(|&mut (position, _)| position);
+        earliest.retain(|&(position, _)| position < revision.entries);
+        let all = earliest.into_iter().chain((revision.entries..self.entries.len()).map(|position| (position, 0.0)));
+        all.filter(|&(position, old)| self.entries[position].distance > old).map(|(position, _)| position).collect()
+    }
+
+    pub fn score(&self) -> f64 {
+        let cost = |entry: &Entry| match entry.check {
+            _ if entry.is_blemished() => BLEMISH,
+            Check::Nested | Check::Validity => self.weights[entry.group] * entry.distance,
+            _ => self.weights[entry.group] * penalty(entry.distance),
+        };
+        self.entries.iter().map(cost).sum()
+    }
+
+    pub fn weight(&self, position: usize) -> f64 {
+        self.weights[self.entries[position].group]
+    }
+
+    /// A check that resists counts for more, until a move that meets it is worth its side effects.
+    pub fn stress(&mut self, position: usize) {
+        let entry = &self.entries[position];
+        self.weights[entry.group] += if entry.hard { 1.0 } else { 0.25 };
+    }
+
+    pub fn unmet(&self) -> impl Iterator<Item = (usize, &Entry)> {
+        self.entries.iter().enumerate().filter(|(_, entry)| entry.distance > 0.0)
+    }
+
+    pub fn violated(&self) -> Vec<Rule> {
+        let mut rules: Vec<Rule> = self.unmet().filter_map(|(_, entry)| entry.check.rule()).collect();
+        rules.sort();
+        rules.dedup();
+        rules
+    }
+
+    pub fn standing(&self) -> Standing {
+        let hard = self.unmet().filter(|(_, entry)| entry.hard).count();
+        let breaches = self.unmet().count() - hard;
+        let blemishes = self.entries.iter().filter(|entry| entry.is_blemished()).count();
+        Standing { hard, rules: if breaches > 0 { self.violated().len() } else { 0 }, breaches, blemishes }
+    }
+}
+
+fn invalidity(draft: &Draft<'_, '_>) -> usize {
+    let in_states: usize = draft.sides().iter().map(|&side| validity::faults(draft.model, draft.state_of(side).now).len()).sum();
+    in_states + (0..draft.parameters.len()).filter(|&position| !draft.argument_fits(position)).count()
+}
