@@ -117,6 +117,22 @@ pub(crate) fn callees<'s>(spec: &'s Spec, expr: &Expr) -> &'s [(crate::model::Cl
     }
 }
 
+/// An expression, all below it, and all in the bodies that it can call, each body once.
+pub(crate) fn reached_from<'s>(spec: &'s Spec, start: &'s Expr) -> impl Iterator<Item = &'s Expr> {
+    let mut queue = std::collections::VecDeque::from([start]);
+    let mut entered = rustc_hash::FxHashSet::default();
+    std::iter::from_fn(move || {
+        let next = queue.pop_front()?;
+        queue.extend(next.children());
+        for (_, implementation) in callees(spec, next) {
+            if let Implementation::Body(body) = *implementation {
+                queue.extend(entered.insert(body).then_some(&spec[body].expr));
+            }
+        }
+        Some(next)
+    })
+}
+
 /// What the place of an expression says about its being a decision.
 #[derive(Clone, Copy, PartialEq)]
 enum Position {

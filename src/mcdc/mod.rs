@@ -9,7 +9,7 @@ mod reformulate;
 mod rules;
 mod table;
 
-pub(crate) use decisions::{CallSite, Decision, DecisionId, Decisions, callees};
+pub(crate) use decisions::{CallSite, Decision, DecisionId, Decisions, callees, reached_from};
 pub(crate) use formula::{Formula, Letter, Vector};
 pub(crate) use observe::{Observation, observe};
 pub use pair::Form;

@@ -79,28 +79,37 @@ impl Formula {
     /// Whether the vector can be one half of a pair for the condition: the condition and every operator above it
     /// are defined, and no other operand masks it.
     pub(crate) fn shows(&self, condition: usize, vector: &[Letter]) -> bool {
-        self.value_and_showing(condition, vector).1
+        self.shown_by(vector).contains(&condition)
     }
 
-    fn value_and_showing(&self, condition: usize, vector: &[Letter]) -> (Letter, bool) {
-        let (value, shown) = match self {
-            Self::Constant(value) => ((*value).into(), false),
-            Self::Condition(index) => (vector[*index], *index == condition),
-            Self::Not(operand) => {
-                let (value, shown) = operand.value_and_showing(condition, vector);
-                (!value, shown)
+    /// The conditions that the vector shows.
+    pub(crate) fn shown_by(&self, vector: &[Letter]) -> Vec<usize> {
+        let mut shown = Vec::new();
+        self.collect_shown(vector, &mut shown);
+        shown
+    }
+
+    fn collect_shown(&self, vector: &[Letter], shown: &mut Vec<usize>) -> Letter {
+        let start = shown.len();
+        let value = match self {
+            Self::Constant(value) => (*value).into(),
+            Self::Condition(index) => {
+                shown.push(*index);
+                vector[*index]
             }
+            Self::Not(operand) => !operand.collect_shown(vector, shown),
             Self::Binary(op, left, right) => {
-                let (left, in_left) = left.value_and_showing(condition, vector);
-                let (right, in_right) = right.value_and_showing(condition, vector);
                 let (left_masks, right_masks) = masking_values(*op);
-                (
-                    left.apply(*op, right),
-                    (in_left && Some(right) != right_masks) || (in_right && Some(left) != left_masks),
-                )
+                let left = left.collect_shown(vector, shown);
+                let middle = shown.len();
+                let right = right.collect_shown(vector, shown);
+                shown.truncate(if Some(left) == left_masks { middle } else { shown.len() });
+                shown.drain(start..if Some(right) == right_masks { middle } else { start });
+                left.apply(*op, right)
             }
         };
-        (value, shown && value != Letter::U)
+        shown.truncate(if value == Letter::U { start } else { shown.len() });
+        value
     }
 }
 

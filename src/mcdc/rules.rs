@@ -129,13 +129,18 @@ impl<'s> Rules<'s> {
 
     /// The rules that a test of `target` breaks, sorted: in either state, and the target on `self` aside.
     pub fn violated(&self, target: ConstraintId, scenario: &Scenario) -> Vec<Rule> {
+        self.violated_via(target, target, scenario)
+    }
+
+    /// Likewise for a nested decision that is listed under `target`, where the scenario is one for `entry`.
+    pub fn violated_via(&self, target: ConstraintId, entry: ConstraintId, scenario: &Scenario) -> Vec<Rule> {
         let mut evaluator = Evaluator::new(self.spec);
         let states = std::iter::once(&scenario.objects).chain(&scenario.before);
         let breaches = states.flat_map(|objects| self.breaches(&mut evaluator, objects));
         let excused = Breach { rule: Rule::Constraint(target), object: scenario.subject };
         let mut violated: Vec<Rule> = breaches.filter(|&breach| breach != excused).map(|breach| breach.rule).collect();
         let at_call = scenario.before.as_ref().unwrap_or(&scenario.objects);
-        let preconditions = self.preconditions(target).map(Rule::Constraint);
+        let preconditions = self.preconditions(entry).filter(|&other| other != target).map(Rule::Constraint);
         violated.extend(
             preconditions
                 .filter(|rule| !rule.holds(&mut evaluator, at_call.into(), scenario.subject, &scenario.arguments)),

@@ -29,7 +29,13 @@ pub(super) struct Arrival<'s> {
 }
 
 impl<'s> Part<'s> {
-    pub(super) fn distance(&self, draft: &Draft<'_, 's>, evaluator: &mut Evaluator<'s>, side: Side, scope: &mut Scope) -> f64 {
+    pub(super) fn distance(
+        &self,
+        draft: &Draft<'_, 's>,
+        evaluator: &mut Evaluator<'s>,
+        side: Side,
+        scope: &mut Scope,
+    ) -> f64 {
         let to = |&letter: &Letter| distance(draft.space, evaluator, draft.state_of(side), self.expr, scope, letter);
         self.letters.iter().map(to).fold(f64::INFINITY, f64::min)
     }
@@ -57,7 +63,12 @@ impl<'s> Goal<'_, 's> {
         level
     }
 
-    fn hits(&self, draft: &Draft<'_, 's>, evaluator: &mut Evaluator<'s>, watched: impl Iterator<Item = ExprId>) -> Vec<Hit> {
+    fn hits(
+        &self,
+        draft: &Draft<'_, 's>,
+        evaluator: &mut Evaluator<'s>,
+        watched: impl Iterator<Item = ExprId>,
+    ) -> Vec<Hit> {
         evaluator.watched.extend(watched);
         evaluator.watched.sort();
         let mut entry = self.entry(draft);
@@ -104,13 +115,19 @@ impl<'s> Goal<'_, 's> {
     }
 
     /// An arrival at the decision: the best one, or now and then any.
-    pub(super) fn arrival(&self, draft: &mut Draft<'_, 's>, evaluator: &mut Evaluator<'s>, best_only: bool) -> Option<Arrival<'s>> {
+    pub(super) fn arrival(
+        &self,
+        draft: &mut Draft<'_, 's>,
+        evaluator: &mut Evaluator<'s>,
+        best_only: bool,
+    ) -> Option<Arrival<'s>> {
         if self.decision.root {
             return Some(Arrival { level: self.root_level(draft, evaluator), callers: Vec::new() });
         }
         let ends = self.route.legs.iter().filter_map(|leg| leg.path.last()).map(|expr| expr.id);
         let hits = self.hits(draft, evaluator, ends);
-        let arrivals: Vec<usize> = (0..hits.len()).filter(|&at| hits[at].expr == self.decision.expr.id).take(MAX_ARRIVALS).collect();
+        let arrivals: Vec<usize> =
+            (0..hits.len()).filter(|&at| hits[at].expr == self.decision.expr.id).take(MAX_ARRIVALS).collect();
         let chosen = if arrivals.len() > 1 && (best_only || draft.chance(70)) {
             let graded = arrivals.iter().map(|&at| (self.miss_at(draft, evaluator, &hits[at]), at));
             graded.min_by(|a, b| a.0.total_cmp(&b.0))?.1
@@ -121,7 +138,12 @@ impl<'s> Goal<'_, 's> {
     }
 
     /// Of the first `limit` steps of the route, the last that evaluation gets to, and one of the arrivals there.
-    pub(super) fn furthest(&self, draft: &mut Draft<'_, 's>, evaluator: &mut Evaluator<'s>, limit: usize) -> Option<(usize, Arrival<'s>)> {
+    pub(super) fn furthest(
+        &self,
+        draft: &mut Draft<'_, 's>,
+        evaluator: &mut Evaluator<'s>,
+        limit: usize,
+    ) -> Option<(usize, Arrival<'s>)> {
         let hits = self.all_hits(draft, evaluator);
         let steps: Vec<(usize, &Expr)> = self.steps().take(limit).collect();
         let reached = steps.iter().rposition(|&step| hits.iter().any(|hit| self.is_at(hit, step)))?;
@@ -137,7 +159,7 @@ impl<'s> Goal<'_, 's> {
             site: None,
             side: side_of(hit),
             takes_arguments: hit.calls.is_empty(),
-holder: None,
+            holder: None,
         };
         let calls = &hits[chosen].calls;
         let mut levels = vec![level_of(&hits[chosen], body)];

@@ -1,11 +1,11 @@
 //! Values that something else expects to work, written into a draft as a start.
 
+use super::Draft;
 use super::goal::Arrival;
 use super::repair::{ClassTest, Demand, Repair};
-use super::Draft;
 use crate::ocl::Evaluator;
-pub(super) use crate::prove::Hints;
 use crate::prove::Fact;
+pub(super) use crate::prove::Hints;
 
 pub(super) fn apply<'s>(draft: &mut Draft<'_, 's>, evaluator: &mut Evaluator<'s>, arrival: Arrival<'s>, hints: &Hints) {
     let mut repair = Repair::new(draft, evaluator, arrival.level, arrival.callers);

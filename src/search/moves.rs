@@ -13,7 +13,12 @@ use crate::ocl::{ConstraintId, Evaluator, Expr, ExprKind, Implementation, LoopOp
 const MAX_OBSTACLES: usize = 12;
 
 /// Edits the draft so that the check may be met.
-pub(super) fn aim<'s>(draft: &mut Draft<'_, 's>, evaluator: &mut Evaluator<'s>, goal: Option<Goal<'_, 's>>, check: Check) {
+pub(super) fn aim<'s>(
+    draft: &mut Draft<'_, 's>,
+    evaluator: &mut Evaluator<'s>,
+    goal: Option<Goal<'_, 's>>,
+    check: Check,
+) {
     match (check, goal) {
         (Check::Validity, _) => restore_validity(draft),
         (Check::Precondition(constraint), _) => {
@@ -30,7 +35,9 @@ pub(super) fn aim<'s>(draft: &mut Draft<'_, 's>, evaluator: &mut Evaluator<'s>, 
         (Check::Rule { rule: Rule::Constraint(constraint), side, object, .. }, _) => {
             satisfy(draft, evaluator, constraint, vec![Value::Object(object)], side, false);
         }
-        (Check::Rule { rule: Rule::DerivedFits(feature), side, object, .. }, _) => fit_derived(draft, evaluator, object, feature, side),
+        (Check::Rule { rule: Rule::DerivedFits(feature), side, object, .. }, _) => {
+            fit_derived(draft, evaluator, object, feature, side)
+        }
         (Check::Rule { rule: Rule::OnValues(constraint, feature), side, object, .. }, _) => {
             satisfy_on_values(draft, evaluator, constraint, object, feature, side);
         }
@@ -43,26 +50,64 @@ pub(super) fn aim<'s>(draft: &mut Draft<'_, 's>, evaluator: &mut Evaluator<'s>, 
     }
 }
 
-fn satisfy<'s>(draft: &mut Draft<'_, 's>, evaluator: &mut Evaluator<'s>, constraint: ConstraintId, inputs: Vec<Value>, side: Side, takes_arguments: bool) {
+fn satisfy<'s>(
+    draft: &mut Draft<'_, 's>,
+    evaluator: &mut Evaluator<'s>,
+    constraint: ConstraintId,
+    inputs: Vec<Value>,
+    side: Side,
+    takes_arguments: bool,
+) {
     let spec = draft.space.spec;
     let Ok(body) = spec[constraint].body else { return };
-    let level = Level { scope: Scope::new(spec, body, inputs.into_iter().take(spec[body].inputs)), site: None, side, takes_arguments, holder: None };
+    let level = Level {
+        scope: Scope::new(spec, body, inputs.into_iter().take(spec[body].inputs)),
+        site: None,
+        side,
+        takes_arguments,
+        holder: None,
+    };
     Repair::new(draft, evaluator, level, Vec::new()).want(&spec[body].expr, true);
 }
 
-fn satisfy_on_values<'s>(draft: &mut Draft<'_, 's>, evaluator: &mut Evaluator<'s>, constraint: ConstraintId, object: ObjectId, feature: FeatureId, side: Side) {
+fn satisfy_on_values<'s>(
+    draft: &mut Draft<'_, 's>,
+    evaluator: &mut Evaluator<'s>,
+    constraint: ConstraintId,
+    object: ObjectId,
+    feature: FeatureId,
+    side: Side,
+) {
     let spec = draft.space.spec;
     let Ok(body) = spec[constraint].body else { return };
     for value in draft.state_of(side).now.get(draft.model, object, feature).clone().items() {
-        let level = Level { scope: Scope::new(spec, body, [value.clone()]), site: None, side, takes_arguments: false, holder: Some((object, feature)) };
+        let level = Level {
+            scope: Scope::new(spec, body, [value.clone()]),
+            site: None,
+            side,
+            takes_arguments: false,
+            holder: Some((object, feature)),
+        };
         Repair::new(draft, evaluator, level, Vec::new()).want(&spec[body].expr, true);
     }
 }
 
-fn fit_derived<'s>(draft: &mut Draft<'_, 's>, evaluator: &mut Evaluator<'s>, object: ObjectId, feature: FeatureId, side: Side) {
+fn fit_derived<'s>(
+    draft: &mut Draft<'_, 's>,
+    evaluator: &mut Evaluator<'s>,
+    object: ObjectId,
+    feature: FeatureId,
+    side: Side,
+) {
     let spec = draft.space.spec;
     let Implementation::Body(body) = spec.dispatch(spec.derivations(feature), draft.class_of(object)) else { return };
-    let level = Level { scope: Scope::new(spec, body, [Value::Object(object)]), site: None, side, takes_arguments: false, holder: None };
+    let level = Level {
+        scope: Scope::new(spec, body, [Value::Object(object)]),
+        site: None,
+        side,
+        takes_arguments: false,
+        holder: None,
+    };
     let (bounds, expr) = (spec.model[feature].shape.multiplicity, &spec[body].expr);
     let mut repair = Repair::new(draft, evaluator, level, Vec::new());
     let count = repair.value(expr).items().len();
@@ -110,7 +155,8 @@ fn steer_nested<'s>(draft: &mut Draft<'_, 's>, evaluator: &mut Evaluator<'s>, go
     // An arrival that is there may be the wrong one, so now and then the way is laid anew from some loop on.
     let detour = draft.chance(20);
     for round in 0..MAX_OBSTACLES {
-        if let Some(Arrival { level, callers }) = goal.arrival(draft, evaluator, false).filter(|_| round > 0 || !detour) {
+        if let Some(Arrival { level, callers }) = goal.arrival(draft, evaluator, false).filter(|_| round > 0 || !detour)
+        {
             let mut repair = Repair::new(draft, evaluator, level, callers);
             return goal.parts.iter().for_each(|part| steer_part(&mut repair, part));
         }
@@ -133,7 +179,9 @@ fn clear_obstacle<'s>(draft: &mut Draft<'_, 's>, evaluator: &mut Evaluator<'s>, 
     match &here.kind {
         _ if next_leg != leg => {
             let inputs = inputs_of(here);
-            inputs.iter().enumerate().for_each(|(at, input)| drop(repair.steer(input, &if at == 0 { Demand::Defined } else { Demand::NotInvalid })));
+            inputs.iter().enumerate().for_each(|(at, input)| {
+                drop(repair.steer(input, &if at == 0 { Demand::Defined } else { Demand::NotInvalid }))
+            });
             repair.redispatch(here, Some(goal.route.legs[next_leg].body));
         }
         ExprKind::Logic { op, left, .. } => drop(repair.want(left, op.short_circuits_on() != Some(true))),
@@ -225,10 +273,16 @@ fn mutate_slot(draft: &mut Draft<'_, '_>, object: ObjectId, feature: FeatureId) 
 /// Gives an object a class that is related to its own.
 fn change_class(draft: &mut Draft<'_, '_>, object: ObjectId) {
     let (model, old) = (draft.model, draft.class_of(object));
-    let holders = draft.objects().container(object).map(|(_, via)| via).into_iter().chain(draft.objects().referrers(object).iter().map(|&(via, _)| via));
+    let holders = draft
+        .objects()
+        .container(object)
+        .map(|(_, via)| via)
+        .into_iter()
+        .chain(draft.objects().referrers(object).iter().map(|&(via, _)| via));
     let mut bounds: Vec<_> = holders.filter_map(|via| model[via].target()).collect();
     bounds.extend((object == draft.scenario.subject).then_some(draft.context));
     let Some(kind) = draft.pick(model.lineage(old)) else { return };
-    let class = draft.some_class(kind, &|class| class != old && bounds.iter().all(|&bound| model.conforms(class, bound)));
+    let class =
+        draft.some_class(kind, &|class| class != old && bounds.iter().all(|&bound| model.conforms(class, bound)));
     class.into_iter().for_each(|class| drop(draft.reclassify(object, class)));
 }

@@ -5,6 +5,7 @@ use super::repair::{Demand, Repair};
 use super::solver::{Solver, Variable};
 use super::tracker::Standing;
 use super::{Draft, Preference, Side};
+use crate::mcdc::Letter;
 use crate::model::{Decimal, FeatureId, ObjectId, Scenario, Type, Value};
 use crate::ocl::{CompareOp, Evaluator, Expr, ExprKind};
 
@@ -26,12 +27,20 @@ impl<'p, 'a, 's> Polisher<'p, 'a, 's> {
         Self { standing: solver.tracker.standing(), end: solver.spent() + BUDGET, solver, parent }
     }
 
-    /// `shown` are the conditions whose effect the test can show.
-    pub fn polish(&mut self, shown: &[usize]) {
+    pub fn polish(&mut self) {
         while self.drop_objects() | self.drop_links() {}
         self.plain_values();
         self.align_states();
         let Some(goal) = self.solver.tracker.goal else { return };
+        let Some(Arrival { mut level, .. }) = goal.arrival(&mut self.solver.draft, &mut self.solver.evaluator, true)
+        else {
+            return;
+        };
+        let state = self.solver.draft.state_of(level.side);
+        let letter =
+            |condition: &&Expr| Letter::of(&self.solver.evaluator.eval(state, condition, &mut level.scope.frame));
+        // The conditions whose effect the test can show come first.
+        let shown = goal.decision.formula.shown_by(&goal.decision.conditions.iter().map(letter).collect::<Vec<_>>());
         let others = (0..goal.decision.conditions.len()).filter(|condition| !shown.contains(condition));
         let mut pinned = Vec::new();
         for condition in shown.iter().copied().chain(others) {
@@ -80,7 +89,11 @@ impl<'p, 'a, 's> Polisher<'p, 'a, 's> {
             for object in objects.into_iter().rev() {
                 let state = self.solver.draft.state_of(side).now;
                 let group = (state.container(object), state.class_of(object));
-                if !state.is_alive(object) || self.solver.draft.is_pinned(object) || self.parent_has(object).is_some() || refusals.get(&group) > Some(&8) {
+                if !state.is_alive(object)
+                    || self.solver.draft.is_pinned(object)
+                    || self.parent_has(object).is_some()
+                    || refusals.get(&group) > Some(&8)
+                {
                     continue;
                 }
                 let has_contents = state.contents(self.solver.draft.model, object).next().is_some();
@@ -100,18 +113,25 @@ impl<'p, 'a, 's> Polisher<'p, 'a, 's> {
 
     fn slots(&self, wanted: impl Fn(FeatureId) -> bool) -> Vec<(ObjectId, FeatureId)> {
         let draft = &self.solver.draft;
-        let of_object = |object| draft.model.settable_features(draft.class_of(object)).iter().map(move |&feature| (object, feature));
+        let of_object = |object| {
+            draft.model.settable_features(draft.class_of(object)).iter().map(move |&feature| (object, feature))
+        };
         draft.objects().ids().flat_map(of_object).filter(|&(_, feature)| wanted(feature)).collect()
     }
 
     fn drop_links(&mut self) -> bool {
         let model = self.solver.draft.model;
         let mut dropped = false;
-        for (object, feature) in self.slots(|feature| model[feature].target().is_some() && !model[feature].containment && !model.is_container_end(feature)) {
+        for (object, feature) in self.slots(|feature| {
+            model[feature].target().is_some() && !model[feature].containment && !model.is_container_end(feature)
+        }) {
             let targets: Vec<ObjectId> = self.solver.draft.objects().targets(model, object, feature).collect();
-            let inherited = self.parent_has(object).map_or(&[][..], |parent| parent.objects.get(model, object, feature).items());
+            let inherited =
+                self.parent_has(object).map_or(&[][..], |parent| parent.objects.get(model, object, feature).items());
             let spare = targets.len().saturating_sub(model[feature].shape.multiplicity.lower as usize);
-            for &target in targets.iter().rev().filter(|&&target| spare > 0 && !inherited.contains(&Value::Object(target))).take(8) {
+            for &target in
+                targets.iter().rev().filter(|&&target| spare > 0 && !inherited.contains(&Value::Object(target))).take(8)
+            {
                 dropped |= self.attempt(|draft| draft.unlink(object, feature, target));
             }
         }
@@ -131,14 +151,23 @@ impl<'p, 'a, 's> Polisher<'p, 'a, 's> {
         for position in 0..self.solver.draft.parameters.len() {
             let inherited = self.parent.and_then(|parent| parent.arguments.get(position)).cloned();
             let draft = &self.solver.draft;
-            if let Some(plain) = draft.plain_of(draft.purpose_of_argument(position)).filter(|_| draft.parameters[position].shape.ty.as_class().is_none()) {
+            if let Some(plain) = draft
+                .plain_of(draft.purpose_of_argument(position))
+                .filter(|_| draft.parameters[position].shape.ty.as_class().is_none())
+            {
                 self.simplify(Variable::Argument(position), inherited, plain, None);
             }
         }
     }
 
     /// Takes the first value that serves: the parent's, the plain one, or one that is plainer than the present one.
-    fn simplify(&mut self, variable: Variable, inherited: Option<Value>, plain: Value, preference: Option<&Preference>) {
+    fn simplify(
+        &mut self,
+        variable: Variable,
+        inherited: Option<Value>,
+        plain: Value,
+        preference: Option<&Preference>,
+    ) {
         let current = variable.get(&self.solver.draft);
         let shape = variable.shape(&self.solver.draft);
         let preferred = match preference {
@@ -146,7 +175,9 @@ impl<'p, 'a, 's> Polisher<'p, 'a, 's> {
             Some(range @ Preference::Range(low, high)) if !range.admits(&current) => vec![low.clone(), high.clone()],
             _ => Vec::new(),
         };
-        let is_tolerable = |value: &Value| preference.is_none_or(|preference| preference.admits(value) || !preference.admits(&current));
+        let is_tolerable = |value: &Value| {
+            preference.is_none_or(|preference| preference.admits(value) || !preference.admits(&current))
+        };
         let simpler = simpler_values(&shape.ty, &current).into_iter().filter(is_tolerable);
         for candidate in inherited.into_iter().chain([plain]).chain(preferred).chain(simpler) {
             if candidate == current || self.attempt(|draft| variable.set(draft, shape.domain.snap(candidate))) {
@@ -167,15 +198,21 @@ impl<'p, 'a, 's> Polisher<'p, 'a, 's> {
         let model = self.solver.draft.model;
         for (object, feature) in self.slots(|_| self.solver.draft.scenario.before.is_some()) {
             for (from, to) in [(Side::Before, Side::Now), (Side::Now, Side::Before)] {
-                let [wanted, present] = [from, to].map(|side| self.solver.draft.state_of(side).now.get(model, object, feature).clone());
+                let [wanted, present] =
+                    [from, to].map(|side| self.solver.draft.state_of(side).now.get(model, object, feature).clone());
                 if wanted == present || !self.solver.draft.state_of(Side::Before).now.is_alive(object) {
                     break;
                 }
                 self.attempt(|draft| {
                     (draft.side, draft.mirror) = (to, false);
-                    let [present_links, wanted_links] = [&present, &wanted].map(|value| value.items().iter().filter_map(Value::as_object));
-                    present_links.filter(|&old| !wanted.items().contains(&Value::Object(old))).for_each(|old| draft.unlink(object, feature, old));
-                    wanted_links.filter(|&new| !present.items().contains(&Value::Object(new))).for_each(|new| drop(draft.link(object, feature, new)));
+                    let [present_links, wanted_links] =
+                        [&present, &wanted].map(|value| value.items().iter().filter_map(Value::as_object));
+                    present_links
+                        .filter(|&old| !wanted.items().contains(&Value::Object(old)))
+                        .for_each(|old| draft.unlink(object, feature, old));
+                    wanted_links
+                        .filter(|&new| !present.items().contains(&Value::Object(new)))
+                        .for_each(|new| drop(draft.link(object, feature, new)));
                     draft.set(object, feature, wanted.clone());
                 });
             }
@@ -203,7 +240,11 @@ impl<'p, 'a, 's> Polisher<'p, 'a, 's> {
                 draft.max_objects = most;
             };
             let all_on_boundary = |solver: &mut Solver<'a, 's>| {
-                population(solver) <= room && [condition].iter().chain(&*pinned).all(|held| boundary_offset(solver, held).is_some_and(|offset| offset.sign().is_eq()))
+                population(solver) <= room
+                    && [condition]
+                        .iter()
+                        .chain(&*pinned)
+                        .all(|held| boundary_offset(solver, held).is_some_and(|offset| offset.sign().is_eq()))
             };
             if !matches!(side.kind, ExprKind::Literal(_)) && self.attempt_if(true, edit, all_on_boundary) {
                 offset = Decimal::from(0);
@@ -227,7 +268,9 @@ fn boundary_offset<'s>(solver: &mut Solver<'_, 's>, condition: &'s Expr) -> Opti
     let order = a.cmp(&b);
     let is_real = left.ty == Type::Real || right.ty == Type::Real;
     // For reals a step is one place finer than the constant that is compared with.
-    let literal = [left, right].into_iter().find_map(|side| if let ExprKind::Literal(value) = &side.kind { value.to_decimal() } else { None });
+    let literal = [left, right]
+        .into_iter()
+        .find_map(|side| if let ExprKind::Literal(value) = &side.kind { value.to_decimal() } else { None });
     let step = Decimal::new(1, if is_real { literal.map_or(0, |literal| literal.normalized().scale()) + 1 } else { 0 });
     let gap = &b - &a;
     Some(match if op.holds(order) { *op } else { op.negated() } {
@@ -243,9 +286,16 @@ fn simpler_values(ty: &Type, value: &Value) -> Vec<Value> {
     match (ty, value.to_decimal()) {
         (Type::Integer | Type::UnlimitedNatural | Type::Real, Some(number)) => {
             let sign = Decimal::from(number.sign() as i64);
-            let small = [1, 2, 10, 100].map(|size| &sign * &Decimal::from(size)).into_iter().filter(|small| small.abs() < number.abs());
-            let rounded = (0..number.scale().min(4)).map(|places| &(&number * &Decimal::from(10_i64.pow(places))).round() * &Decimal::new(1, places));
-            small.chain(rounded).map(|number| if *ty == Type::Real { Value::Real(number) } else { Value::floor_of(&number) }).collect()
+            let small = [1, 2, 10, 100]
+                .map(|size| &sign * &Decimal::from(size))
+                .into_iter()
+                .filter(|small| small.abs() < number.abs());
+            let rounded = (0..number.scale().min(4))
+                .map(|places| &(&number * &Decimal::from(10_i64.pow(places))).round() * &Decimal::new(1, places));
+            small
+                .chain(rounded)
+                .map(|number| if *ty == Type::Real { Value::Real(number) } else { Value::floor_of(&number) })
+                .collect()
         }
         _ => Vec::new(),
     }

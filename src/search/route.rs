@@ -39,7 +39,9 @@ pub(crate) fn routes<'s>(decisions: &Decisions<'s>, id: DecisionId) -> Vec<Route
             let seen = visits.entry(site.caller).or_default();
             if *seen < MAX_VISITS && legs.iter().filter(|leg| leg.body == site.caller).count() < 2 {
                 *seen += 1;
-                queue.push_back(std::iter::once(leg(site.caller, &site.ancestors, site.expr)).chain(legs.iter().cloned()).collect());
+                queue.push_back(
+                    std::iter::once(leg(site.caller, &site.ancestors, site.expr)).chain(legs.iter().cloned()).collect(),
+                );
             }
         }
     }

@@ -39,8 +39,6 @@ pub(crate) struct Task<'t, 's> {
     pub constants: &'t [Value],
     /// A scenario for the same constraint, from which the result should differ little.
     pub parent: Option<&'t Scenario>,
-    /// The conditions whose numbers matter most.
-    pub shown: &'t [usize],
     /// The evaluations for reaching the goal, and those for keeping the rules as well.
     pub budget: u64,
     pub clean_budget: u64,
@@ -51,7 +49,10 @@ pub(crate) struct Task<'t, 's> {
 pub(crate) enum Outcome {
     Found(Scenario),
     /// The parts that the best draft missed, by position, and what their evaluation met with.
-    Missed { parts: Vec<usize>, incidents: Incidents },
+    Missed {
+        parts: Vec<usize>,
+        incidents: Incidents,
+    },
 }
 
 impl<'a, 's> Searcher<'a, 's> {
@@ -73,7 +74,7 @@ impl<'a, 's> Searcher<'a, 's> {
                 best = best.filter(|(known, _)| *known <= standing).or(Some((standing, solver)));
             }
             best.map_or(Base { scenario: Scenario::default(), violated: Vec::new() }, |(_, mut solver)| {
-                Polisher::new(&mut solver, None).polish(&[]);
+                Polisher::new(&mut solver, None).polish();
                 let violated = solver.tracker.violated();
                 Base { scenario: solver.into_scenario().in_document_order(self.space.model), violated }
             })
@@ -81,8 +82,11 @@ impl<'a, 's> Searcher<'a, 's> {
     }
 
     fn cleanest_base(&self, context: ClassId) -> Option<&Base> {
-        let candidates = || self.space.graph.creatable(context).iter().take(BASE_CANDIDATES).map(|&class| self.base(class));
-        candidates().find(|base| base.violated.is_empty()).or_else(|| candidates().min_by_key(|base| base.violated.len()))
+        let candidates =
+            || self.space.graph.creatable(context).iter().take(BASE_CANDIDATES).map(|&class| self.base(class));
+        candidates()
+            .find(|base| base.violated.is_empty())
+            .or_else(|| candidates().min_by_key(|base| base.violated.len()))
     }
 
     /// The rules that no search has met around an object of this kind.
@@ -91,13 +95,19 @@ impl<'a, 's> Searcher<'a, 's> {
     }
 
     /// The first rounds start from the parent and from the base; later ones also from nothing.
-    fn start<'t>(&'t self, task: &Task<'t, 's>, round: usize, rng: &mut ChaCha8Rng) -> Option<(Draft<'t, 's>, Option<&'t Scenario>)> {
+    fn start<'t>(
+        &'t self,
+        task: &Task<'t, 's>,
+        round: usize,
+        rng: &mut ChaCha8Rng,
+    ) -> Option<(Draft<'t, 's>, Option<&'t Scenario>)> {
         let constraint = &self.space.spec[task.goal.route.constraint];
         let (context, parameters, rng) = (constraint.class?, &constraint.parameters[..], ChaCha8Rng::from_rng(rng));
         if let Some(parent) = task.parent.filter(|_| round.is_multiple_of(3)) {
             return Some((Draft::resume(self.space, parent.clone(), context, parameters, rng), Some(parent)));
         }
-        let mut draft = Draft::resume(self.space, self.cleanest_base(context)?.scenario.clone(), context, parameters, rng);
+        let mut draft =
+            Draft::resume(self.space, self.cleanest_base(context)?.scenario.clone(), context, parameters, rng);
         if round % 3 == 2 {
             let class = draft.some_class(context, &|_| true)?;
             draft = Draft::fresh(self.space, class, context, parameters, draft.rng);
@@ -136,7 +146,7 @@ impl<'a, 's> Searcher<'a, 's> {
         }
         let outcome = match best {
             Some((Standing { hard: 0, .. }, mut solver, parent)) => {
-                Polisher::new(&mut solver, parent).polish(task.shown);
+                Polisher::new(&mut solver, parent).polish();
                 Outcome::Found(solver.into_scenario())
             }
             Some((_, solver, _)) => missed(&solver),

@@ -133,7 +133,9 @@ impl<'a, 's> Solver<'a, 's> {
     fn patience(&self, standing: Standing, limits: Limits<'_>) -> u64 {
         match standing {
             Standing { hard: 0, rules: 0, .. } => BLEMISH_PATIENCE.min(limits.patience),
-            Standing { hard: 0, .. } if self.tracker.violated().iter().all(|rule| limits.stubborn.contains(rule)) => limits.patience / 8,
+            Standing { hard: 0, .. } if self.tracker.violated().iter().all(|rule| limits.stubborn.contains(rule)) => {
+                limits.patience / 8
+            }
             _ => limits.patience,
         }
     }
@@ -173,7 +175,8 @@ impl<'a, 's> Solver<'a, 's> {
             }
         }
         let gain = score - self.tracker.score();
-        let drifts = gain == 0.0 && self.draft.chance(if self.draft.objects().ids().count() > population { 12 } else { 50 });
+        let drifts =
+            gain == 0.0 && self.draft.chance(if self.draft.objects().ids().count() > population { 12 } else { 50 });
         let keep = changed && (gain > 0.0 || drifts);
         if !keep {
             self.restore(&savepoint);
@@ -213,17 +216,25 @@ impl<'a, 's> Solver<'a, 's> {
     fn line_search(&mut self, reads: &[Place]) -> bool {
         let model = self.draft.model;
         let slots = reads.iter().filter_map(|place| match *place {
-            Place::Slot(object, feature) if self.draft.can_set(object, feature) => Some(Variable::Slot(object, feature)),
+            Place::Slot(object, feature) if self.draft.can_set(object, feature) => {
+                Some(Variable::Slot(object, feature))
+            }
             _ => None,
         });
-        let mut variables: Vec<Variable> = slots.chain((0..self.draft.parameters.len()).map(Variable::Argument)).collect();
-        variables.retain(|variable| variable.shape(&self.draft).ty.is_number() && variable.get(&self.draft).to_f64().is_some());
+        let mut variables: Vec<Variable> =
+            slots.chain((0..self.draft.parameters.len()).map(Variable::Argument)).collect();
+        variables.retain(|variable| {
+            variable.shape(&self.draft).ty.is_number() && variable.get(&self.draft).to_f64().is_some()
+        });
         let Some(variable) = self.draft.pick(&variables) else { return false };
-        let (shape, Some(start)) = (variable.shape(&self.draft), variable.get(&self.draft).to_decimal()) else { return false };
+        let (shape, Some(start)) = (variable.shape(&self.draft), variable.get(&self.draft).to_decimal()) else {
+            return false;
+        };
         let places = if shape.ty == Type::Real { self.draft.pick(&[0, 1, 2, 4]).unwrap_or(0) } else { 0 };
         let value_at = |offset: i64| {
             let number = &start + &Decimal::new(offset, places);
-            Some(shape.domain.snap(if shape.ty == Type::Real { Value::Real(number) } else { Value::floor_of(&number) })).filter(|value| shape.admits(model, value))
+            Some(shape.domain.snap(if shape.ty == Type::Real { Value::Real(number) } else { Value::floor_of(&number) }))
+                .filter(|value| shape.admits(model, value))
         };
         let mut best = Point { value: 0, fitness: self.tracker.score() };
         let mut left = LINE_SEARCH_EVALUATIONS;
@@ -272,7 +283,9 @@ impl Variable {
     pub fn set(self, draft: &mut Draft<'_, '_>, value: Value) {
         match self {
             Self::Slot(object, feature) => drop(draft.set(object, feature, value)),
-            Self::Argument(position) if draft.fits(self.shape(draft), &value) => draft.scenario.arguments[position] = value,
+            Self::Argument(position) if draft.fits(self.shape(draft), &value) => {
+                draft.scenario.arguments[position] = value
+            }
             Self::Argument(_) => {}
         }
     }

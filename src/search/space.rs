@@ -54,7 +54,11 @@ impl<'a, 's> Space<'a, 's> {
         for feature in model.feature_ids().filter(|&feature| model[feature].containment) {
             model[feature].target().into_iter().for_each(|target| containments[target.index()].push(feature));
         }
-        let mut free_values: Vec<bool> = model.features.iter().map(|feature| feature.target().is_none() && !feature.is_many() && !feature.is_id).collect();
+        let mut free_values: Vec<bool> = model
+            .features
+            .iter()
+            .map(|feature| feature.target().is_none() && !feature.is_many() && !feature.is_id)
+            .collect();
         model.features.iter().flat_map(|feature| &feature.keys).for_each(|key| free_values[key.index()] = false);
         let binders = spec.bodies.iter().map(binders).collect();
         Self { spec, model, graph: ClassGraph::new(model), rules, preferences, binders, free_values, containments }

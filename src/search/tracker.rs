@@ -17,7 +17,12 @@ pub(super) enum Check {
     /// The whole goal, at a nested decision.
     Nested,
     /// It applies while the object lives in that state and has this class.
-    Rule { rule: Rule, side: Side, object: ObjectId, class: ClassId },
+    Rule {
+        rule: Rule,
+        side: Side,
+        object: ObjectId,
+        class: ClassId,
+    },
     Precondition(ConstraintId),
 }
 
@@ -103,17 +108,36 @@ const HARD_WEIGHT: f64 = 4.0;
 const BLEMISH: f64 = 0.05;
 
 impl<'g, 's> Tracker<'g, 's> {
-    pub fn new(goal: Option<Goal<'g, 's>>, keeps_rules: bool, draft: &Draft<'_, 's>, evaluator: &mut Evaluator<'s>) -> Self {
-        let mut tracker =
-            Self { goal, entries: Vec::new(), weights: Vec::new(), groups: FxHashMap::default(), log: Vec::new(), tracked: 0, keeps_rules };
+    pub fn new(
+        goal: Option<Goal<'g, 's>>,
+        keeps_rules: bool,
+        draft: &Draft<'_, 's>,
+        evaluator: &mut Evaluator<'s>,
+    ) -> Self {
+        let mut tracker = Self {
+            goal,
+            entries: Vec::new(),
+            weights: Vec::new(),
+            groups: FxHashMap::default(),
+            log: Vec::new(),
+            tracked: 0,
+            keeps_rules,
+        };
         tracker.add(Check::Validity, draft, evaluator);
         match goal {
-            Some(goal) if goal.decision.root => (0..goal.parts.len()).for_each(|part| tracker.add(Check::Part(part), draft, evaluator)),
+            Some(goal) if goal.decision.root => {
+                (0..goal.parts.len()).for_each(|part| tracker.add(Check::Part(part), draft, evaluator))
+            }
             Some(_) => tracker.add(Check::Nested, draft, evaluator),
             None => {}
         }
         if let Some(goal) = goal.filter(|_| keeps_rules) {
-            for other in draft.space.rules.preconditions(goal.route.constraint).filter(|&other| other != goal.decision.constraint) {
+            for other in draft
+                .space
+                .rules
+                .preconditions(goal.route.constraint)
+                .filter(|&other| other != goal.decision.constraint)
+            {
                 tracker.add(Check::Precondition(other), draft, evaluator);
             }
         }
@@ -128,7 +152,8 @@ impl<'g, 's> Tracker<'g, 's> {
         if group == next {
             self.weights.push(if hard { HARD_WEIGHT } else { 1.0 });
         }
-        let entry = Entry { check, distance: 0.0, incidents: Incidents::default(), hard, group, reads: Places::default() };
+        let entry =
+            Entry { check, distance: 0.0, incidents: Incidents::default(), hard, group, reads: Places::default() };
         self.entries.push(self.measured(entry, draft, evaluator));
     }
 
@@ -141,7 +166,10 @@ impl<'g, 's> Tracker<'g, 's> {
 
     fn track(&mut self, object: ObjectId, draft: &Draft<'_, 's>, evaluator: &mut Evaluator<'s>) {
         let class = draft.class_of(object);
-        let excused = self.goal.filter(|_| object == draft.scenario.subject).map(|goal| Rule::Constraint(goal.decision.constraint));
+        let excused = self
+            .goal
+            .filter(|_| object == draft.scenario.subject)
+            .map(|goal| Rule::Constraint(goal.decision.constraint));
         for &rule in draft.space.rules.of_class(class) {
             if Some(rule) != excused && (self.keeps_rules || rule.is_structural(draft.space.spec)) {
                 for &side in draft.sides().iter().filter(|&&side| draft.state_of(side).now.is_alive(object)) {
@@ -159,25 +187,35 @@ impl<'g, 's> Tracker<'g, 's> {
         let mut reads = Places::default();
         evaluator.reads.iter().flatten().for_each(|&place| reads.insert(place));
         let incidents = evaluator.incidents;
-        Entry { distance: if incidents.limit.is_some() { distance.max(1.0) } else { distance }, incidents, reads, ..entry }
+        Entry {
+            distance: if incidents.limit.is_some() { distance.max(1.0) } else { distance },
+            incidents,
+            reads,
+            ..entry
+        }
     }
 
     fn distance_of(&self, check: Check, draft: &Draft<'_, 's>, evaluator: &mut Evaluator<'s>) -> f64 {
         let spec = draft.space.spec;
-        let mut to_truth = |constraint: ConstraintId, objects: &crate::model::ObjectModel, inputs: &mut dyn Iterator<Item = Value>| {
-            spec[constraint].body.as_ref().map_or(0.0, |&body| {
-                let mut scope = Scope::new(spec, body, inputs.take(spec[body].inputs));
-                distance(draft.space, evaluator, objects.into(), &spec[body].expr, &mut scope, Letter::T)
-            })
-        };
+        let mut to_truth =
+            |constraint: ConstraintId, objects: &crate::model::ObjectModel, inputs: &mut dyn Iterator<Item = Value>| {
+                spec[constraint].body.as_ref().map_or(0.0, |&body| {
+                    let mut scope = Scope::new(spec, body, inputs.take(spec[body].inputs));
+                    distance(draft.space, evaluator, objects.into(), &spec[body].expr, &mut scope, Letter::T)
+                })
+            };
         match (check, self.goal) {
             (Check::Validity, _) => invalidity(draft) as f64,
-            (Check::Precondition(constraint), _) => to_truth(constraint, draft.state_of(Side::Before).now, &mut draft.scenario.inputs()),
+            (Check::Precondition(constraint), _) => {
+                to_truth(constraint, draft.state_of(Side::Before).now, &mut draft.scenario.inputs())
+            }
             (Check::Rule { rule, side, object, class }, _) => {
                 let objects = draft.state_of(side).now;
                 match rule {
                     _ if !objects.is_alive(object) || objects.class_of(object) != class => 0.0,
-                    Rule::Constraint(constraint) => to_truth(constraint, objects, &mut std::iter::once(Value::Object(object))),
+                    Rule::Constraint(constraint) => {
+                        to_truth(constraint, objects, &mut std::iter::once(Value::Object(object)))
+                    }
                     _ => f64::from(!rule.holds(evaluator, objects.into(), object, &[])),
                 }
             }
@@ -221,9 +259,7 @@ impl<'g, 's> Tracker<'g, 's> {
             }
         }
         for object in reclassified {
-            let is_tracked = |entry: &Entry| {
-                matches!(entry.check, Check::Rule { object: of, class, .. } if of == object && class == draft.class_of(object))
-            };
+            let is_tracked = |entry: &Entry| matches!(entry.check, Check::Rule { object: of, class, .. } if of == object && class == draft.class_of(object));
             if object.index() < self.tracked && !self.entries.iter().any(is_tracked) {
                 self.track(object, draft, evaluator);
             }
@@ -249,7 +285,8 @@ impl<'g, 's> Tracker<'g, 's> {
 
     /// The checks that got worse since the revision.
     pub fn worsened_since(&self, revision: Revision) -> Vec<usize> {
-        let mut earliest: Vec<(usize, f64)> = self.log[revision.log..].iter().map(|(position, old)| (*position, old.distance)).collect();
+        let mut earliest: Vec<(usize, f64)> =
+            self.log[revision.log..].iter().map(|(position, old)| (*position, old.distance)).collect();
         earliest.sort_by_key(|&(position, _)| position);
         earliest.dedup_by_key(|&mut (position, _)| position);
         earliest.retain(|&(position, _)| position < revision.entries);
@@ -296,6 +333,7 @@ impl<'g, 's> Tracker<'g, 's> {
 }
 
 fn invalidity(draft: &Draft<'_, '_>) -> usize {
-    let in_states: usize = draft.sides().iter().map(|&side| validity::faults(draft.model, draft.state_of(side).now).len()).sum();
+    let in_states: usize =
+        draft.sides().iter().map(|&side| validity::faults(draft.model, draft.state_of(side).now).len()).sum();
     in_states + (0..draft.parameters.len()).filter(|&position| !draft.argument_fits(position)).count()
 }

@@ -146,8 +146,11 @@ impl<'a, 's: 'a> Draft<'a, 's> {
         let (value, parameter) = (&self.scenario.arguments[position], &self.parameters[position]);
         let is_result = position + 1 == self.parameters.len() && parameter.name == "result";
         let exists = |object| is_result || self.state_of(Side::Before).now.is_alive(object);
-        let has_no_value = || self.plain_of(self.purpose_of_argument(position)).is_none() && parameter.shape.ty.as_class().is_none();
-        (self.fits(&parameter.shape, value) && parameter.shape.multiplicity.admits(value.items().len()) && value.items().iter().filter_map(Value::as_object).all(exists))
+        let has_no_value =
+            || self.plain_of(self.purpose_of_argument(position)).is_none() && parameter.shape.ty.as_class().is_none();
+        (self.fits(&parameter.shape, value)
+            && parameter.shape.multiplicity.admits(value.items().len())
+            && value.items().iter().filter_map(Value::as_object).all(exists))
             || (*value == Value::Null && has_no_value())
     }
 
@@ -155,7 +158,11 @@ impl<'a, 's: 'a> Draft<'a, 's> {
     pub fn random_value(&mut self, purpose: Purpose<'_>, current: &Value) -> Option<Value> {
         let bounds = purpose.shape.multiplicity;
         if !bounds.is_many() {
-            return if purpose.shape.admits_null() && !current.is_undefined() && self.chance(20) { Some(Value::Null) } else { self.random_item(purpose, current) };
+            return if purpose.shape.admits_null() && !current.is_undefined() && self.chance(20) {
+                Some(Value::Null)
+            } else {
+                self.random_item(purpose, current)
+            };
         }
         let mut items = current.items().to_vec();
         let position = self.below(items.len() + 1);

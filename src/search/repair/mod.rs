@@ -208,7 +208,9 @@ impl<'r, 'a, 's> Repair<'r, 'a, 's> {
         match (holder, demand, &current) {
             _ if self.is_met(demand, &current) => {}
             (_, Demand::Class(test), Value::Object(object)) => drop(self.reclassify(*object, &Type::Any, *test)),
-            (Some((object, feature)), Demand::Size(size), Value::Collection(_)) => self.resize_slot(object, feature, *size),
+            (Some((object, feature)), Demand::Size(size), Value::Collection(_)) => {
+                self.resize_slot(object, feature, *size)
+            }
             (Some((object, feature)), ..) => drop(self.slot(object, feature, demand)),
             (None, ..) => drop(self.variable(root, demand, current)),
         }
@@ -254,7 +256,8 @@ impl<'r, 'a, 's> Repair<'r, 'a, 's> {
         if let Some((object, feature)) = self.level.holder.filter(|_| var == VarId::SELF) {
             let before = self.draft.get(object, feature).clone();
             let is_many = self.draft.model[feature].is_many();
-            let done = self.slot(object, feature, &if is_many { demand.on_element(current.clone()) } else { demand.clone() });
+            let done =
+                self.slot(object, feature, &if is_many { demand.on_element(current.clone()) } else { demand.clone() });
             self.bind(var, collection::newcomer(&before, self.draft.get(object, feature)).unwrap_or(current));
             return done;
         }
@@ -351,7 +354,8 @@ impl<'r, 'a, 's> Repair<'r, 'a, 's> {
             scope: Scope::new(spec, body, inputs),
             site: Some(site),
             side,
-            takes_arguments: false, holder: None,
+            takes_arguments: false,
+            holder: None,
         });
         self.callers.push(caller);
         let result = &spec[body].expr;
