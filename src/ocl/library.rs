@@ -177,8 +177,22 @@ pub(super) const SYNONYMS: [(&str, &str); 9] = [
 ];
 
 /// Operations of Eclipse's library that we do not evaluate.
-pub(super) const UNSUPPORTED: [&str; 8] =
-    ["collectBy", "gather", "oclBase", "oclExtension", "oclExtensions", "oclLog", "oclModelType", "toUnlimitedNatural"];
+pub(super) const UNSUPPORTED: [&str; 14] = [
+    "collectBy",
+    "gather",
+    "oclBase",
+    "oclExtension",
+    "oclExtensions",
+    "oclLog",
+    "oclModelType",
+    "toUnlimitedNatural",
+    "eContainingFeature",
+    "eContainmentFeature",
+    "eCrossReferences",
+    "eGet",
+    "eIsSet",
+    "eResource",
+];
 
 pub(super) const LOOPS: [(&str, LoopOp); 11] = [
     ("forAll", LoopOp::ForAll),

@@ -145,7 +145,7 @@ impl Checker<'_> {
             _ => Takes::Anything,
         };
         if !elements.admits(element) {
-            return self.coerce(source, &Type::collection(kind, Type::Real));
+            return self.force(source, &Type::collection(kind, Type::Real));
         }
         if signature.source == Takes::Ordered && !kind.is_ordered() {
             let message = format!("`{}` needs an order, which a `{}` does not have", member.name(), kind.name());

@@ -48,11 +48,21 @@ impl Checker<'_> {
         self.scoped(|checker| {
             let vars = checker.iterators(element, declared)?;
             let body = if op.has_predicate() { checker.condition(body)? } else { checker.expr(body)? };
-            if op == LoopOp::SortedBy && !Takes::Comparable.admits(&body.ty) {
-                return Err(checker.mismatch(&body, &Type::Real));
-            }
+            let body = if op == LoopOp::SortedBy { checker.sort_key(body)? } else { body };
             Ok((vars, body))
         })
+    }
+
+    /// Pivot sorts false before true.
+    fn sort_key(&mut self, key: Expr) -> Checked {
+        match &key.ty {
+            ty if *ty == Type::Any || Takes::Comparable.admits(ty) => Ok(key),
+            Type::Boolean => {
+                let (range, [one, zero]) = (key.range, [1, 0].map(|rank| self.literal(Value::Int(rank), UNWRITTEN)));
+                Ok(self.branch([key, one, zero], true, range))
+            }
+            _ => self.force(key, &Type::Real),
+        }
     }
 
     /// Brings the variables into scope. In `a, b : T` the type is that of both.

@@ -4,7 +4,7 @@ use super::typing::{innermost, overlaps};
 use super::{Checker, Reported};
 use crate::model::{ClassId, ClassModel, Feature, FeatureId, OperationId, Type};
 use crate::ocl::Dialect;
-use crate::ocl::library::{LOOPS, SIGNATURES, SYNONYMS, Signature, TYPE_OPERATIONS, UNSUPPORTED, meaning};
+use crate::ocl::library::{LOOPS, SIGNATURES, SYNONYMS, Signature, TYPE_OPERATIONS, Takes, UNSUPPORTED, meaning};
 use crate::ocl::syntax::{Member, Name, Node, Path};
 use crate::ocl::{LoopOp, TypeOp, VarId};
 use crate::source::Diagnostic;
@@ -61,6 +61,32 @@ impl Checker<'_> {
         promised
             .filter(|(_, narrow)| !ty.is_collection() && (var.is_some() || overlaps(self.model, ty, narrow)))
             .find_map(|(_, narrow)| Some(Found { cast: Some(narrow.clone()), ..self.find_exactly(narrow, member)? }))
+    }
+
+    /// The most general classes that have the member, of those that an object of the type can be of.
+    fn heirs_with(&self, ty: &Type, member: &Member) -> Vec<ClassId> {
+        let declares = |&class: &ClassId| match self
+            .find_exactly(&Type::Class(class), member)
+            .map(|found| found.meaning)
+        {
+            Some(Meaning::Feature(feature)) => self.model[feature].owner == class,
+            Some(Meaning::Operations(overloads)) => overloads.last().is_some_and(|&top| self.model[top].owner == class),
+            _ => false,
+        };
+        self.model.class_ids().filter(|&class| overlaps(self.model, ty, &Type::Class(class))).filter(declares).collect()
+    }
+
+    /// Where only one subclass has the member, that must be meant, as for a generic type with its argument dropped.
+    pub(super) fn find_in_heir(&mut self, ty: &Type, member: &Member) -> Option<Found> {
+        let [heir] = self.heirs_with(ty, member)[..] else { return None };
+        let (heir, message) = (Type::Class(heir), format!("`{}` has no `{}`", self.show(ty), member.name()));
+        let help = format!(
+            "it is read as `oclAsType({}).{}`, which is invalid on other objects",
+            self.show(&heir),
+            member.name()
+        );
+        self.tolerate(message, help, member.path.range());
+        Some(Found { cast: Some(heir.clone()), ..self.find_exactly(&heir, member)? })
     }
 
     pub(super) fn find_exactly(&self, ty: &Type, member: &Member) -> Option<Found> {
@@ -163,7 +189,7 @@ impl Checker<'_> {
             "iterate" if ty.is_collection() => Some(Meaning::Iterate),
             "oclIsInState" if ty.as_class().is_some() => Some(Meaning::InState),
             "allInstances" if matches!(ty, Type::Meta(_)) => Some(Meaning::Instances),
-            "eAllContents" if ty.as_class().is_some() => Some(Meaning::AllContents),
+            "eAllContents" if Takes::Object.admits(ty) => Some(Meaning::AllContents),
             _ => match meaning(&TYPE_OPERATIONS, name) {
                 Some(op) => (ty.is_collection() || !op.is_for_collections()).then_some(Meaning::TypeOperation(op)),
                 None => meaning(&LOOPS, name).filter(|_| ty.is_collection()).map(Meaning::Loop),
@@ -221,15 +247,16 @@ impl Checker<'_> {
         let mut error = Diagnostic::error(code, format!("`{}` has no {what} `{name}`", self.show(&owner)))
             .label(format!("not found in `{}`", self.show(&owner)))
             .suggest(name, self.member_names(&owner, called));
-        if let Some(class) = owner.as_class() {
-            let has_it = |class: &&ClassId| self.find_exactly(&Type::Class(**class), member).is_some();
-            let heirs = self.model.subclasses(class).iter().filter(has_it);
-            if let Some(&heir) = heirs.min_by_key(|heir| self.model.lineage(**heir).len()) {
-                error =
-                    error.help(format!("the subclass `{0}` has it: cast with `oclAsType({0})`", self.model[heir].name));
-            } else if called && self.model.feature_named(class, name).is_some() {
-                error = error.help(format!("`{name}` is a property: drop the parentheses"));
-            }
+        let heirs: Vec<_> = self
+            .heirs_with(&owner, member)
+            .into_iter()
+            .take(3)
+            .map(|heir| format!("`oclAsType({})`", self.model[heir].name))
+            .collect();
+        if !heirs.is_empty() {
+            error = error.help(format!("a subclass has it: cast with {}", heirs.join(" or ")));
+        } else if called && owner.as_class().is_some_and(|class| self.model.feature_named(class, name).is_some()) {
+            error = error.help(format!("`{name}` is a property: drop the parentheses"));
         }
         self.report(error, member.path.range())
     }

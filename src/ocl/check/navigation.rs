@@ -199,15 +199,8 @@ impl Checker<'_> {
         } else {
             Type::collection(CollectionKind::Set, source.ty.clone())
         };
-        let (on_all, element) = (self.find(&many, member), innermost(&source.ty));
-        let on_each = self.find(element, member).or_else(|| {
-            let own = if let ExprKind::Var(var) = source.kind {
-                self.find_narrowed(element, member, Some(var))
-            } else {
-                None
-            };
-            own.or_else(|| self.find_narrowed(element, member, None))
-        });
+        let on_all = self.find(&many, member);
+        let on_each = self.find_on_element(&source, member, on_all.is_none());
         let for_any_value = |found: &Found| match &found.meaning {
             Meaning::Library(overloads) => !overloads[0].is_for_collections(),
             Meaning::TypeOperation(op) => !op.is_for_collections(),
@@ -239,6 +232,18 @@ impl Checker<'_> {
             Some(found) => self.dot(source, found, member, member.safe, range),
             None => Err(Reported),
         }
+    }
+
+    /// The last resort, a subclass that has the member, is not tried for `self`, where it would be a plain mistake.
+    fn find_on_element(&mut self, source: &Expr, member: &Member, insist: bool) -> Option<Found> {
+        let (element, var) =
+            (innermost(&source.ty), if let ExprKind::Var(var) = source.kind { Some(var) } else { None });
+        let narrowed = |var| self.find_narrowed(element, member, var);
+        let found = self.find(element, member).or_else(|| narrowed(var)).or_else(|| narrowed(None));
+        if found.is_none() && insist && var != Some(VarId::SELF) && matches!(element, Type::Class(_) | Type::Any) {
+            return self.find_in_heir(element, member);
+        }
+        found
     }
 
     fn dot(&mut self, source: Expr, found: Found, member: &Member, safe: bool, range: TextRange) -> Checked {

@@ -3,7 +3,7 @@ use insta::assert_snapshot;
 use crate::model::{StateInfo, Value};
 use crate::ocl::fixtures::{compiled, describe, embed, hangar, query, typed};
 use crate::ocl::{Dialect, ExprKind, Role, print};
-use crate::testing::{class, feature};
+use crate::testing::{class, feature, spec_with_diagnostics};
 
 #[test]
 fn what_is_implicit_is_spelt_out() {
@@ -74,7 +74,7 @@ fn errors_underline_the_text_and_offer_help() {
     assert_snapshot!(compiled(
         "context Hangar
         inv names: capcity > 0 and craft->forall2(true) and craft->forAll(c | c.mas > 0)
-        inv subclass: craft->first().span > 0
+        inv subclass: craft->first().name.span > 0 and oclContainer().name = ''
         inv types: craft->exists(oclIsKindOf(Glidder)) or craft->exists(phase = Phase::parkd)
         inv operands: craft > 1 or name * 2 = 4 or (open and capacity)
         inv arguments: fits() and fits('a') and name.substring(1) = name and capacity() = 1
@@ -93,7 +93,8 @@ fn errors_underline_the_text_and_offer_help() {
     Error ocl::unknown_name at «capcity»: there is no variable or property `capcity` (did you mean `capacity`?)
     Error ocl::unknown_operation at «forall2»: `OrderedSet(Craft)` has no operation `forall2` (did you mean `forAll`?)
     Error ocl::unknown_property at «mas»: `Craft` has no property `mas` (did you mean `mass`?)
-    Error ocl::unknown_property at «span»: `Craft` has no property `span` (the subclass `Glider` has it: cast with `oclAsType(Glider)`)
+    Error ocl::unknown_property at «span»: `String` has no property `span`
+    Error ocl::unknown_property at «name»: `OclAny` has no property `name` (a subclass has it: cast with `oclAsType(Hangar)` or `oclAsType(Craft)` or `oclAsType(Pilot)`)
     Error ocl::unknown_type at «Glidder»: there is no type `Glidder` (did you mean `Glider`?)
     Error ocl::unknown_literal at «parkd»: `Phase` has no literal `parkd` (did you mean `parked`?)
     Error ocl::type_mismatch at «craft > 1»: `>` does not apply to `OrderedSet(Craft)` and `Integer` (one side is a collection: use `->size()`, `->sum()` or `->forAll(..)`)
@@ -117,12 +118,14 @@ fn what_has_a_clear_meaning_is_accepted_with_a_warning() {
         inv literals: craft->forAll(phase = #parked or phase = airborne)
         inv negation: not capacity = 3
         inv order: crew->first().isUndefined()
+        inv subclass: craft->first().span > 0
         inv container: crew->forAll(eContainer() = hangar)"
     ), @r"
     Hangar::all: Craft.allInstances()->notEmpty() and Jet.allInstances()->size() > 0
     Hangar::literals: self.craft->forAll(it1 | it1.phase = Phase::parked or it1.phase = Phase::airborne)
     Hangar::negation: not (self.capacity = 3)
     Hangar::order: self.crew->asOrderedSet()->first().oclIsUndefined()
+    Hangar::subclass: self.craft->first().oclAsType(Glider).span > 0
     Hangar::container: self.crew->forAll(it1 | it1.oclContainer() = it1.Hangar)
     Warning ocl::nonstandard at «Craft::allInstances()»: unusual spelling of `allInstances` (write `Craft.allInstances()`)
     Warning ocl::nonstandard at «notEmpty»: `notEmpty` is not how OCL spells this (write `notEmpty()`)
@@ -133,6 +136,7 @@ fn what_has_a_clear_meaning_is_accepted_with_a_warning() {
     Warning ocl::nonstandard at «not capacity = 3»: `not` binds tighter than `=` (write `not (a = b)`)
     Warning ocl::nonstandard at «first»: `first` needs an order, which a `Set` does not have (put `->sortedBy(..)` or `->asSequence()` before it)
     Warning ocl::nonstandard at «isUndefined»: `isUndefined` is not how OCL spells this (write `oclIsUndefined()`)
+    Warning ocl::nonstandard at «span»: `Craft` has no `span` (it is read as `oclAsType(Glider).span`, which is invalid on other objects)
     Warning ocl::nonstandard at «hangar»: `hangar` is not how OCL spells this (write `Hangar`)
     ");
 }
@@ -144,6 +148,7 @@ fn what_pivot_lets_through_keeps_its_meaning_there() {
         inv narrower: craft->forAll(j : Jet | j.mass > 0 and j.engines > 0)
         inv elements: let jets : Set(Jet) = craft in jets->reject(mass = 0)->forAll(engines > 0)
         inv predicate: crew->one(name)
+        inv keys: craft->sortedBy(mass > 1) = craft->sortedBy(pilot)
         inv unrelated: name = 1 or capacity < name
         inv arrow: name->oclIsUndefined()
         inv before: capacity@pre > 0"
@@ -151,16 +156,28 @@ fn what_pivot_lets_through_keeps_its_meaning_there() {
     Hangar::narrower: self.craft->forAll(j | j.mass > 0 and j.oclAsType(Jet).engines > 0)
     Hangar::elements: let jets = self.craft in jets->reject(it1 | it1.mass = 0)->forAll(it2 | it2.oclAsType(Jet).engines > 0)
     Hangar::predicate: self.crew->one(it1 | it1.name.oclAsType(Boolean))
+    Hangar::keys: self.craft->sortedBy(it1 | if it1.mass > 1 then 1 else 0 endif) = self.craft->sortedBy(it2 | it2.pilot.oclAsType(Real))
     Hangar::unrelated: self.name = 1 or self.capacity < self.name.oclAsType(Real)
     Hangar::arrow: self.name->oclIsUndefined()
     Hangar::before: self.capacity > 0
     Warning ocl::doubtful at «j»: `j` is declared as `Jet`, but holds `Craft` (the declaration neither converts nor filters the value)
     Warning ocl::doubtful at «craft»: `jets` is declared as `Set(Jet)`, but holds `OrderedSet(Craft)` (the declaration neither converts nor filters the value)
     Warning ocl::doubtful at «name»: expected `Boolean`, found `String` (this is invalid wherever it is evaluated)
+    Warning ocl::doubtful at «pilot»: expected `Real`, found `Pilot` (this is invalid wherever it is evaluated)
     Warning ocl::doubtful at «name = 1»: `String` is compared with `Integer` (values of these types are never equal, unless both are null)
     Warning ocl::doubtful at «name»: expected `Real`, found `String` (this is invalid wherever it is evaluated)
     Warning ocl::doubtful at «oclIsUndefined»: `->oclIsUndefined` asks a set that holds the value, not the value (write `.oclIsUndefined`)
     Warning ocl::doubtful at «capacity»: `@pre` outside a postcondition (there is only one state, so it is ignored)
+    ");
+}
+
+#[test]
+fn a_class_may_be_named_like_a_standard_type() {
+    let model = "class Term { } class Integer extends Term { value: EInt }";
+    let ocl = "context Term inv: let n : Integer = 1 in oclIsKindOf(_'Integer') implies oclAsType(_Integer).value = n";
+    let (spec, sources, diagnostics) = spec_with_diagnostics(model, ocl);
+    assert_snapshot!(describe(&spec, &sources, &diagnostics), @r"
+    Term::inv: let n = 1 in self.oclIsKindOf(m::_'Integer') implies self.oclAsType(m::_'Integer').value = n
     ");
 }
 

@@ -68,6 +68,7 @@ fn library_type(name: &str) -> Option<Type> {
         (_, "String") => Type::String,
         ("Date", _) | (_, "Date") => Type::Date,
         ("OclElement" | "EObject" | "EJavaObject", _) => Type::Any,
+        ("void", _) => Type::Void,
         ("OclType", _) => Type::Meta(Type::Any.into()),
         _ => Type::collection(crate::ocl::syntax::collection_kind(name)?, Type::Any),
     })
@@ -101,7 +102,7 @@ impl Checker<'_> {
     }
 
     pub(super) fn named_type(&mut self, path: &Path) -> Checked<Type> {
-        match (standard_type(path), self.candidates(path).is_empty()) {
+        match (self.standard_type(path), self.candidates(path).is_empty()) {
             (Some(ty), _) => Ok(ty),
             (_, true) => library_type(&path.name.text).ok_or_else(|| self.unknown_type(path)),
             (_, false) => Ok(self.classifier(path)?.ty(self.model)),
@@ -111,7 +112,14 @@ impl Checker<'_> {
     /// Like [`Self::named_type`], but it reports nothing.
     pub(super) fn find_type(&self, path: &Path) -> Option<Type> {
         let of_model = || self.candidates(path).first().map(|classifier| classifier.ty(self.model));
-        standard_type(path).or_else(of_model).or_else(|| library_type(&path.name.text))
+        self.standard_type(path).or_else(of_model).or_else(|| library_type(&path.name.text))
+    }
+
+    /// A class that is named like a standard type is meant only where the name is escaped.
+    fn standard_type(&self, path: &Path) -> Option<Type> {
+        let of_library = path.qualifiers.iter().all(|name| matches!(name.text.as_str(), "ocl" | "oclstdlib"));
+        let (_, ty) = STANDARD_TYPES.into_iter().find(|(name, _)| of_library && *name == path.name.text)?;
+        (!path.name.is_escaped() || self.candidates(path).is_empty()).then_some(ty)
     }
 
     /// The type of a `context` line.
@@ -200,9 +208,4 @@ impl Checker<'_> {
             .suggest(&path.name.text, self.type_names());
         self.report(error, path.range())
     }
-}
-
-fn standard_type(path: &Path) -> Option<Type> {
-    let of_library = path.qualifiers.iter().all(|name| matches!(name.text.as_str(), "ocl" | "oclstdlib"));
-    STANDARD_TYPES.into_iter().find(|(name, _)| of_library && *name == path.name.text).map(|(_, ty)| ty)
 }

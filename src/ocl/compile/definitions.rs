@@ -184,6 +184,13 @@ impl Compiler {
             }
         }
         self.spec.model.reindex();
+        for task in tasks.iter().filter(|task| task.purpose == Purpose::Value) {
+            if let Subject::Operation(_, id, _) = task.subject
+                && self.spec.model[id].result.is_none()
+            {
+                self.spec.model.operations[id.index()].result = Some(shape_of(self.infer_type(task)));
+            }
+        }
         for task in tasks.iter().filter(|task| task.purpose == Purpose::UntypedValue) {
             let inferred = shape_of(self.infer_type(task));
             if let Some(shape) = self.computed_shape(task) {

@@ -11,6 +11,11 @@ pub(crate) struct Name {
 }
 
 impl Name {
+    /// Whether it was written `_'so'`.
+    pub fn is_escaped(&self) -> bool {
+        (self.range.end - self.range.start) as usize > self.text.len()
+    }
+
     /// Looks the name up as written, and then without the underscore that escapes a keyword in classic OCL.
     pub fn find<T>(&self, lookup: impl Fn(&str) -> Option<T>) -> Option<T> {
         lookup(&self.text).or_else(|| lookup(self.text.strip_prefix('_')?))

@@ -110,8 +110,14 @@ impl<'a> Parser<'a> {
         if self.is_name(0) { self.any_word() } else { Err(self.expected("a name")) }
     }
 
-    /// A name where nothing else can stand, so that a reserved word is one too.
+    /// A name where nothing else can stand, so that a reserved word or a string is one too.
     pub fn forced_name(&mut self) -> Parsed<Name> {
+        if let Kind::String(text) = &self.peek(0).kind {
+            let name = Name { text: text.clone(), range: self.here() };
+            self.warn(nonstandard("a name is not written in quotes").help("escape it as `_'name'`"), name.range);
+            self.advance();
+            return Ok(name);
+        }
         if self.peek(0).kind == Kind::Word && !self.is_name(0) {
             let word = self.text(0);
             self.warn(nonstandard(format!("`{word}` is a keyword")).help(format!("write `_'{word}'`")), self.here());
