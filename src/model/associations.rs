@@ -101,6 +101,25 @@ impl ClassModel {
         self.associations.iter().find(|association| association.link_class == Some(class))
     }
 
+    /// The feature that stores the value of one that redefines it; any other feature itself.
+    pub fn storage_of(&self, feature: FeatureId) -> FeatureId {
+        let refinement = self.refinements.iter().find(|refinement| refinement.feature == feature);
+        refinement.and_then(|refinement| refinement.stored_in).unwrap_or(feature)
+    }
+
+    /// For a navigation of a reified binary association: the feature that leads to the links, and their far end.
+    pub fn way_through_links(&self, feature: FeatureId) -> Option<(FeatureId, FeatureId)> {
+        let [one, other] = &self.end_of(feature)?.0.ends[..] else { return None };
+        let sides = [(&one.lowered, &other.lowered), (&other.lowered, &one.lowered)];
+        let (near, far) = sides.into_iter().find(|(_, far)| far.navigations.contains(&feature))?;
+        near.links.zip(far.participant)
+    }
+
+    /// Whether the feature holds the active state of a region.
+    pub fn holds_state(&self, feature: FeatureId) -> bool {
+        self.states.iter().any(|state| state.active_when.last().is_some_and(|(own, _)| *own == feature))
+    }
+
     /// Whether the class stands for a structured data type, with one object for each value.
     pub fn is_data_type(&self, class: ClassId) -> bool {
         self.metaclasses.get(&class).is_some_and(|kind| kind == "DataType")

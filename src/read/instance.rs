@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::use_model::script;
 use super::xml::{Document, looks_like_xml};
-use super::{Loaded, xmi};
+use super::{Loaded, Notation, uml, xmi};
 use crate::model::{ObjectId, ObjectModel, Origin};
 use crate::source::{Diagnostic, FileId, Sources};
 
@@ -93,5 +93,8 @@ fn read_file(
         return None;
     }
     let document = Document::parse(sources, file).map_err(|error| diagnostics.push(error)).ok()?;
+    if loaded.notation == Notation::Uml && uml::holds_instances(&document) {
+        return uml::read_instances(loaded, document, sources, diagnostics);
+    }
     Some(vec![xmi::read(loaded.model_for_xmi(), document, &loaded.resolver, sources, diagnostics)?])
 }

@@ -43,7 +43,10 @@ pub(crate) fn load(request: &Request, sources: &mut Sources, diagnostics: &mut V
     loader.report_guesses(&model);
     let spec = ocl::compile(model, embedded, documents, loader.diagnostics);
     loader.diagnostics.extend(spec.model.feature_ids().filter_map(|feature| never_set(&spec.model, feature)));
+    let paths =
+        loader.sources.inputs().into_iter().map(|file| (file, loader.sources.file(file).path.clone())).collect();
     Some(Loaded {
+        paths,
         spec,
         notation,
         model_file: first_file.unwrap_or_else(|| request.model.clone()),

@@ -48,6 +48,8 @@ pub(crate) struct Loaded {
     pub notation: Notation,
     /// The file of the main class model.
     pub model_file: PathBuf,
+    /// The files that the spans of the model lie in.
+    pub paths: rustc_hash::FxHashMap<crate::source::FileId, PathBuf>,
     /// Finds the files that instances refer to.
     pub resolver: uri::Resolver,
     as_ecore: OnceLock<ClassModel>,

@@ -2,6 +2,7 @@
 
 pub(crate) mod class_model;
 pub(crate) mod soil;
+pub(crate) mod uml;
 mod value_json;
 pub(crate) mod xmi;
 mod xml;

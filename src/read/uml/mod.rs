@@ -2,8 +2,11 @@
 
 mod annotations;
 mod classifiers;
+pub(crate) mod embedded;
 mod files;
 mod guards;
+mod index;
+mod instances;
 mod members;
 mod metamodel;
 mod primitives;
@@ -21,6 +24,7 @@ use std::path::{Path, PathBuf};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::files::Files;
+pub(crate) use self::instances::{holds_instances, read_instances};
 use self::xmi::{Key, Uml};
 pub(crate) use self::xmi::{is_profile, uml_roots};
 use super::lowering;

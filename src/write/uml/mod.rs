@@ -1,0 +1,58 @@
+//! Writes object models as UML: in a file of their own that refers to the model, or inside the model's file.
+
+mod embed;
+mod links;
+mod markup;
+mod world;
+
+use std::path::Path;
+
+pub(crate) use self::embed::{EmbeddedTest, embed, remove_embedded};
+use self::markup::{Markup, set};
+use self::world::World;
+pub(crate) use self::world::object_name;
+use super::xml::document_bytes;
+use crate::model::{ClassModel, ObjectModel};
+use crate::source::Sources;
+
+/// The files that Papyrus wants beside a `.uml`, by extension. They name no other file, and hold no diagram.
+pub(crate) const PAPYRUS_FILES: [(&str, &str); 2] = [
+    (
+        "di",
+        concat!(
+            "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n",
+            "<architecture:ArchitectureDescription xmi:version=\"2.0\" xmlns:xmi=\"http://www.omg.org/XMI\" ",
+            "xmlns:architecture=\"http://www.eclipse.org/papyrus/infra/core/architecture\" ",
+            "contextId=\"org.eclipse.papyrus.infra.services.edit.TypeContext\"/>\n"
+        ),
+    ),
+    (
+        "notation",
+        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<xmi:XMI xmi:version=\"2.0\" xmlns:xmi=\"http://www.omg.org/XMI\"/>\n",
+    ),
+];
+
+/// The bytes of a file at `path`. The `xmi:id` of an object is its [`object_name`].
+pub(crate) fn to_bytes(
+    model: &ClassModel,
+    sources: &Sources,
+    objects: &ObjectModel,
+    path: &Path,
+) -> Result<Vec<u8>, String> {
+    let markup = Markup {
+        sources,
+        folder: path.parent().unwrap_or(Path::new("")),
+        host: None,
+        xmi_prefix: "xmi".into(),
+        uml_prefix: "uml".into(),
+        has_real_literals: true,
+    };
+    let mut root = xmltree::Element::new("uml:Model");
+    set(&mut root, "xmi:version", "20131001");
+    set(&mut root, "xmlns:xmi", "http://www.omg.org/spec/XMI/20131001");
+    set(&mut root, "xmlns:uml", "http://www.eclipse.org/uml2/5.0.0/UML");
+    set(&mut root, "xmi:id", "objects");
+    set(&mut root, "name", &path.file_stem().unwrap_or_default().to_string_lossy());
+    World { markup: &markup, model, objects, prefix: String::new() }.add_to(&mut root);
+    document_bytes(root)
+}
