@@ -2,6 +2,7 @@
 #![allow(dead_code, unused_imports, unused_variables)]
 
 mod cli;
+mod facade;
 mod generate;
 mod job;
 mod mcdc;
@@ -17,3 +18,11 @@ mod testing;
 mod write;
 
 pub use cli::run_command_line;
+pub use facade::{Error, LoadOptions, Model, Outcome};
+pub use generate::{InvariantPolicy, Strategy};
+pub use job::{DecisionScope, Format, Options, ReportFormat};
+pub use mcdc::Form;
+pub use report::{
+    ConditionReport, ConstraintKind, ConstraintReport, DecisionReport, InputFile, Level, Location, Message, Report,
+    ReportSettings, SearchSettings, Status, Summary, TestReport,
+};

@@ -8,6 +8,7 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
+use crate::job::config::Denied;
 use crate::report::{self, Message};
 use crate::source::{Diagnostic, Severity, Sources};
 
@@ -33,11 +34,6 @@ enum MessageFormat {
     Sarif,
 }
 
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum Denied {
-    Warnings,
-}
-
 pub(super) struct Console {
     args: ConsoleArgs,
     denies_warnings: AtomicBool,
@@ -58,6 +54,10 @@ impl Console {
             held: Mutex::default(),
             print_error: OnceLock::new(),
         }
+    }
+
+    pub fn deny_warnings(&self) {
+        self.denies_warnings.store(true, Ordering::Relaxed);
     }
 
     /// Prints what the command was asked for, and a newline, on standard output.

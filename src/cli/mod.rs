@@ -4,8 +4,12 @@ mod check;
 mod completions;
 mod console;
 mod convert;
+mod coverage;
 mod eval;
+mod generate;
+mod init;
 mod input;
+mod measuring;
 
 use std::num::NonZeroUsize;
 use std::process::ExitCode;
@@ -43,18 +47,24 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    Generate(generate::Args),
+    Coverage(coverage::Args),
     Eval(eval::Args),
     Check(check::Args),
     Convert(convert::Args),
+    Init(init::Args),
     Completions(completions::Args),
 }
 
 impl Command {
     fn run(self, console: &Console) -> Outcome {
         match self {
+            Self::Generate(args) => generate::run(args, console),
+            Self::Coverage(args) => coverage::run(args, console),
             Self::Eval(args) => eval::run(args, console),
             Self::Check(args) => check::run(args, console),
             Self::Convert(args) => convert::run(args, console),
+            Self::Init(args) => init::run(args, console),
             Self::Completions(args) => completions::run(args, console),
         }
     }

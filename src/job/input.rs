@@ -1,7 +1,6 @@
 //! A model as read, with the constraints that were asked for.
 
-use std::path::PathBuf;
-
+use super::Config;
 use crate::ocl::{ConstraintId, ConstraintKind, Spec};
 use crate::read::{self, Loaded, Notation, Request};
 use crate::source::{Diagnostic, Sources};
@@ -9,21 +8,26 @@ use crate::source::{Diagnostic, Sources};
 pub(crate) struct Input {
     pub loaded: Loaded,
     pub sources: Sources,
+    pub config: Config,
+    /// The globs that selected the targets.
+    pub only: Vec<String>,
     /// The targets, in the order of the sources. Those with an error are among them.
     pub selected: Vec<ConstraintId>,
 }
 
 impl Input {
-    /// Takes the sources on success. `only` are globs on `Context::name`; none selects all.
+    /// Takes the sources on success. `only` are globs on `Context::name`; with none those of the settings count, or else all.
     pub fn load(
         request: &Request,
         only: &[String],
+        config: Config,
         sources: &mut Sources,
         diagnostics: &mut Vec<Diagnostic>,
     ) -> Option<Self> {
         let loaded = read::load(request, sources, diagnostics)?;
-        let selected = select(&loaded.spec, only).map_err(|error| diagnostics.push(error)).ok()?;
-        Some(Self { loaded, sources: std::mem::take(sources), selected })
+        let only = if only.is_empty() { &config.only } else { only }.to_vec();
+        let selected = select(&loaded.spec, &only).map_err(|error| diagnostics.push(error)).ok()?;
+        Some(Self { loaded, sources: std::mem::take(sources), config, only, selected })
     }
 
     pub fn spec(&self) -> &Spec {

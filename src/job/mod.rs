@@ -1,12 +1,31 @@
 //! Whole jobs: joins reading, generating, writing and reporting, for the facade and the command line.
 
+mod assemble;
+pub(crate) mod config;
+mod confirm;
 pub(crate) mod convert;
 mod file;
+mod folder;
+mod format;
+mod given;
 mod input;
+mod names;
+mod options;
+mod provenance;
+mod record;
+mod run;
+mod suite;
 mod validate;
 mod workers;
+mod world;
 
+pub(crate) use config::Config;
 pub(crate) use file::{replace_file, write_file};
+pub(crate) use folder::Changes;
+pub use format::Format;
 pub(crate) use input::Input;
-pub(crate) use validate::{structural_faults, validate};
+pub use options::{DecisionScope, Options, ReportFormat};
+pub(crate) use run::{Job, Log, Watcher};
+pub(crate) use suite::Suite;
+pub(crate) use validate::validate;
 pub(crate) use workers::on_workers;

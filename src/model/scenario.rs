@@ -34,16 +34,45 @@ impl Scenario {
         State { now: &self.objects, before: self.before.as_ref() }
     }
 
+    /// Two states, numbered apart and without removed objects, in which the pairs of `same` are one object. The later
+    /// state keeps its ids. Also gives the earlier id for each id. `None` unless each object is paired at most once,
+    /// and with one of its class.
+    pub fn joining(
+        model: &ClassModel,
+        mut before: ObjectModel,
+        mut objects: ObjectModel,
+        same: &[(ObjectId, ObjectId)],
+    ) -> Option<(Scenario, Vec<ObjectId>)> {
+        let (mut new_ids, mut old_ids) = (vec![None; before.id_limit()], vec![None; objects.id_limit()]);
+        for &(old, new) in same {
+            let is_first = new_ids[old.index()].replace(new).is_none() && old_ids[new.index()].replace(old).is_none();
+            (is_first && before.class_of(old) == objects.class_of(new)).then_some(())?;
+        }
+        let stand_in = |state: &mut ObjectModel, class| {
+            let object = state.create(model, class);
+            state.remove(model, object);
+            object
+        };
+        let only_before = (0..new_ids.len()).filter(|&old| new_ids[old].is_none()).map(ObjectId::from);
+        let old_id = |(new, old): (usize, &Option<_>)| {
+            old.unwrap_or_else(|| stand_in(&mut before, objects.class_of(new.into())))
+        };
+        let mut order: Vec<ObjectId> = old_ids.iter().enumerate().map(old_id).collect();
+        for old in only_before {
+            stand_in(&mut objects, before.class_of(old));
+            order.push(old);
+        }
+        let before = before.renumbered(&order, &positions(&order, order.len()));
+        Some((Scenario { objects, before: Some(before), ..Scenario::default() }, order))
+    }
+
     /// The same scenario with its objects numbered in document order, as reading it back would number them.
     pub fn in_document_order(&self, model: &ClassModel) -> Scenario {
         let mut order = self.objects.document_order(model);
         if let Some(before) = &self.before {
             order.extend(before.document_order(model).into_iter().filter(|&object| !self.objects.is_alive(object)));
         }
-        let mut new_ids = vec![ObjectId::default(); self.objects.id_limit()];
-        for (position, old) in order.iter().enumerate() {
-            new_ids[old.index()] = position.into();
-        }
+        let new_ids = positions(&order, self.objects.id_limit());
         Scenario {
             objects: self.objects.renumbered(&order, &new_ids),
             before: self.before.as_ref().map(|before| before.renumbered(&order, &new_ids)),
@@ -51,6 +80,15 @@ impl Scenario {
             arguments: self.arguments.iter().map(|value| renumber(value, &new_ids)).collect(),
         }
     }
+}
+
+/// For each id below the limit, its position in `order`.
+fn positions(order: &[ObjectId], id_limit: usize) -> Vec<ObjectId> {
+    let mut positions = vec![ObjectId::default(); id_limit];
+    for (position, old) in order.iter().enumerate() {
+        positions[old.index()] = position.into();
+    }
+    positions
 }
 
 pub(super) fn renumber(value: &Value, new_ids: &[ObjectId]) -> Value {

@@ -85,7 +85,9 @@ fn is_instance(loaded: &Loaded, path: &Path) -> bool {
             (path.canonicalize().ok(), model.packages.iter().filter_map(|package| package.file.as_ref()));
         files.any(|file| file.canonicalize().ok() == path)
     };
-    extensions.any(|extension| has_extension(path, extension)) && path.is_file() && !is_model()
+    let lists_objects = || std::fs::read_to_string(path).is_ok_and(|text| text.contains("\"objects\":"));
+    let is_json = || has_extension(path, "json") && !path.ends_with("report.json") && lists_objects();
+    path.is_file() && (extensions.any(|extension| has_extension(path, extension)) || is_json()) && !is_model()
 }
 
 fn cannot_search(error: &walkdir::Error, root: &Path) -> String {

@@ -87,6 +87,10 @@ fn read_file(
         let (objects, origins) = script::run(loaded.spec_for_soil(), file, sources, diagnostics)?;
         return Some(vec![Instance::new("", file, objects, origins)]);
     }
+    if source.text.trim_start().starts_with('{') {
+        let instance = super::json::read(&loaded.spec.model, file, &source.text);
+        return Some(vec![instance.map_err(|error| diagnostics.push(error)).ok()?]);
+    }
     if !looks_like_xml(&source.text) {
         let message = format!("`{}` is no instance of the model: it is neither XML nor SOIL", source.path.display());
         diagnostics.push(Diagnostic::error("read::unknown_format", message));

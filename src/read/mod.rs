@@ -5,6 +5,7 @@ mod extras;
 mod folder;
 mod fragment;
 mod instance;
+pub(crate) mod json;
 pub(crate) mod literal;
 mod load;
 mod lowering;

@@ -73,19 +73,41 @@ impl Message {
     }
 }
 
-impl Location {
-    pub(crate) fn new(span: Span, sources: &Sources) -> Self {
-        let file = sources.file(span.file);
-        let ((line, column), (end_line, end_column)) =
-            (position(&file.text, span.start), position(&file.text, span.end.max(span.start)));
-        Self { file: shown_path(&file.path), line, column, end_line, end_column }
+impl std::fmt::Display for Message {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        if let Some(Location { file, line, column, .. }) = &self.location {
+            write!(f, "{file}:{line}:{column}: ")?;
+        }
+        f.write_str(&self.message)
     }
 }
 
-fn position(text: &str, offset: u32) -> (usize, usize) {
-    let before = &text[..text.floor_char_boundary(offset as usize)];
-    let line_start = before.rfind('\n').map_or(0, |at| at + 1);
-    (before.bytes().filter(|&byte| byte == b'\n').count() + 1, before[line_start..].chars().count() + 1)
+impl Location {
+    pub(crate) fn new(span: Span, sources: &Sources) -> Self {
+        let file = sources.file(span.file);
+        Lines::new(&file.text).locate(shown_path(&file.path), span)
+    }
+}
+
+/// Where the lines of a text start.
+pub(crate) struct Lines<'a> {
+    text: &'a str,
+    starts: Vec<usize>,
+}
+
+impl<'a> Lines<'a> {
+    pub fn new(text: &'a str) -> Self {
+        Self { text, starts: std::iter::once(0).chain(text.match_indices('\n').map(|(at, _)| at + 1)).collect() }
+    }
+
+    pub fn locate(&self, file: String, span: Span) -> Location {
+        let [(line, column), (end_line, end_column)] = [span.start, span.end.max(span.start)].map(|offset| {
+            let offset = self.text.floor_char_boundary(offset as usize);
+            let line = self.starts.partition_point(|&start| start <= offset);
+            (line, self.text[self.starts[line - 1]..offset].chars().count() + 1)
+        });
+        Location { file, line, column, end_line, end_column }
+    }
 }
 
 /// Relative to the working folder, if it lies in there.

@@ -1,10 +1,23 @@
 //! What is told to people and machines: diagnostics and the coverage report, in each format. Knows no solver.
 
+mod csv;
 mod excerpt;
+mod html;
+mod junit;
 mod message;
+mod text;
+mod totals;
+mod types;
 
+pub(crate) use csv::{csv, csv_cell};
 pub(crate) use excerpt::render_diagnostic;
-pub(crate) use message::{Message, sarif};
+pub(crate) use html::{Exhibit, Exhibits, html};
+pub(crate) use junit::junit;
+pub use message::{Level, Location, Message};
+pub(crate) use message::{Lines, sarif};
+pub(crate) use text::summary_text;
+pub(crate) use totals::{counted, one_line};
+pub use types::*;
 
 /// Text that cannot steer a terminal or break an XML file: control characters, line breaks and tabs aside, are replaced.
 pub(crate) fn printable(text: &str) -> String {

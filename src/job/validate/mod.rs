@@ -17,9 +17,26 @@ use values::{Witness, show};
 const MAX_REPEATS: usize = 10;
 
 /// An error for each fault in the structure: multiplicities, values, IDs and keys.
-pub(crate) fn structural_faults(model: &ClassModel, instance: &Instance) -> Vec<Diagnostic> {
+fn structural_faults(model: &ClassModel, instance: &Instance) -> Vec<Diagnostic> {
     let found = faults(model, &instance.objects).into_iter().map(|fault| (fault.feature, fault));
     abridged(found, |fault| describe_fault(model, instance, fault))
+}
+
+/// What keeps an instance from being a test: its structure, and the rules of its notation.
+pub(super) fn invalidities(spec: &Spec, rules: &Rules<'_>, instance: &Instance) -> Vec<Diagnostic> {
+    let (objects, mut evaluator) = (&instance.objects, Evaluator::for_unchanging(spec));
+    let all = objects
+        .ids()
+        .flat_map(|object| rules.of_class(objects.class_of(object)).iter().map(move |&rule| (rule, object)));
+    let is_broken = |&(rule, object): &(Rule, _)| {
+        rule.is_structural(spec) && !rule.holds(&mut evaluator, objects.into(), object, &[])
+    };
+    let broken: Vec<_> = all.filter(is_broken).map(|breach| (breach.0, breach)).collect();
+    let mut diagnostics = structural_faults(&spec.model, instance);
+    diagnostics.extend(abridged(broken, |(rule, object)| {
+        describe_breach(&mut evaluator, instance, rule, object).at(instance.origins[object.index()].span)
+    }));
+    diagnostics
 }
 
 /// All that is wrong with an instance. Invariants count only if they are selected.

@@ -1,0 +1,113 @@
+//! `ocl-mcdc generate`.
+
+use std::num::NonZeroU64;
+use std::path::{Path, PathBuf};
+
+use super::measuring::{MeasuringArgs, number};
+use super::{Console, ModelArgs, Outcome, Verdict};
+use crate::generate::Strategy;
+use crate::job::config::ScalingFactor;
+use crate::job::{Changes, Format, Input, Options};
+use crate::report::counted;
+use crate::source::Diagnostic;
+
+/// How many reasons `--check` lists.
+const MAX_REASONS: usize = 8;
+
+const EXAMPLES: &str = "\
+Examples:
+  ocl-mcdc generate model.ecore -o tests
+  ocl-mcdc generate model.uml --ocl rules.ocl --only 'Order::*' -o tests
+  ocl-mcdc generate model.ecore -o tests --instance examples    add only what the examples lack
+  ocl-mcdc generate model.ecore -o tests --update               keep the tests that still serve
+  ocl-mcdc generate --check --fail-under 100                    gate a build, with ocl-mcdc.toml";
+
+/// Generate MC/DC tests for the constraints of a model, with a report
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct Args {
+    #[command(flatten)]
+    model: ModelArgs,
+    /// The folder for the tests and reports
+    #[arg(long, short, value_name = "DIR")]
+    output: Option<PathBuf>,
+    /// The format of the tests [default: that of the model]
+    #[arg(long, value_enum)]
+    format: Option<Format>,
+    /// Keep each test in the output folder that still serves
+    #[arg(long)]
+    update: bool,
+    /// Write nothing, and exit with 1 if the output folder is out of date
+    #[arg(long)]
+    check: bool,
+    #[command(flatten)]
+    measuring: MeasuringArgs,
+    /// The seed of all random choices [default: 0]
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+    /// How vectors are chosen and solved [default: auto]
+    #[arg(long, value_enum)]
+    strategy: Option<Strategy>,
+    /// The evaluations to spend on each vector at most [default: the strategy's]
+    #[arg(long, value_name = "EVALUATIONS")]
+    budget: Option<NonZeroU64>,
+    /// The scaling factor of range reduction, for `avmr` and `avmrc`
+    #[arg(long, value_name = "FACTOR", value_parser = number::<ScalingFactor>)]
+    scaling_factor: Option<ScalingFactor>,
+}
+
+impl Args {
+    fn options(&self, input: &Input) -> Options {
+        let rest = self.measuring.options(input);
+        Options {
+            format: self.format.or(rest.format),
+            update: self.update || rest.update,
+            seed: self.seed.unwrap_or(rest.seed),
+            strategy: self.strategy.unwrap_or(rest.strategy),
+            budget: self.budget.map(u64::from).or(rest.budget),
+            scaling_factor: self.scaling_factor.map(|factor| factor.0).or(rest.scaling_factor),
+            ..rest
+        }
+    }
+}
+
+pub(super) fn run(args: Args, console: &Console) -> Outcome {
+    let input = args.model.load(console)?;
+    let (options, measuring) = (args.options(&input), &args.measuring);
+    let folder = args.output.clone().or_else(|| input.config.output()).ok_or_else(|| {
+        Diagnostic::error("cli::no_output", "no output folder is given")
+            .help("add `-o DIR`, or `output` to ocl-mcdc.toml")
+    })?;
+    if args.check {
+        let (suite, reasons) = measuring.run(&input, &options, console, |job, log| job.check(&folder, log))?;
+        let verdict = reasons.is_empty().then(|| format!("`{}` is up to date", folder.display()));
+        measuring.conclude(&input, &suite.report, verdict, console);
+        console.diagnostics(&input.sources, out_of_date(&folder, reasons).as_slice());
+    } else {
+        let (suite, changes) = measuring.run(&input, &options, console, |job, log| job.generate(&folder, log))?;
+        let tests = counted(suite.report.summary.tests, "test");
+        measuring.conclude(
+            &input,
+            &suite.report,
+            Some(format!("{tests} in `{}`: {}", folder.display(), changed(changes))),
+            console,
+        );
+    }
+    Ok(Verdict::Passed)
+}
+
+fn changed(Changes { written, unchanged, removed }: Changes) -> String {
+    let others = [(unchanged, "unchanged"), (removed, "removed")].into_iter().filter(|&(count, _)| count > 0);
+    others
+        .fold(format!("{} written", counted(written, "file")), |text, (count, what)| format!("{text}, {count} {what}"))
+}
+
+fn out_of_date(folder: &Path, mut reasons: Vec<String>) -> Option<Diagnostic> {
+    if reasons.len() > MAX_REASONS {
+        let more = reasons.split_off(MAX_REASONS - 1).len();
+        reasons.push(format!("and {more} more"));
+    }
+    let message = format!("`{}` is out of date:\n{}", folder.display(), reasons.join("\n"));
+    let help = "run the same command with --update in place of --check";
+    (!reasons.is_empty()).then(|| Diagnostic::error("gate::out_of_date", message).help(help))
+}

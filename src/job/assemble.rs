@@ -1,0 +1,201 @@
+//! Turns the results for one constraint into its part of the report, with the files that go with it.
+
+use std::sync::Arc;
+
+use serde_json::{Value as Json, json};
+
+use super::confirm::{Confirmed, Confirmer, Shelf};
+use super::folder::OutputFile;
+use super::names::safe_name;
+use super::provenance::Provenance;
+use crate::generate::{self, Cause, DecisionResult};
+use crate::mcdc::{self, DecisionId, Formula, Letter, Observation};
+use crate::model::Value;
+use crate::ocl::{self, ConstraintId, VarId};
+use crate::report::{ConditionReport, ConstraintKind, ConstraintReport, DecisionReport, Exhibit, Status, TestReport};
+
+pub(super) struct Assembler<'a> {
+    pub confirmer: Confirmer<'a>,
+    pub provenance: &'a Provenance<'a>,
+}
+
+pub(super) struct Part {
+    pub report: ConstraintReport,
+    pub files: Vec<OutputFile>,
+    pub exhibits: Vec<(String, Exhibit)>,
+}
+
+impl Assembler<'_> {
+    /// `folder` is the constraint's own, from the output folder.
+    pub fn constraint(&self, id: ConstraintId, folder: &str, results: &[(DecisionId, DecisionResult)]) -> Part {
+        let spec = self.confirmer.decisions.spec;
+        let constraint = &spec[id];
+        let (mut shelf, mut exhibits) = (Shelf::default(), Vec::new());
+        let decisions = results.iter().enumerate().map(|(place, (decision, result))| {
+            let prefix = if place == 0 { String::new() } else { format!("d{place}-") };
+            let stem = |name: &str| format!("{folder}/{}", safe_name(&format!("{prefix}{name}")));
+            self.decision(*decision, result, &stem, &mut shelf, &mut exhibits)
+        });
+        let report = ConstraintReport {
+            context: constraint.context.clone(),
+            name: constraint.name.clone(),
+            kind: match constraint.kind {
+                ocl::ConstraintKind::Invariant | ocl::ConstraintKind::Structural => ConstraintKind::Inv,
+                ocl::ConstraintKind::Precondition => ConstraintKind::Pre,
+                ocl::ConstraintKind::Postcondition => ConstraintKind::Post,
+                ocl::ConstraintKind::Guard => ConstraintKind::Guard,
+            },
+            operation: constraint.operation.map(|operation| spec.model[operation].name.clone()),
+            ocl: constraint.text.clone(),
+            location: self.provenance.locate(constraint.span),
+            error: constraint.body.as_ref().err().cloned(),
+            decisions: decisions.collect(),
+        };
+        Part { report, files: shelf.files, exhibits }
+    }
+
+    fn decision(
+        &self,
+        id: DecisionId,
+        result: &DecisionResult,
+        stem: &dyn Fn(&str) -> String,
+        shelf: &mut Shelf,
+        exhibits: &mut Vec<(String, Exhibit)>,
+    ) -> DecisionReport {
+        let decisions = self.confirmer.decisions;
+        let (decision, body) = (&decisions[id], &decisions.spec[decisions[id].body]);
+        // In the order of the vectors, so that names and sharing do not depend on the order of finding.
+        let mut order: Vec<usize> = (0..result.tests.len()).collect();
+        order.sort_by_key(|&at| &result.tests[at].observation.vector);
+        let (mut tests, mut ids) = (Vec::new(), vec![Err(String::new()); order.len()]);
+        for at in order {
+            let vector = result.tests[at].observation.vector.to_string();
+            let test_id = stem(if vector.is_empty() { "constant" } else { &vector });
+            ids[at] = self.confirmer.confirm(id, &result.tests[at], &test_id, shelf).map(|confirmed| {
+                let (test, exhibit) = self.test(test_id.clone(), confirmed);
+                tests.push(test);
+                exhibits.push((test_id.clone(), exhibit));
+                test_id
+            });
+        }
+        let conditions =
+            decision.conditions.iter().zip(&result.statuses).enumerate().map(|(number, (expr, status))| {
+                let mut condition = ConditionReport {
+                    ocl: body.text(expr).to_owned(),
+                    offset: expr.range.start.saturating_sub(decision.expr.range.start) as usize,
+                    probe: mcdc::probe(decisions, id, number),
+                    status: Status::Unknown,
+                    form: None,
+                    pair: None,
+                    core: Vec::new(),
+                    proof: None,
+                    cause: None,
+                    message: None,
+                    reason: None,
+                };
+                match status {
+                    generate::Status::Covered { pair, .. } => {
+                        let halves = pair.map(|at| (&ids[at], &*result.tests[at].observation.vector));
+                        self.cover(&mut condition, &decision.formula, number, halves);
+                    }
+                    generate::Status::Infeasible(proof) => {
+                        let path = format!("{}.smt2", stem(&format!("c{number}")));
+                        shelf.files.push(OutputFile { path: path.clone(), bytes: proof.smt.clone().into_bytes() });
+                        (condition.status, condition.core, condition.proof) =
+                            (Status::Infeasible, proof.core.clone(), Some(path));
+                    }
+                    generate::Status::Unknown(cause) => leave_open(&mut condition, Status::Unknown, cause),
+                    generate::Status::Unsupported(cause) => leave_open(&mut condition, Status::Unsupported, cause),
+                }
+                condition
+            });
+        DecisionReport {
+            root: decision.root,
+            ocl: body.text(decision.expr).to_owned(),
+            location: self.provenance.locate(body.span(decision.expr)),
+            formula: formula_json(&decision.formula),
+            conditions: conditions.collect(),
+            tests,
+        }
+    }
+
+    /// Covers the condition if both tests were confirmed and their vectors are a pair.
+    fn cover(
+        &self,
+        condition: &mut ConditionReport,
+        formula: &Formula,
+        number: usize,
+        mut halves: [(&Result<String, String>, &[Letter]); 2],
+    ) {
+        halves.sort_by_key(|(_, vector)| vector[number]);
+        let form = mcdc::pair_form(formula, number, halves[0].1, halves[1].1);
+        let fault = match (halves[0].0, halves[1].0, form.filter(|&form| form >= self.confirmer.options.criterion)) {
+            (Ok(first), Ok(second), Some(form)) => {
+                (condition.status, condition.form) = (Status::Covered, Some(form));
+                condition.pair = Some([first.clone(), second.clone()]);
+                return;
+            }
+            (Err(fault), ..) | (_, Err(fault), _) => fault,
+            _ => "its tests are no pair",
+        };
+        let message = format!("a pair was found, but {fault}");
+        leave_open(condition, Status::Unknown, &Cause { code: "not-reproduced", message });
+    }
+
+    fn test(&self, id: String, confirmed: Confirmed) -> (TestReport, Exhibit) {
+        let Confirmed { constraint, stored, scenario, observation, violates } = confirmed;
+        let (decisions, world) = (self.confirmer.decisions, &stored.world);
+        let spec = decisions.spec;
+        let call = world.call(spec, constraint, scenario.subject, &scenario.arguments);
+        let bindings = self.bindings(constraint, &observation);
+        let test = TestReport {
+            id,
+            file: stored.file.clone(),
+            instance: stored.instance.clone(),
+            via: (constraint != decisions[observation.decision].constraint).then(|| spec[constraint].title()),
+            subject: call.subject,
+            arguments: call.arguments,
+            result: call.result,
+            before: stored.before.clone(),
+            correspondence: call.correspondence,
+            bindings: bindings.iter().map(|(name, value)| (name.clone(), world.encode(&spec.model, value))).collect(),
+            at_pre: observation.in_before,
+            vector: observation.vector.to_string(),
+            outcome: observation.outcome,
+            violates,
+            ocl: mcdc::vector_ocl(decisions, constraint, &observation),
+        };
+        let names = spec[constraint].parameters.iter().map(|parameter| parameter.name.clone());
+        let inner =
+            bindings.into_iter().map(|(name, value)| (if name == "self" { "callee".to_owned() } else { name }, value));
+        let variables = names.zip(scenario.arguments.iter().cloned()).chain(inner).collect();
+        (test, Exhibit { scenario: Arc::new(scenario), variables })
+    }
+
+    /// The variables at the decision that the call of the constraint does not give. An inner one hides an outer one.
+    fn bindings(&self, constraint: ConstraintId, observation: &Observation) -> Vec<(String, Value)> {
+        let decisions = self.confirmer.decisions;
+        let decision = &decisions[observation.decision];
+        let body = &decisions.spec[decision.body];
+        let inputs = if decisions.owner(decision.body) == Some(constraint) { 0..0 } else { 0..body.inputs };
+        let variables = inputs.map(VarId::from).chain(decision.locals()).map(VarId::index);
+        variables.map(|at| (body.variables[at].name.clone(), observation.frame[at].clone())).collect()
+    }
+}
+
+fn leave_open(condition: &mut ConditionReport, status: Status, cause: &Cause) {
+    condition.status = status;
+    condition.cause = Some(cause.code.to_owned());
+    condition.message = Some(cause.message.clone());
+}
+
+fn formula_json(formula: &Formula) -> Json {
+    match formula {
+        Formula::Constant(value) => json!(value),
+        Formula::Condition(number) => json!(number),
+        Formula::Not(operand) => Json::Array(vec![json!("not"), formula_json(operand)]),
+        Formula::Binary(op, left, right) => {
+            Json::Array(vec![json!(op.symbol()), formula_json(left), formula_json(right)])
+        }
+    }
+}

@@ -1,0 +1,111 @@
+//! Conditions that the user excuses. They are named by their text, so that an edit voids the excuse.
+
+use schemars::JsonSchema;
+use serde::Deserialize;
+use toml::Spanned;
+
+use super::Config;
+use crate::ocl::Spec;
+use crate::report::{ConstraintReport, Status, one_line};
+use crate::source::Diagnostic;
+
+#[derive(Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Justification {
+    /// The constraint that lists the condition, as `Context::name`.
+    #[schemars(with = "String")]
+    constraint: Spanned<String>,
+    /// The text of the condition. White space does not count.
+    #[schemars(with = "String")]
+    condition: Spanned<String>,
+    /// Which of the constraint's conditions with that text, from 1. Needed only if several are not covered.
+    occurrence: Option<std::num::NonZeroUsize>,
+    /// Why it needs no test.
+    reason: Reason,
+}
+
+#[derive(Debug, Deserialize, JsonSchema)]
+#[serde(try_from = "String")]
+#[schemars(inline)]
+struct Reason(String);
+
+impl TryFrom<String> for Reason {
+    type Error = &'static str;
+
+    fn try_from(text: String) -> Result<Self, Self::Error> {
+        if text.trim().is_empty() { Err("a justification needs a reason") } else { Ok(Self(text.trim().to_owned())) }
+    }
+}
+
+impl Config {
+    /// Marks the conditions as justified, and warns of each justification that has no effect.
+    /// `is_complete` says that every decision is in the report, so that a missing condition is really gone.
+    pub(in crate::job) fn justify(
+        &self,
+        spec: &Spec,
+        constraints: &mut [ConstraintReport],
+        is_complete: bool,
+    ) -> Vec<Diagnostic> {
+        let titles = || spec.constraints.iter().map(|constraint| constraint.title());
+        let apply = |justification: &Justification| {
+            let title = justification.constraint.get_ref();
+            if let Some(constraint) = constraints.iter_mut().find(|constraint| constraint.title() == *title) {
+                let warning = justification.apply(constraint).err()?;
+                (is_complete || warning.code != STALE).then(|| warning.at(self.span(justification.condition.span())))
+            } else if titles().any(|known| known == *title) {
+                None
+            } else {
+                let warning = Diagnostic::warning(STALE, format!("there is no constraint `{title}` to justify"));
+                let warning = warning.at(self.span(justification.constraint.span()));
+                Some(warning.suggest(title, titles().collect::<Vec<_>>().iter().map(String::as_str)))
+            }
+        };
+        self.justification.iter().filter_map(apply).collect()
+    }
+}
+
+const STALE: &str = "config::stale_justification";
+
+impl Justification {
+    fn apply(&self, constraint: &mut ConstraintReport) -> Result<(), Diagnostic> {
+        let (title, text) = (constraint.title(), without_blanks(self.condition.get_ref()));
+        let known: Vec<String> = constraint.conditions().map(|(.., condition)| one_line(&condition.ocl)).collect();
+        let conditions = constraint.decisions.iter_mut().flat_map(|decision| &mut decision.conditions);
+        let same = conditions.filter(|condition| without_blanks(&condition.ocl) == text).enumerate();
+        let mut named: Vec<_> = same.filter(|(at, _)| self.occurrence.is_none_or(|n| n.get() == at + 1)).collect();
+        if named.is_empty() {
+            return Err(Diagnostic::warning(STALE, format!("this condition of `{title}` has changed or gone"))
+                .help("review the reason, then correct or remove the justification")
+                .suggest(self.condition.get_ref(), known.iter().map(String::as_str)));
+        }
+        named.retain(|(_, condition)| !matches!(condition.status, Status::Covered | Status::Justified));
+        match &mut named[..] {
+            [(_, condition)] => {
+                condition.status = Status::Justified;
+                condition.reason = Some(self.reason.0.clone());
+                Ok(())
+            }
+            [] => {
+                let message = format!("this condition of `{title}` is already covered or justified");
+                Err(Diagnostic::warning("config::needless_justification", message).help("remove the justification"))
+            }
+            [(first, _), ..] => {
+                let message = format!("`{title}` has this condition more than once");
+                let help = format!("say which one is meant, as in `occurrence = {}`", *first + 1);
+                Err(Diagnostic::warning("config::ambiguous_justification", message).help(help))
+            }
+        }
+    }
+}
+
+/// Blanks inside a string literal stay.
+fn without_blanks(text: &str) -> String {
+    let mut in_string = false;
+    let mut escaped = false;
+    let counts = |&c: &char| {
+        in_string ^= c == '\'' && !escaped;
+        escaped = in_string && c == '\\' && !escaped;
+        in_string || !c.is_whitespace()
+    };
+    text.chars().filter(counts).collect()
+}

@@ -1,0 +1,105 @@
+//! The output folder. It holds the old output or the new one, or else says that it is incomplete.
+
+mod change;
+mod manifest;
+#[cfg(test)]
+mod tests;
+
+use std::fs::{self, File, TryLockError};
+use std::io;
+use std::path::{Path, PathBuf};
+
+use rayon::prelude::*;
+
+use super::file::cannot_write;
+use crate::read::OUTPUT_MANIFEST as MANIFEST;
+use crate::source::Diagnostic;
+pub(crate) use change::Changes;
+pub(super) use change::Plan;
+use manifest::Manifest;
+pub(super) use manifest::Stamp;
+
+const INCOMPLETE: &str = "INCOMPLETE.txt";
+
+pub(crate) struct OutputFile {
+    /// From the output folder, with `/` between its parts.
+    pub path: String,
+    pub bytes: Vec<u8>,
+}
+
+pub(super) struct Folder {
+    path: PathBuf,
+    manifest: Manifest,
+    /// The system releases it however the process ends.
+    _lock: Option<File>,
+}
+
+impl Folder {
+    /// Creates the folder and takes it for this run alone, after any other run has let go of it.
+    pub fn lock(path: &Path, waiting: impl Fn()) -> Result<Self, Diagnostic> {
+        if path.is_file() {
+            let message = format!("`{}` is a file, but the output is a folder", path.display());
+            return Err(Diagnostic::error("output::not_a_folder", message).help("choose another output path"));
+        }
+        fs::create_dir_all(path).map_err(|error| cannot_write(path, &error))?;
+        Ok(Self::open(path, waiting))
+    }
+
+    /// Like [`Folder::lock`], but a folder that does not exist counts as empty.
+    pub fn open(path: &Path, waiting: impl Fn()) -> Self {
+        // Some network file systems have no locks; that must not stop the run.
+        let lock = lock_file(path).ok().filter(|file| match file.try_lock() {
+            Err(TryLockError::WouldBlock) => {
+                waiting();
+                file.lock().is_ok()
+            }
+            other => other.is_ok(),
+        });
+        let manifest = Manifest::parse(&fs::read_to_string(path.join(MANIFEST)).unwrap_or_default());
+        Self { path: path.to_owned(), manifest, _lock: lock }
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    pub fn stamp(&self) -> &Stamp {
+        &self.manifest.stamp
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.manifest.files.is_empty()
+    }
+
+    /// Whether the path is that of a file of ours, edited or not.
+    pub fn lists(&self, path: &str) -> bool {
+        self.manifest.files.range((path.to_owned(), String::new())..).next().is_some_and(|(next, _)| next == path)
+    }
+
+    /// Each way in which the folder is no longer as a finished run left it.
+    pub fn damage(&self) -> Vec<String> {
+        let fault = |path: &str| match fs::read(self.path.join(path)) {
+            Ok(bytes) if self.manifest.vouches_for(path, &bytes) => None,
+            Ok(_) => Some(format!("`{path}` was edited")),
+            Err(_) => Some(format!("`{path}` is missing")),
+        };
+        if self.is_empty() {
+            vec!["it holds no output".to_owned()]
+        } else if self.lists(INCOMPLETE) {
+            vec!["the last run did not finish".to_owned()]
+        } else {
+            self.manifest.paths().into_par_iter().filter_map(fault).collect()
+        }
+    }
+}
+
+#[cfg(unix)]
+fn lock_file(folder: &Path) -> io::Result<File> {
+    File::open(folder)
+}
+
+/// A folder itself cannot be locked here.
+#[cfg(not(unix))]
+fn lock_file(folder: &Path) -> io::Result<File> {
+    File::options().create(true).truncate(false).write(true).open(folder.join(".ocl-mcdc-lock"))
+}

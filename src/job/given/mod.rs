@@ -1,0 +1,136 @@
+//! The tests that exist before a run: the user's object models, and what an earlier run left.
+
+mod kept;
+mod supplied;
+
+use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
+use std::path::Path;
+use std::sync::Arc;
+
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use super::Input;
+use super::confirm::Stored;
+use super::record::RecordedTest;
+use super::world::World;
+use crate::generate::Test;
+use crate::mcdc::{self, DecisionId, Decisions, Observation, Rules, Vector};
+use crate::model::{ObjectId, Value};
+use crate::ocl::ConstraintId;
+use crate::read::read_instance;
+use crate::source::Sources;
+
+/// Collects the best existing test for each vector of each decision.
+pub(super) struct Existing<'a> {
+    input: &'a Input,
+    decisions: &'a Decisions<'a>,
+    rules: &'a Rules<'a>,
+    /// The output folder, absolute.
+    folder: &'a Path,
+    by_title: FxHashMap<String, ConstraintId>,
+    best: Best,
+}
+
+#[derive(Clone)]
+struct Candidate {
+    stored: Arc<Stored>,
+    constraint: ConstraintId,
+    subject: ObjectId,
+    arguments: Vec<Value>,
+    observation: Observation,
+    violations: usize,
+    origin: Origin,
+}
+
+/// In the order of preference.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Origin {
+    User,
+    /// Ours, and it still gives the vector that it was made for.
+    Kept,
+    Repurposed,
+}
+
+#[derive(Default)]
+struct Best(BTreeMap<(DecisionId, Vector), Candidate>);
+
+impl Best {
+    /// Of equal ones, the first stays.
+    fn offer(&mut self, new: Candidate) {
+        let rank = |candidate: &Candidate| (candidate.violations, candidate.origin, candidate.stored.world.now.len());
+        match self.0.entry((new.observation.decision, new.observation.vector.clone())) {
+            Entry::Vacant(entry) => drop(entry.insert(new)),
+            Entry::Occupied(mut entry) if rank(&new) < rank(entry.get()) => drop(entry.insert(new)),
+            Entry::Occupied(_) => {}
+        }
+    }
+}
+
+impl Extend<Candidate> for Best {
+    fn extend<I: IntoIterator<Item = Candidate>>(&mut self, candidates: I) {
+        candidates.into_iter().for_each(|candidate| self.offer(candidate));
+    }
+}
+
+impl<'a> Existing<'a> {
+    pub fn new(input: &'a Input, decisions: &'a Decisions<'a>, rules: &'a Rules<'a>, folder: &'a Path) -> Self {
+        let by_title = input.spec().constraint_ids().map(|id| (input.spec()[id].title(), id)).collect();
+        Self { input, decisions, rules, folder, by_title, best: Best::default() }
+    }
+
+    /// The tests, and by their number the user's file that holds each.
+    pub fn into_tests(self) -> (Vec<Test>, Vec<Option<Arc<Stored>>>) {
+        let test = |(number, candidate): (usize, Candidate)| {
+            let Candidate { stored, constraint, subject, arguments, observation, origin, .. } = candidate;
+            let scenario = Arc::new(stored.world.scenario(subject, arguments));
+            let violates = self.rules.violated(constraint, &scenario);
+            let test = Test { constraint, scenario, observation, violates, given: Some(number) };
+            (test, (origin == Origin::User).then_some(stored))
+        };
+        Vec::from_iter(self.best.0.into_values()).into_par_iter().enumerate().map(test).unzip()
+    }
+
+    /// What a recorded test shows of these decisions now. `home` is the folder of its report.
+    fn replay(
+        &self,
+        home: &Path,
+        title: &str,
+        test: &RecordedTest,
+        wanted: &[DecisionId],
+        origin: Origin,
+    ) -> Vec<Candidate> {
+        let replayed = || {
+            let constraint = *self.by_title.get(title)?;
+            let mut world = self.read_quietly(&home.join(&test.file))?;
+            if let Some(before) = &test.before {
+                let earlier = self.read_quietly(&home.join(before))?;
+                world = world.after(earlier, &test.call.correspondence, &self.input.spec().model)?;
+            }
+            let (subject, arguments) = world.inputs(self.input.spec(), constraint, &test.call)?;
+            let scenario = world.scenario(subject, arguments.clone());
+            let violations = self.rules.violated(constraint, &scenario).len();
+            let name = |file: &String| super::provenance::relative(&home.join(file), self.folder);
+            let stored = Arc::new(Stored {
+                world,
+                file: name(&test.file),
+                instance: None,
+                before: test.before.as_ref().map(name),
+            });
+            let candidate = |observation| {
+                let (stored, arguments) = (stored.clone(), arguments.clone());
+                Candidate { stored, constraint, subject, arguments, observation, violations, origin }
+            };
+            let observations = mcdc::observe(self.decisions, wanted, constraint, scenario.state(), scenario.inputs());
+            Some(observations.into_iter().map(candidate).collect())
+        };
+        replayed().unwrap_or_default()
+    }
+
+    /// A file that no longer fits the model just does not serve.
+    fn read_quietly(&self, path: &Path) -> Option<World> {
+        let instance = read_instance(&self.input.loaded, path, &mut Sources::default(), &mut Vec::new())?.pop()?;
+        World::of_valid(self.input.spec(), self.rules, instance).ok()
+    }
+}

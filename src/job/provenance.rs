@@ -1,0 +1,78 @@
+//! What a report was made from. Nothing here depends on where the project lies.
+
+use std::path::{Path, PathBuf};
+
+use rustc_hash::FxHashMap;
+
+use super::options::spelling;
+use super::{Format, Input, Options};
+use crate::report::{InputFile, Lines, Location, ReportSettings, SearchSettings};
+use crate::source::{FileId, Sources, Span};
+
+pub(super) const TOOL: &str = concat!("ocl-mcdc ", env!("CARGO_PKG_VERSION"));
+
+/// Names the input files from the folder of the class model.
+pub(super) struct Provenance<'a> {
+    base: PathBuf,
+    lines: FxHashMap<FileId, (String, Lines<'a>)>,
+}
+
+impl<'a> Provenance<'a> {
+    pub fn new(input: &'a Input) -> Self {
+        let model_file = absolute(&input.loaded.model_file);
+        let base = model_file.parent().unwrap_or(&model_file).to_owned();
+        let lines = input.sources.inputs().into_iter().map(|id| {
+            let file = input.sources.file(id);
+            (id, (relative(&absolute(&file.path), &base), Lines::new(&file.text)))
+        });
+        Self { lines: lines.collect(), base }
+    }
+
+    pub fn locate(&self, span: Option<Span>) -> Option<Location> {
+        let (name, lines) = self.lines.get(&span?.file)?;
+        Some(lines.locate(name.clone(), span?))
+    }
+
+    pub fn inputs(&self, sources: &Sources, model_file: &Path) -> Vec<InputFile> {
+        let name = |path: &Path| relative(&absolute(path), &self.base);
+        let files = sources.inputs().into_iter().map(|id| sources.file(id));
+        let mut inputs: Vec<InputFile> =
+            files.map(|file| InputFile { name: name(&file.path), sha256: file.sha256() }).collect();
+        let model = name(model_file);
+        inputs.sort_by_key(|input| input.name != model);
+        inputs
+    }
+}
+
+/// `format` is `None` if nothing is generated.
+pub(super) fn settings(input: &Input, options: &Options, format: Option<Format>) -> ReportSettings {
+    ReportSettings {
+        command: if format.is_some() { "generate" } else { "coverage" }.to_owned(),
+        only: input.only.clone(),
+        criterion: options.criterion,
+        decisions: spelling(&options.decisions),
+        invariants: spelling(&options.invariants),
+        search: format.map(|format| SearchSettings {
+            strategy: spelling(&options.strategy),
+            seed: options.seed,
+            budget: options.budget,
+            scaling_factor: options.scaling_factor,
+            format: spelling(&format),
+        }),
+    }
+}
+
+/// With links resolved as far as the path exists.
+pub(super) fn absolute(path: &Path) -> PathBuf {
+    let path = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
+    let resolved = |known: &Path| Some(known.canonicalize().ok()?.join(path.strip_prefix(known).ok()?));
+    crate::read::uri::normalize(&path.ancestors().find_map(resolved).unwrap_or_else(|| path.clone()))
+}
+
+/// The way from a folder to a path, both absolute, with `/` between its parts.
+pub(super) fn relative(path: &Path, folder: &Path) -> String {
+    let shared = path.components().zip(folder.components()).take_while(|(a, b)| a == b).count();
+    let up = folder.components().skip(shared).map(|_| "..".into());
+    let down = path.components().skip(shared).map(|part| part.as_os_str().to_string_lossy());
+    up.chain(down).collect::<Vec<_>>().join("/")
+}

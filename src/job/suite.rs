@@ -1,0 +1,142 @@
+//! The whole result of a run, in memory: nothing here writes a file.
+
+use std::path::Path;
+
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use super::assemble::{Assembler, Part};
+use super::confirm::Confirmer;
+use super::folder::{Folder, OutputFile};
+use super::given::Existing;
+use super::names::Namer;
+use super::provenance::{self, Provenance, TOOL, absolute};
+use super::record::Record;
+use super::{DecisionScope, Format, Job, Log, ReportFormat};
+use crate::generate::{self, DecisionResult, Settings};
+use crate::mcdc::{DecisionId, Decisions, Rules};
+use crate::ocl::{ConstraintId, Spec};
+use crate::report::{self, Exhibits, Report, Summary};
+use crate::source::Diagnostic;
+
+/// `report.json` indents down to the fields of a test.
+const INDENTED_LEVELS: usize = 7;
+
+pub(crate) struct Suite {
+    pub report: Report,
+    /// The tests and proofs, without the reports.
+    pub files: Vec<OutputFile>,
+    pub exhibits: Exhibits,
+}
+
+impl Job<'_> {
+    /// With no `format` the existing tests are only measured.
+    pub(super) fn suite(
+        &self,
+        output: &Path,
+        format: Option<Format>,
+        earlier: Option<(&Folder, &Record)>,
+        log: &mut Log,
+    ) -> Result<Suite, Diagnostic> {
+        let Job { input, options, watcher } = *self;
+        let (spec, folder) = (input.spec(), &absolute(output));
+        let codec = format.map(|format| format.codec(input, &output.join("context/constraint"))).transpose()?;
+        let settings = self.settings(format.is_none())?;
+        let decisions = Decisions::find(spec, &input.selected, options.decisions == DecisionScope::All);
+        let rules = Rules::new(spec);
+
+        let mut existing = Existing::new(input, &decisions, &rules, folder);
+        if !options.instances.is_empty() {
+            existing.add_supplied(&options.instances, format.is_some(), log)?;
+        }
+        if let Some((folder, record)) = earlier {
+            existing.add_kept(folder, record);
+        }
+        let (tests, given) = existing.into_tests();
+
+        watcher.started(decisions.ids().count());
+        let done = |_| {
+            watcher.decided();
+            true
+        };
+        let mut results: FxHashMap<ConstraintId, Vec<(DecisionId, DecisionResult)>> = FxHashMap::default();
+        for (id, result) in decisions.ids().zip(generate::generate(&decisions, &rules, &settings, tests, &done)) {
+            results.entry(decisions[id].constraint).or_default().push((id, result));
+        }
+
+        let provenance = Provenance::new(input);
+        let (decisions, rules, codec) = (&decisions, &rules, codec.as_deref());
+        let confirmer = Confirmer { input, options, decisions, rules, codec, folder, given: &given };
+        let assembler = Assembler { confirmer, provenance: &provenance };
+        let folders = constraint_folders(spec);
+        let assemble = |id: &ConstraintId| {
+            assembler.constraint(*id, &folders[id.index()], results.get(id).map_or(&[], Vec::as_slice))
+        };
+        let parts: Vec<Part> = input.selected.par_iter().map(assemble).collect();
+
+        let (mut constraints, mut exhibits) = (Vec::new(), Exhibits::default());
+        let mut files = codec.map(|codec| codec.shared_files(&mut log.diagnostics)).unwrap_or_default();
+        for part in parts {
+            constraints.push(part.report);
+            files.extend(part.files);
+            exhibits.extend(part.exhibits);
+        }
+        let is_complete = input.only.is_empty() && options.decisions == DecisionScope::All;
+        log.diagnostics.extend(input.config.justify(spec, &mut constraints, is_complete));
+        let report = Report {
+            version: 1,
+            tool: TOOL.to_owned(),
+            settings: provenance::settings(input, options, format),
+            inputs: provenance.inputs(&log.sources, &input.loaded.model_file),
+            summary: Summary::of(&constraints),
+            constraints,
+        };
+        Ok(Suite { report, files, exhibits })
+    }
+
+    fn settings(&self, measure_only: bool) -> Result<Settings, Diagnostic> {
+        let options = self.options;
+        Ok(Settings {
+            seed: options.seed,
+            criterion: options.criterion,
+            invariants: options.invariants,
+            strategy: options.strategy,
+            budget: options.budget,
+            scaling_factor: options.scaling_factor,
+            preferences: self.input.config.preferences(&self.input.spec().model)?,
+            measure_only,
+        })
+    }
+}
+
+impl Suite {
+    /// Adds the reports to the files.
+    pub(super) fn render(&mut self, formats: &[ReportFormat], spec: &Spec) -> Result<(), Diagnostic> {
+        let render = |format: &ReportFormat| {
+            let bytes = match format {
+                ReportFormat::Json => crate::write::json_bytes(&self.report, INDENTED_LEVELS),
+                ReportFormat::Html => Ok(report::html(&self.report, &spec.model, &self.exhibits).into_bytes()),
+                ReportFormat::Junit => report::junit(&self.report),
+                ReportFormat::Csv => Ok(report::csv(&self.report).into_bytes()),
+            };
+            let path = format.file_name();
+            let bytes = bytes.map_err(|error| super::file::cannot_write(Path::new(path), &error))?;
+            Ok(OutputFile { path: path.to_owned(), bytes })
+        };
+        let reports: Vec<OutputFile> = formats.par_iter().map(render).collect::<Result<_, Diagnostic>>()?;
+        self.files.extend(reports);
+        Ok(())
+    }
+}
+
+/// `Context/name` for every constraint, selected or not, so that `--only` does not change a name.
+fn constraint_folders(spec: &Spec) -> Vec<String> {
+    let mut top = Namer::default();
+    let mut contexts: FxHashMap<&str, (String, Namer)> = FxHashMap::default();
+    let folders = spec.constraints.iter().map(|constraint| {
+        let context = constraint.context.as_str();
+        let (folder, namer) = contexts.entry(context).or_insert_with(|| (top.name(context), Namer::default()));
+        format!("{folder}/{}", namer.name(&constraint.name))
+    });
+    folders.collect()
+}

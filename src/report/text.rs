@@ -1,0 +1,88 @@
+//! The summary for the terminal, which fits on a screen however large the model is.
+
+use super::excerpt::shortened;
+use super::{ConditionReport, ConstraintReport, Report, Status, Summary, counted, one_line};
+
+const MAX_ROWS: usize = 12;
+const MAX_CONDITIONS: usize = 6;
+const TITLE_WIDTH: usize = 44;
+const TEXT_WIDTH: usize = 220;
+
+pub(crate) fn summary_text(report: &Report) -> String {
+    let parts = [table(report), not_covered(report), totals(&report.summary)];
+    parts.iter().filter(|lines| !lines.is_empty()).map(|lines| lines.join("\n")).collect::<Vec<_>>().join("\n\n")
+}
+
+/// All constraints if they fit, or else those that need attention.
+fn table(report: &Report) -> Vec<String> {
+    let mut rows: Vec<(&ConstraintReport, Summary)> = report.constraints.iter().map(|c| (c, c.summary())).collect();
+    if rows.len() > MAX_ROWS {
+        rows.retain(|(_, summary)| summary.errors > 0 || summary.covered < summary.conditions);
+        rows.sort_by_key(|(_, summary)| (summary.errors == 0, summary.accounted_for() == summary.conditions));
+        rows.truncate(MAX_ROWS);
+    }
+    let titles: Vec<String> = rows.iter().map(|(row, _)| shortened(&one_line(&row.title()), TITLE_WIDTH)).collect();
+    let Some(width) = titles.iter().map(|title| title.chars().count().max("constraint".len())).max() else {
+        return Vec::new();
+    };
+    let mut lines = vec![format!("{:width$}  kind   covered  tests", "constraint")];
+    for ((constraint, summary), title) in rows.iter().zip(titles) {
+        let covered = format!("{}/{}", summary.covered, summary.conditions);
+        let rest = if summary.errors > 0 { "has an error".to_owned() } else { statuses(summary, 1) };
+        let line = format!("{title:width$}  {:5}  {covered:>7}  {:5}  {rest}", constraint.kind.name(), summary.tests);
+        lines.push(line.trim_end().to_owned());
+    }
+    if rows.len() < report.constraints.len() {
+        lines.push(format!("and {} more", report.constraints.len() - rows.len()));
+    }
+    lines
+}
+
+/// The open conditions first, each with its explanation; a piece of advice follows the last that it is for.
+fn not_covered(report: &Report) -> Vec<String> {
+    let all = report.constraints.iter().flat_map(|constraint| {
+        constraint.conditions().filter_map(move |(.., condition)| Some((constraint, condition, condition.advice()?)))
+    });
+    let mut listed: Vec<(&ConstraintReport, &ConditionReport, &str)> = all.collect();
+    listed.sort_by_key(|&(_, condition, advice)| (!condition.status.is_open(), advice));
+    let groups: Vec<_> = listed.chunk_by(|a, b| a.2 == b.2).collect();
+    let mut lines = Vec::new();
+    for group in &groups {
+        let shown = (MAX_CONDITIONS / groups.len()).clamp(1, group.len());
+        for (constraint, condition, _) in &group[..shown] {
+            let heading = format!("{}: {}: {}", condition.status.name(), constraint.title(), condition.ocl);
+            lines.push(shortened(&one_line(&heading), TEXT_WIDTH / 2));
+            lines.push(format!("  {}", shortened(&one_line(&condition.explanation()), TEXT_WIDTH)));
+        }
+        if shown < group.len() {
+            lines.push(format!("and {} more like these", group.len() - shown));
+        }
+        lines.push(format!("  help: {}", group[0].2));
+    }
+    lines
+}
+
+fn totals(summary: &Summary) -> Vec<String> {
+    if summary.constraints == 0 {
+        return vec!["no constraints".to_owned()];
+    }
+    let mut lines = Vec::new();
+    if summary.conditions > 0 {
+        let (conditions, share) = (counted(summary.conditions, "condition"), summary.percent_text());
+        lines.push(format!("{conditions}: {} ({share} accounted for)", statuses(summary, 0)));
+    }
+    if summary.unclean > 0 {
+        lines.push(format!("the tests of {} also break another rule", counted(summary.unclean, "covered condition")));
+    }
+    if summary.errors > 0 {
+        lines.push(format!("not counted: {} with an error", counted(summary.errors, "constraint")));
+    }
+    lines
+}
+
+/// Such as `3 covered, 1 unknown`, leaving out the first so many statuses.
+fn statuses(summary: &Summary, skip: usize) -> String {
+    let counts =
+        summary.by_status().into_iter().skip(skip).filter(|&(status, count)| count > 0 || status == Status::Covered);
+    counts.map(|(status, count)| format!("{count} {}", status.name())).collect::<Vec<_>>().join(", ")
+}

@@ -1,0 +1,138 @@
+//! Counting and naming, as every format of the report needs them.
+
+use super::{ConditionReport, ConstraintKind, ConstraintReport, DecisionReport, Status, Summary, TestReport};
+
+impl Summary {
+    pub(crate) fn of(constraints: &[ConstraintReport]) -> Self {
+        let errors = constraints.iter().filter(|constraint| constraint.error.is_some()).count();
+        let mut summary = Self { constraints: constraints.len(), errors, ..Self::default() };
+        for decision in constraints.iter().flat_map(|constraint| &constraint.decisions) {
+            summary.tests += decision.tests.len();
+            summary.conditions += decision.conditions.len();
+            for condition in &decision.conditions {
+                let pair = decision.pair_of(condition);
+                summary.unclean += usize::from(pair.iter().flatten().any(|test| !test.violates.is_empty()));
+                *match condition.status {
+                    Status::Covered => &mut summary.covered,
+                    Status::Infeasible => &mut summary.infeasible,
+                    Status::Unknown => &mut summary.unknown,
+                    Status::Unsupported => &mut summary.unsupported,
+                    Status::Justified => &mut summary.justified,
+                } += 1;
+            }
+        }
+        summary
+    }
+
+    /// The conditions that are covered, infeasible or justified.
+    pub fn accounted_for(&self) -> usize {
+        self.covered + self.infeasible + self.justified
+    }
+
+    /// Their share of all conditions, from 0 to 100. With no conditions it is 100.
+    pub fn percent(&self) -> f64 {
+        if self.conditions == 0 { 100.0 } else { (100 * self.accounted_for()) as f64 / self.conditions as f64 }
+    }
+
+    /// Rounded down, so that `100%` means all.
+    pub(crate) fn percent_text(&self) -> String {
+        format!("{}%", (self.percent() * 10.0).floor() / 10.0)
+    }
+
+    pub(crate) fn by_status(&self) -> [(Status, usize); 5] {
+        [
+            (Status::Covered, self.covered),
+            (Status::Infeasible, self.infeasible),
+            (Status::Justified, self.justified),
+            (Status::Unknown, self.unknown),
+            (Status::Unsupported, self.unsupported),
+        ]
+    }
+}
+
+impl Status {
+    /// The word that reports use.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Covered => "covered",
+            Self::Infeasible => "infeasible",
+            Self::Unknown => "unknown",
+            Self::Unsupported => "unsupported",
+            Self::Justified => "justified",
+        }
+    }
+
+    pub(crate) fn is_open(self) -> bool {
+        matches!(self, Self::Unknown | Self::Unsupported)
+    }
+}
+
+impl ConstraintKind {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Inv => "inv",
+            Self::Pre => "pre",
+            Self::Post => "post",
+            Self::Guard => "guard",
+        }
+    }
+}
+
+impl ConstraintReport {
+    /// `Context::name`.
+    pub fn title(&self) -> String {
+        format!("{}::{}", self.context, self.name)
+    }
+
+    pub(crate) fn summary(&self) -> Summary {
+        Summary::of(std::slice::from_ref(self))
+    }
+
+    /// Each condition with the number of its decision, that decision, and its own number.
+    pub(crate) fn conditions(&self) -> impl Iterator<Item = (usize, &DecisionReport, usize, &ConditionReport)> {
+        self.decisions.iter().enumerate().flat_map(|(place, decision)| {
+            decision.conditions.iter().enumerate().map(move |(number, condition)| (place, decision, number, condition))
+        })
+    }
+}
+
+impl DecisionReport {
+    /// The two tests that cover a condition of this decision.
+    pub fn pair_of(&self, condition: &ConditionReport) -> Option<[&TestReport; 2]> {
+        let [first, second] =
+            condition.pair.as_ref()?.each_ref().map(|id| self.tests.iter().find(|test| test.id == *id));
+        Some([first?, second?])
+    }
+}
+
+impl ConditionReport {
+    /// Why it is not covered, in words.
+    pub(crate) fn explanation(&self) -> String {
+        self.reason.clone().or_else(|| self.message.clone()).unwrap_or_else(|| self.core.join("; "))
+    }
+
+    /// What the user can do about it.
+    pub(crate) fn advice(&self) -> Option<&'static str> {
+        Some(match (self.status, self.cause.as_deref()) {
+            (Status::Covered | Status::Justified, _) => return None,
+            (Status::Infeasible, _) => "no test is needed, but check that the constraint says what was meant",
+            (_, Some("no-body")) => "give the operation or derived feature a body in an .ocl file",
+            (_, Some("missing")) => "add such a test, or let `generate --instance` add it",
+            (_, Some("not-reproduced")) => "try another --format or --seed, and report this as a fault of ocl-mcdc",
+            (Status::Unknown, _) => {
+                "try a larger --budget, give a test with --instance, or justify it in ocl-mcdc.toml"
+            }
+            (Status::Unsupported, _) => "rewrite it, or justify it in ocl-mcdc.toml",
+        })
+    }
+}
+
+/// `1 test`, `2 tests`.
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// With each run of white space as one blank.
+pub(crate) fn one_line(text: &str) -> String {
+    text.split_whitespace().collect::<Vec<_>>().join(" ")
+}
