@@ -1,14 +1,12 @@
 //! Our own strategy for one decision: plan a pair, ask the prover, search, learn from the answer, and plan again.
 
-use std::sync::Arc;
-
 use rand::rngs::ChaCha8Rng;
 
 use super::knowledge::{Knowledge, Trust};
 use super::pool::{Member, Pool, Rank};
 use super::{DecisionResult, InvariantPolicy, Run, Status, Test, aims, cause};
-use crate::mcdc::{Decision, DecisionId, Form, Letter, Rule, Vector, observe};
-use crate::model::{Scenario, Value, validity};
+use crate::mcdc::{Decision, DecisionId, Form, Letter, Rule, Vector};
+use crate::model::{Scenario, Value};
 use crate::ocl::Incidents;
 use crate::prove::{Hints, Premises, Prover};
 use crate::search::{Goal, Outcome, Part, Route, Task, routes, seeded};
@@ -328,24 +326,11 @@ impl<'a, 's> Campaign<'a, 's> {
         Err(missed)
     }
 
-    /// The search only proposes: a test is what the plain evaluator sees in a valid scenario.
     fn admit(&mut self, (draft, route): (Scenario, usize), wanted: &dyn Fn(&Vector) -> bool) -> Option<usize> {
-        let (run, constraint) = (self.run, self.routes[route].constraint);
-        let spec = run.decisions.spec;
-        let scenario = draft.in_document_order(&spec.model);
-        let observations = observe(run.decisions, &[self.id], constraint, scenario.state(), scenario.inputs());
-        let observation = observations.into_iter().find(|observation| wanted(&observation.vector))?;
-        let violates = run.rules.violated_via(self.decision.constraint, constraint, &scenario);
-        let mut states = std::iter::once(&scenario.objects).chain(&scenario.before);
-        if violates.iter().any(|rule| rule.is_structural(spec))
-            || states.any(|objects| !validity::faults(&spec.model, objects).is_empty())
-        {
-            return None;
-        }
-        if !violates.is_empty() {
+        let test = self.run.confirm(self.id, self.routes[route].constraint, &draft, wanted)?;
+        if !test.violates.is_empty() {
             self.wasted += self.budget() / 6;
         }
-        let test = Test { constraint, scenario: Arc::new(scenario), observation, violates, given: None };
         self.pool.add(Member { test, draft: Some(draft) })
     }
 

@@ -4,6 +4,7 @@ mod aims;
 mod auto;
 mod cause;
 mod knowledge;
+mod paper;
 mod pool;
 mod result;
 mod settings;
@@ -13,11 +14,14 @@ pub(crate) use result::{Cause, DecisionResult, Status, Test};
 pub(crate) use settings::Settings;
 pub use settings::{InvariantPolicy, Strategy};
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use rayon::prelude::*;
 
-use crate::mcdc::{DecisionId, Decisions, Rules};
+use crate::mcdc::{DecisionId, Decisions, Rules, Vector, observe};
+use crate::model::{Scenario, validity};
+use crate::ocl::ConstraintId;
 use crate::search::{Searcher, Space};
 
 /// What the decisions of one run share.
@@ -26,6 +30,34 @@ struct Run<'a, 's> {
     rules: &'a Rules<'s>,
     settings: &'a Settings,
     searcher: Searcher<'a, 's>,
+}
+
+impl Run<'_, '_> {
+    fn solve(&self, id: DecisionId, given: Vec<Test>) -> DecisionResult {
+        match self.settings.strategy.method().filter(|_| !self.settings.measure_only) {
+            Some(method) => paper::solve(self, id, method, given),
+            None => auto::Campaign::new(self, id, given).finish(),
+        }
+    }
+
+    /// The search only proposes: a test is what the plain evaluator sees in a valid scenario.
+    fn confirm(
+        &self,
+        id: DecisionId,
+        constraint: ConstraintId,
+        draft: &Scenario,
+        wanted: &dyn Fn(&Vector) -> bool,
+    ) -> Option<Test> {
+        let spec = self.decisions.spec;
+        let scenario = draft.in_document_order(&spec.model);
+        let observations = observe(self.decisions, &[id], constraint, scenario.state(), scenario.inputs());
+        let observation = observations.into_iter().find(|observation| wanted(&observation.vector))?;
+        let violates = self.rules.violated_via(self.decisions[id].constraint, constraint, &scenario);
+        let mut states = std::iter::once(&scenario.objects).chain(&scenario.before);
+        let is_valid = !violates.iter().any(|rule| rule.is_structural(spec))
+            && states.all(|objects| validity::faults(&spec.model, objects).is_empty());
+        is_valid.then(|| Test { constraint, scenario: Arc::new(scenario), observation, violates, given: None })
+    }
 }
 
 /// One result for each decision, in order. `given` tests are used first, and only missing ones are added.
@@ -51,7 +83,7 @@ pub(crate) fn generate(
                 ..DecisionResult::default()
             };
         }
-        let result = auto::Campaign::new(&run, id, given).finish();
+        let result = run.solve(id, given);
         goes_on.fetch_and(done(id), Ordering::Relaxed);
         result
     };

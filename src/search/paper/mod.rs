@@ -52,7 +52,7 @@ pub(crate) struct Setup {
 /// The search for one vector.
 pub(crate) struct Attempt {
     pub vector: Vector,
-    pub outcome: Result<Scenario, Stop>,
+    pub stop: Stop,
     pub evaluations: u64,
 }
 
@@ -67,7 +67,7 @@ pub(crate) fn reduced_ranges<'s>(
     Clauses::of(spec, decision).reduce(scaling_factor, || rng.random_range(DRAWN_CONSTANTS))
 }
 
-/// Solves the vectors in order. A scenario is a solution only if `is_test` accepts it for its vector.
+/// Solves the vectors in order. A search ends with the first scenario that `is_test` accepts for its vector.
 /// Makes no attempt if the context can have no objects.
 pub(crate) fn solve<'a, 's>(
     space: &'a Space<'a, 's>,
@@ -107,11 +107,10 @@ pub(crate) fn solve<'a, 's>(
             Method::Random => avm::sample(&mut candidate, &mut counter),
             Method::Avm { .. } => search(&mut candidate, &repository, &mut counter),
         };
-        let outcome = if stop == Stop::Solved { Ok(candidate.draft.scenario.clone()) } else { Err(stop) };
-        if let (Ok(solution), Method::Avm { reuses_cases: true, .. }) = (&outcome, setup.method) {
-            repository.cases.push((vector.clone(), solution.clone()));
+        if let (Stop::Solved, Method::Avm { reuses_cases: true, .. }) = (stop, setup.method) {
+            repository.cases.push((vector.clone(), candidate.draft.scenario.clone()));
         }
-        Attempt { vector: vector.clone(), outcome, evaluations: counter.used() }
+        Attempt { vector: vector.clone(), stop, evaluations: counter.used() }
     };
     vectors.iter().map(attempt).collect()
 }

@@ -56,7 +56,7 @@ fn attempts(spec: &Spec, name: &str, method: Method, seed: u64) -> Vec<Attempt> 
 }
 
 fn unsolved(attempts: &[Attempt]) -> Vec<(String, Stop)> {
-    attempts.iter().filter_map(|attempt| Some((attempt.vector.to_string(), *attempt.outcome.as_ref().err()?))).collect()
+    attempts.iter().filter(|it| it.stop != Stop::Solved).map(|it| (it.vector.to_string(), it.stop)).collect()
 }
 
 #[test]
