@@ -42,10 +42,14 @@ pub(super) fn extreme(left: &Value, right: &Value, wants_greater: bool) -> Optio
 impl Evaluator<'_> {
     #[inline]
     pub(super) fn number_op(&mut self, op: Builtin, left: &Value, right: Option<&Value>) -> Option<Value> {
-        if let (Value::Int(left), Some(Value::Int(right))) = (left, right)
-            && let Some(result) = in_words(op, *left, *right)
-        {
-            return Some(Value::Int(result));
+        if let (&Value::Int(left), Some(&Value::Int(right))) = (left, right) {
+            let result = in_words(op, left, right);
+            // Eclipse means to be exact, but lets these sums wrap around.
+            self.incidents.quirk |= matches!(op, Builtin::Add | Builtin::Subtract)
+                && (result.is_none() || (left == right && left == i32::MIN.into() && op == Builtin::Add));
+            if let Some(result) = result {
+                return Some(Value::Int(result));
+            }
         }
         self.spend_on_number(left)?;
         match (op, right) {

@@ -41,6 +41,8 @@ fn the_order_of_a_set_is_noted_where_it_counts() {
 fn quirks_and_rounding_are_noted() {
     let raised = [
         "1 / 7",
+        "-2147483648 + -2147483648",
+        "1 + 9223372036854775807",
         "stops->last().next.oclIsKindOf(Stop)",
         "let train : Train = null in train.axles()",
         "Tuple{part = null}.part",
