@@ -33,6 +33,8 @@ struct ClassTable {
     settable: Vec<FeatureId>,
     operations: Vec<OperationId>,
     blank: Vec<Value>,
+    /// By slot: its feature, if the slot alone gives the value.
+    stored: Vec<Option<FeatureId>>,
 }
 
 macro_rules! index_by_id {
@@ -105,7 +107,10 @@ impl ClassModel {
             let unset = self.unset_value(feature);
             for class in heirs {
                 let settable = self.is_settable(class, feature);
+                let is_stored = !self.is_computed(class, feature) && !self.is_implemented_elsewhere(class, feature);
                 let table = &mut self.tables[class.index()];
+                table.stored.resize(slot, None);
+                table.stored.push(is_stored.then_some(feature));
                 table.blank.resize(slot, Value::Null);
                 table.blank.push(unset.clone());
                 table.features.push(feature);
@@ -199,6 +204,13 @@ impl ClassModel {
     #[inline]
     pub(super) fn slot(&self, feature: FeatureId) -> usize {
         self.slots[feature.index()] as usize
+    }
+
+    /// The feature's slot, if the class has the feature and it is neither derived nor implemented elsewhere.
+    #[inline]
+    pub(super) fn stored_slot(&self, class: ClassId, feature: FeatureId) -> Option<usize> {
+        let slot = *self.slots.get(feature.index())? as usize;
+        (*self.tables.get(class.index())?.stored.get(slot)? == Some(feature)).then_some(slot)
     }
 
     pub(super) fn blank_slots(&self, class: ClassId) -> &[Value] {

@@ -84,6 +84,13 @@ impl ObjectModel {
         self.objects[object.index()].slots.get(model.slot(feature)).unwrap_or(&Value::Null)
     }
 
+    /// The value, if the object lives and has the feature, and its slot is all there is to it.
+    #[inline]
+    pub fn stored(&self, model: &ClassModel, object: ObjectId, feature: FeatureId) -> Option<&Value> {
+        let object = self.objects.get(object.index()).filter(|object| object.alive)?;
+        object.slots.get(model.stored_slot(object.class, feature)?)
+    }
+
     /// The objects that a reference holds.
     pub fn targets<'a>(
         &'a self,

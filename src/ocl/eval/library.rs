@@ -10,6 +10,7 @@ use crate::model::{CollectionKind, State, Value};
 use crate::ocl::{Builtin, Expr, ExprKind};
 
 impl Evaluator<'_> {
+    #[inline(never)]
     pub(super) fn builtin(
         &mut self,
         state: &State<'_>,

@@ -84,6 +84,8 @@ pub(crate) struct Evaluator<'s> {
     /// The value of `steps` at which this evaluation ends; 0 once any limit is hit, which unwinds it.
     last_step: u64,
     is_watching: bool,
+    /// Neither watching nor in a postcondition, so that a stored value can be read with no more ado.
+    may_peek: bool,
     /// Watching or caching, so that the plain walk pays one test for both.
     is_instrumented: bool,
     stack: calls::CallStack,
@@ -103,6 +105,7 @@ impl<'s> Evaluator<'s> {
             depth_limit: limits::MAX_CALL_DEPTH,
             last_step: 0,
             is_watching: false,
+            may_peek: false,
             is_instrumented: false,
             stack: calls::CallStack::default(),
             cache: None,
@@ -141,6 +144,7 @@ impl<'s> Evaluator<'s> {
     fn begin(&mut self, state: &State<'_>) {
         self.last_step = self.steps.saturating_add(self.step_limit).max(1);
         self.is_watching = !self.watched.is_empty();
+        self.may_peek = !self.is_watching && state.before.is_none();
         let may_cache = self.cache.is_some() && self.reads.is_none() && state.before.is_none();
         self.is_instrumented = self.is_watching || may_cache;
     }

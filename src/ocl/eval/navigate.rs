@@ -4,18 +4,10 @@ use std::borrow::Cow;
 
 use super::Evaluator;
 use super::collections::{into_kind, kind_of};
-use crate::model::{ClassId, CollectionKind, Domain, Feature, FeatureId, ObjectId, Place, State, Value};
+use crate::model::{ClassId, CollectionKind, FeatureId, ObjectId, Place, State, Value};
 use crate::ocl::{Expr, ExprId, ExprKind};
 
 const INVALID: Cow<'static, Value> = Cow::Owned(Value::Invalid);
-
-/// Whether the slot gives the value in every class, with nothing to note about it.
-#[inline]
-fn is_plainly_stored(feature: &Feature) -> bool {
-    feature.computed_in.is_empty()
-        && (feature.default.is_some()
-            || !(feature.read_only || feature.is_static || matches!(feature.shape.domain, Domain::Unwritable)))
-}
 
 impl Evaluator<'_> {
     /// Runs `work` on the state before the operation if `at_pre` is set and there is one.
@@ -44,6 +36,36 @@ impl Evaluator<'_> {
         is_alive.then_some(class)
     }
 
+    /// The quick way to a literal, or along a path of stored features. `None` where that is not the whole story.
+    #[inline(always)]
+    pub(super) fn peek<'a>(&mut self, state: &State<'a>, expr: &'a Expr, frame: &[Value]) -> Option<&'a Value> {
+        match &expr.kind {
+            _ if !self.may_peek => None,
+            ExprKind::Property { source, feature, .. } => self.peek_at(state, source, *feature, frame),
+            ExprKind::Literal(value) => Some(value),
+            _ => None,
+        }
+    }
+
+    fn peek_at<'a>(
+        &mut self,
+        state: &State<'a>,
+        source: &Expr,
+        feature: FeatureId,
+        frame: &[Value],
+    ) -> Option<&'a Value> {
+        let object = match &source.kind {
+            ExprKind::Var(var) => frame.get(var.index())?.as_object()?,
+            ExprKind::Property { source, feature, .. } => self.peek_at(state, source, *feature, frame)?.as_object()?,
+            _ => return None,
+        };
+        let value = state.now.stored(&self.spec.model, object, feature)?;
+        self.steps += 1;
+        self.note_read(Place::Slot(object, feature));
+        Some(value)
+    }
+
+    #[inline(never)]
     pub(super) fn navigate<'a>(
         &mut self,
         state: &State<'a>,
@@ -54,35 +76,15 @@ impl Evaluator<'_> {
         frame: &mut [Value],
     ) -> Cow<'a, Value> {
         self.steps += 1;
-        let object_or_null = |source: &Value| source.as_object().ok_or(matches!(source, Value::Null));
-        let found = match source.kind {
-            ExprKind::Var(var) => object_or_null(&frame[var.index()]),
-            _ => object_or_null(&self.operand(state, source, frame)),
-        };
-        match found {
-            Ok(object) if !at_pre => self.feature_of(state, object, feature, Some(site)),
-            _ => self.navigate_rarely(state, site, found, feature, at_pre),
-        }
-    }
-
-    /// `source` is an object, or else whether it is null.
-    #[inline(never)]
-    fn navigate_rarely<'a>(
-        &mut self,
-        state: &State<'a>,
-        site: ExprId,
-        source: Result<ObjectId, bool>,
-        feature: FeatureId,
-        at_pre: bool,
-    ) -> Cow<'a, Value> {
-        self.at_time(state, at_pre, |this, state| match source {
-            Ok(object) => this.feature_of(state, object, feature, Some(site)),
-            Err(true) => Cow::Owned(this.feature_of_null(state, feature, site)),
-            Err(false) => INVALID,
+        let source = self.operand(state, source, frame);
+        self.at_time(state, at_pre, |this, state| match *source {
+            Value::Object(object) => this.feature_of(state, object, feature, Some(site)),
+            Value::Null => Cow::Owned(this.feature_of_null(state, feature, site)),
+            _ => INVALID,
         })
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn feature_of<'a>(
         &mut self,
         state: &State<'a>,
@@ -91,11 +93,11 @@ impl Evaluator<'_> {
         site: Option<ExprId>,
     ) -> Cow<'a, Value> {
         let model = &self.spec.model;
-        let declared = &model[feature];
-        let Some(class) = self.class_in(state, object).filter(|&class| model.conforms(class, declared.owner)) else {
-            return INVALID;
-        };
-        if !is_plainly_stored(declared) {
+        let Some(class) = self.class_in(state, object) else { return INVALID };
+        if state.now.stored(model, object, feature).is_none() {
+            if !model.conforms(class, model[feature].owner) {
+                return INVALID;
+            }
             if model.is_computed(class, feature) {
                 return Cow::Owned(self.derive(state, Value::Object(object), class, feature, site));
             }

@@ -46,7 +46,7 @@ impl Evaluator<'_> {
             let result = in_words(op, left, right);
             // Eclipse means to be exact, but lets these sums wrap around.
             self.incidents.quirk |= matches!(op, Builtin::Add | Builtin::Subtract)
-                && (result.is_none() || (left == right && left == i32::MIN.into() && op == Builtin::Add));
+                && (result.is_none() || (left == right && left == i64::from(i32::MIN) && op == Builtin::Add));
             if let Some(result) = result {
                 return Some(Value::Int(result));
             }

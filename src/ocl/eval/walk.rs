@@ -6,8 +6,8 @@ use std::sync::Arc;
 use super::collections::into_kind;
 use super::limits::{COLLECTION_SIZE, MAX_ITEMS};
 use super::{Evaluator, Hit};
-use crate::model::{CollectionKind, State, Value};
-use crate::ocl::{CollectionPart, CompareOp, Expr, ExprKind, LogicOp};
+use crate::model::{CollectionKind, State, Type, Value};
+use crate::ocl::{Builtin, CollectionPart, CompareOp, Expr, ExprKind, LogicOp};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Truth {
@@ -111,8 +111,11 @@ impl Evaluator<'_> {
     /// As `value`, but it borrows what is stored, which spares threads their shared reference counts.
     #[inline(always)]
     pub(super) fn operand<'a>(&mut self, state: &State<'a>, expr: &'a Expr, frame: &mut [Value]) -> Cow<'a, Value> {
+        if let Some(value) = self.peek(state, expr, frame) {
+            return Cow::Borrowed(value);
+        }
         match &expr.kind {
-            ExprKind::Literal(value) if !self.is_watching => Cow::Borrowed(value),
+            ExprKind::Var(var) if !self.is_watching => Cow::Owned(frame[var.index()].clone()),
             ExprKind::Property { source, feature, at_pre } if !self.is_watching => {
                 self.navigate(state, expr.id, source, *feature, *at_pre, frame)
             }
@@ -126,7 +129,9 @@ impl Evaluator<'_> {
             ExprKind::Literal(value) => return value.clone(),
             ExprKind::Var(var) => return frame[var.index()].clone(),
             ExprKind::Property { source, feature, at_pre } => {
-                return self.navigate(state, expr.id, source, *feature, *at_pre, frame).into_owned();
+                let stored = self.peek(state, expr, frame).cloned();
+                return stored
+                    .unwrap_or_else(|| self.navigate(state, expr.id, source, *feature, *at_pre, frame).into_owned());
             }
             ExprKind::Not(operand) => return self.truth(state, operand, frame).not().into(),
             ExprKind::Logic { op, left, right } => return self.logic(state, *op, left, right, frame).into(),
@@ -163,10 +168,21 @@ impl Evaluator<'_> {
     #[inline]
     pub(super) fn truth(&mut self, state: &State<'_>, expr: &Expr, frame: &mut [Value]) -> Truth {
         match &expr.kind {
-            ExprKind::Logic { op, left, right } if !self.is_watching => self.logic(state, *op, left, right, frame),
-            ExprKind::Compare { op, left, right } if !self.is_watching => self.compare(state, *op, left, right, frame),
-            _ => Truth::of(&self.value(state, expr, frame)),
+            _ if self.is_watching => {}
+            ExprKind::Logic { op, left, right } => return self.logic(state, *op, left, right, frame),
+            ExprKind::Compare { op, left, right } => return self.compare(state, *op, left, right, frame),
+            _ => {}
         }
+        self.truth_of_other(state, expr, frame)
+    }
+
+    fn truth_of_other(&mut self, state: &State<'_>, expr: &Expr, frame: &mut [Value]) -> Truth {
+        if let ExprKind::Builtin { op: Builtin::IsUndefined, args } = &expr.kind
+            && let Some(value) = self.peek(state, &args[0], frame)
+        {
+            return value.is_undefined().into();
+        }
+        Truth::of(&self.operand(state, expr, frame))
     }
 
     fn logic(&mut self, state: &State<'_>, op: LogicOp, left: &Expr, right: &Expr, frame: &mut [Value]) -> Truth {
@@ -188,19 +204,57 @@ impl Evaluator<'_> {
 
     fn compare(&mut self, state: &State<'_>, op: CompareOp, left: &Expr, right: &Expr, frame: &mut [Value]) -> Truth {
         self.steps += 1;
+        if let Some(left) = self.peek(state, left, frame) {
+            return match (left, self.peek(state, right, frame)) {
+                (Value::Int(left), Some(Value::Int(right))) => op.holds(left.cmp(right)).into(),
+                (_, Some(right)) => self.compare_values(op, left, right),
+                (_, None) => self.compare_with(state, op, left, right, frame),
+            };
+        }
+        match (op, &right.kind) {
+            (CompareOp::Eq, ExprKind::Literal(Value::Bool(wanted))) if matches!(left.ty, Type::Boolean) => {
+                let truth = self.truth(state, left, frame);
+                if truth == Truth::Invalid { truth } else { (truth == (*wanted).into()).into() }
+            }
+            _ => self.compare_computed(state, op, left, right, frame),
+        }
+    }
+
+    #[inline(never)]
+    fn compare_computed(
+        &mut self,
+        state: &State<'_>,
+        op: CompareOp,
+        left: &Expr,
+        right: &Expr,
+        frame: &mut [Value],
+    ) -> Truth {
         let left = self.operand(state, left, frame);
-        if matches!(*left, Value::Invalid) {
+        self.compare_with(state, op, &left, right, frame)
+    }
+
+    #[inline(never)]
+    fn compare_with(
+        &mut self,
+        state: &State<'_>,
+        op: CompareOp,
+        left: &Value,
+        right: &Expr,
+        frame: &mut [Value],
+    ) -> Truth {
+        if matches!(left, Value::Invalid) {
             return Truth::Invalid;
         }
         let right = self.operand(state, right, frame);
-        match (&*left, &*right) {
-            (Value::Int(left), Value::Int(right)) => op.holds(left.cmp(right)).into(),
-            (_, Value::Invalid) => Truth::Invalid,
-            (_, right) if self.spend_on(right).is_none() => Truth::Invalid,
-            (left, right) if matches!(op, CompareOp::Eq | CompareOp::Ne) => {
-                ((left == right) == (op == CompareOp::Eq)).into()
-            }
-            (left, right) => left.compare(right).map_or(Truth::Invalid, |order| op.holds(order).into()),
+        self.compare_values(op, left, &right)
+    }
+
+    fn compare_values(&mut self, op: CompareOp, left: &Value, right: &Value) -> Truth {
+        match (left, right) {
+            (Value::Invalid, _) | (_, Value::Invalid) => Truth::Invalid,
+            _ if self.spend_on(right).is_none() => Truth::Invalid,
+            _ if matches!(op, CompareOp::Eq | CompareOp::Ne) => ((left == right) == (op == CompareOp::Eq)).into(),
+            _ => left.compare(right).map_or(Truth::Invalid, |order| op.holds(order).into()),
         }
     }
 
