@@ -3,7 +3,7 @@
 use smallvec::{SmallVec, smallvec};
 
 use super::navigation::UNWRITTEN;
-use super::typing::{common_type, conforms, conforms_but_for_kind, innermost, kind_of};
+use super::typing::{common_type, conforms, innermost, kind_of};
 use super::{Binding, Checked, Checker, Reported};
 use crate::model::{CollectionKind, Type, Value};
 use crate::ocl::library::Takes;

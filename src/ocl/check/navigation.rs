@@ -6,7 +6,7 @@ use super::members::{Found, Meaning};
 use super::typing::{innermost, kind_of};
 use super::{Checked, Checker, Reported};
 use crate::model::{CollectionKind, FeatureId, Type, Value};
-use crate::ocl::syntax::{Member, Node, Path, Syntax, join};
+use crate::ocl::syntax::{Member, Node, Path, join};
 use crate::ocl::{Builtin, CollectionPart, CompareOp, Dialect, Expr, ExprKind, VarId};
 use crate::source::{Diagnostic, TextRange};
 

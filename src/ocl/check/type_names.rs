@@ -45,15 +45,15 @@ pub(crate) fn enclosing_packages(model: &ClassModel, package: PackageId) -> impl
     std::iter::successors(Some(package), |&inner| model[inner].parent).take(model.packages.len())
 }
 
-const STANDARD_TYPES: [(&str, Type); 8] = [
-    ("Boolean", Type::Boolean),
-    ("Integer", Type::Integer),
-    ("Real", Type::Real),
-    ("String", Type::String),
-    ("UnlimitedNatural", Type::UnlimitedNatural),
-    ("OclAny", Type::Any),
-    ("OclVoid", Type::Void),
-    ("OclInvalid", Type::Invalid),
+const STANDARD_TYPES: [Type; 8] = [
+    Type::Boolean,
+    Type::Integer,
+    Type::Real,
+    Type::String,
+    Type::UnlimitedNatural,
+    Type::Any,
+    Type::Void,
+    Type::Invalid,
 ];
 
 /// Names from the libraries of Ecore, UML and Java, which hold unless the model has its own.
@@ -118,7 +118,7 @@ impl Checker<'_> {
     /// A class that is named like a standard type is meant only where the name is escaped.
     fn standard_type(&self, path: &Path) -> Option<Type> {
         let of_library = path.qualifiers.iter().all(|name| matches!(name.text.as_str(), "ocl" | "oclstdlib"));
-        let (_, ty) = STANDARD_TYPES.into_iter().find(|(name, _)| of_library && *name == path.name.text)?;
+        let ty = STANDARD_TYPES.into_iter().find(|ty| of_library && self.model.bare_type_name(ty) == path.name.text)?;
         (!path.name.is_escaped() || self.candidates(path).is_empty()).then_some(ty)
     }
 
@@ -182,9 +182,8 @@ impl Checker<'_> {
     }
 
     fn may_be_alias(&self, name: &Name) -> bool {
-        self.site.aliases.contains(&name.text)
-            || !((0..self.model.packages.len()).any(|package| self.is_called(package.into(), name))
-                || !classifiers_named(self.model, &name.text).is_empty())
+        let is_package = (0..self.model.packages.len()).any(|package| self.is_called(package.into(), name));
+        self.site.aliases.contains(&name.text) || (!is_package && classifiers_named(self.model, &name.text).is_empty())
     }
 
     /// The package of a document's `package` line.
@@ -199,7 +198,7 @@ impl Checker<'_> {
 
     pub(super) fn type_names(&self) -> impl Iterator<Item = &str> {
         let of_model = classifiers(self.model).map(|classifier| classifier.name_and_package(self.model).0);
-        of_model.chain(STANDARD_TYPES.map(|(name, _)| name))
+        of_model.chain(STANDARD_TYPES.map(|ty| self.model.bare_type_name(&ty)))
     }
 
     fn unknown_type(&mut self, path: &Path) -> Reported {

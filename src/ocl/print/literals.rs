@@ -57,14 +57,6 @@ impl Names<'_> {
 
     pub fn ty(self, ty: &Type) -> String {
         let name = match ty {
-            Type::Any => "OclAny",
-            Type::Void => "OclVoid",
-            Type::Invalid => "OclInvalid",
-            Type::Boolean => "Boolean",
-            Type::Integer => "Integer",
-            Type::UnlimitedNatural => "UnlimitedNatural",
-            Type::Real => "Real",
-            Type::String => "String",
             Type::Date if self.dialect == Dialect::Use => "Integer",
             Type::Date => "ecore::EDate",
             Type::Meta(_) => "OclType",
@@ -77,6 +69,7 @@ impl Names<'_> {
                     parts.iter().map(|(name, ty)| format!("{} : {}", self.name(name), self.ty(ty))).collect();
                 return format!("Tuple({})", parts.join(", "));
             }
+            _ => self.model.bare_type_name(ty),
         };
         name.to_owned()
     }

@@ -68,34 +68,9 @@ const RESERVED: [&str; 17] = [
 ];
 
 /// Words that we take as names, but that Eclipse needs escaped in some place.
-const RESTRICTED: [&str; 26] = [
-    "self",
-    "context",
-    "package",
-    "inv",
-    "def",
-    "pre",
-    "post",
-    "body",
-    "derive",
-    "init",
-    "static",
-    "import",
-    "with",
-    "Set",
-    "OrderedSet",
-    "Bag",
-    "Sequence",
-    "Collection",
-    "Tuple",
-    "Map",
-    "Lambda",
-    "Boolean",
-    "Integer",
-    "Real",
-    "String",
-    "UnlimitedNatural",
-];
+const RESTRICTED: &str = "self context package inv def pre post body derive init static import with \
+    Set OrderedSet Bag Sequence Collection Tuple Map Lambda Boolean Integer Real String UnlimitedNatural OclAny \
+    OclVoid OclInvalid and2 or2 xor2 implies2 not2";
 
 pub(super) fn is_reserved(word: &str) -> bool {
     RESERVED.contains(&word)
@@ -106,7 +81,7 @@ pub(crate) fn is_plain_name(name: &str) -> bool {
     name.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_')
         && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
         && !is_reserved(name)
-        && !RESTRICTED.contains(&name)
+        && !RESTRICTED.split(' ').any(|word| word == name)
 }
 
 /// The control characters are the quotes of Windows-1252, read as Latin-1.
