@@ -8,6 +8,8 @@ mod paper;
 mod pool;
 mod result;
 mod settings;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use crate::search::Preference;
 pub(crate) use result::{Cause, DecisionResult, Status, Test};

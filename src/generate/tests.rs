@@ -1,0 +1,265 @@
+use super::*;
+use crate::mcdc::{Form, observe, pair_form};
+use crate::model::{Value, validity};
+use crate::ocl::{Evaluator, Spec, compile_query};
+use crate::source::Snippet;
+use crate::testing;
+
+const PLANT: &str = r#"
+    enum Mode { OFF, IDLE, RUN }
+    abstract class Part { mass: EInt; code: EString[1]; feeds: Part[0..*] }
+    class Pump extends Part { flow: EDouble }
+    class Valve extends Part { open: EBoolean; op leaks(limit: EInt): EBoolean := "open and mass > limit" }
+    class Crew { age: EInt; chief: Crew opposite team; team: Crew[0..2] opposite chief }
+    class Plant {
+        a: EInt; b: EInt; x: EDouble; y: EDouble; mode: Mode; name: EString[1]; note: EString;
+        levels: EInt[0..*] nonunique; contains parts: Part[0..*]; contains crew: Crew[0..*]; boss: Crew;
+        op audit(): EBoolean; op raise(step: EInt): EInt
+    }"#;
+
+/// The results for the first constraint, each checked against the evaluator and the definition of a pair.
+fn generated(spec: &Spec, settings: &Settings) -> Vec<DecisionResult> {
+    let (rules, decisions) = (Rules::new(spec), Decisions::find(spec, &[Default::default()], true));
+    let results = generate(&decisions, &rules, settings, Vec::new(), &|_| true);
+    for (id, result) in decisions.ids().zip(&results) {
+        for test in &result.tests {
+            assert_eq!(validity::faults(&spec.model, &test.scenario.objects), []);
+            let seen = observe(&decisions, &[id], test.constraint, test.scenario.state(), test.scenario.inputs());
+            assert!(seen.iter().any(|seen| seen.vector == test.observation.vector));
+        }
+        for (condition, status) in result.statuses.iter().enumerate() {
+            if let Status::Covered { form, pair } = status {
+                let [a, b] = pair.map(|test| &result.tests[test].observation.vector);
+                assert_eq!(pair_form(&decisions[id].formula, condition, a, b), Some(*form));
+            }
+        }
+    }
+    results
+}
+
+fn plant(rules: &str) -> Spec {
+    testing::spec(PLANT, &format!("context Plant {rules}"))
+}
+
+fn vectors(result: &DecisionResult) -> Vec<String> {
+    result.tests.iter().map(|test| test.observation.vector.to_string()).collect()
+}
+
+fn statuses(result: &DecisionResult) -> Vec<&'static str> {
+    let name = |status: &Status| match status {
+        Status::Covered { form, .. } => form.name(),
+        Status::Infeasible(_) => "infeasible",
+        Status::Unknown(cause) | Status::Unsupported(cause) => cause.code,
+    };
+    result.statuses.iter().map(name).collect()
+}
+
+/// What an expression gives on the subject of each test.
+fn values(spec: &Spec, result: &DecisionResult, ocl: &str) -> Vec<Value> {
+    let context = spec.constraints[0].class.map(crate::model::Type::Class);
+    let body = compile_query(spec, context, &[], Snippet::synthetic(ocl)).unwrap();
+    let on = |test: &Test| {
+        let mut frame = body.frame([Value::Object(test.scenario.subject)]);
+        Evaluator::new(spec).eval(test.scenario.state(), &body.expr, &mut frame)
+    };
+    result.tests.iter().map(on).collect()
+}
+
+fn with_policy(invariants: InvariantPolicy) -> Settings {
+    Settings { invariants, ..Settings::default() }
+}
+
+#[test]
+fn a_guarded_decision_pairs_with_undefined_conditions() {
+    let spec = testing::spec(testing::GCS, testing::GCS_RULES);
+    let root = &generated(&spec, &with_policy(InvariantPolicy::Ignore))[0];
+    assert_eq!(vectors(root), ["TTF", "TFT", "TFF", "FUU"]);
+    assert_eq!(statuses(root), ["short-circuit", "unique-cause", "unique-cause"]);
+}
+
+#[test]
+fn a_criterion_refuses_weaker_forms() {
+    let spec = plant("inv: boss <> null and boss.age > 30");
+    let root = &generated(&spec, &Settings { criterion: Form::UniqueCause, ..Settings::default() })[0];
+    assert_eq!(statuses(root), ["infeasible", "unique-cause"]);
+}
+
+#[test]
+fn a_redundant_condition_is_proved_so_and_still_takes_both_values() {
+    let root = &generated(&plant("inv: a > 120 and a > 900"), &Settings::default())[0];
+    assert_eq!(statuses(root), ["infeasible", "unique-cause"]);
+    assert_eq!(vectors(root), ["TT", "TF", "FF"]);
+}
+
+#[test]
+fn independent_conditions_take_one_test_more_than_their_number() {
+    let spec = plant(
+        "inv: (a > 1 or b > 2) and not (x > 3 and y > 4) and (mode = Mode::RUN xor name = 'n' implies note = null)",
+    );
+    let root = &generated(&spec, &Settings::default())[0];
+    assert_eq!(statuses(root), ["unique-cause"; 7]);
+    assert_eq!(root.tests.len(), 8);
+}
+
+#[test]
+fn numbers_sit_on_the_boundary_and_a_pair_differs_in_one_of_them() {
+    let spec = plant("inv: a < 10 and b >= 500");
+    let root = &generated(&spec, &Settings::default())[0];
+    assert_eq!(vectors(root), ["TT", "TF", "FT"]);
+    assert_eq!(values(&spec, root, "a"), [9, 9, 10].map(Value::Int));
+    assert_eq!(values(&spec, root, "b"), [500, 499, 500].map(Value::Int));
+    assert!(root.tests.iter().all(|test| test.scenario.objects.ids().count() == 1));
+}
+
+#[test]
+fn tests_keep_the_other_invariants_where_they_can() {
+    let spec = plant(
+        "inv: a > 0 and b > 0  inv floor: b > 5  inv staffed: crew->size() = 2  context Crew inv adult: age >= 18",
+    );
+    let violations = |policy| {
+        let root = generated(&spec, &with_policy(policy)).remove(0);
+        let titles = |test: &Test| test.violates.iter().map(|rule| rule.title(&spec)).collect::<Vec<_>>().join(" ");
+        (statuses(&root), root.tests.iter().map(titles).collect::<Vec<_>>())
+    };
+    assert_eq!(
+        violations(InvariantPolicy::Prefer),
+        (vec!["unique-cause"; 2], vec!["".into(), "Plant::floor".into(), "".into()])
+    );
+    assert_eq!(violations(InvariantPolicy::Require), (vec!["unique-cause", "infeasible"], vec![String::new(); 2]));
+    assert!(violations(InvariantPolicy::Ignore).1.iter().all(|titles| titles.contains("Plant::staffed")));
+}
+
+#[test]
+fn a_clean_pair_beats_a_stronger_form() {
+    let spec = plant("inv: a > 0 and (b > 0 or x > 0)  inv: (a > 0) = (b > 0) and (a > 0) <> (x > 0)");
+    let root = &generated(&spec, &Settings::default())[0];
+    let Status::Covered { form, pair } = root.statuses[0] else { panic!("{:?}", root.statuses[0]) };
+    assert_eq!((form, pair.map(|test| root.tests[test].violates.len())), (Form::Masking, [0, 0]));
+}
+
+#[test]
+fn hard_conditions_are_covered_with_no_setting() {
+    let constraints = [
+        "parts->size() > 60 and parts->isUnique(mass)",
+        "parts->size() = 5 and parts.mass->sum() = 7777 and parts->forAll(mass >= 1500 and mass <= 1600)",
+        "parts->size() >= 9 and Sequence{2..parts->size()}->forAll(i | parts->at(i).mass > parts->at(i - 1).mass + 7)",
+        "name.matches('[a-f]{3}_[0-9]+') implies name.substring(1, 1) = 'c'",
+        "note <> null and name + '/' + note = 'a/b/c' and note.size() > 1",
+        "parts->forAll(p | p.feeds->closure(feeds)->excludes(p)) and parts->exists(p | p.feeds->closure(feeds)->size() > 2)",
+        "parts->exists(p | p.oclIsKindOf(Pump) and p.oclAsType(Pump).flow > 2.5) or parts->selectByType(Valve)->size() = 2",
+        "a * b = 221 and a > 1 and b > a",
+        "x * x + y * y < 4.0 and x * y > 1.8",
+        "boss.chief.team->size() = 2 and boss.chief.age > boss.age + 20",
+        "levels->count(7) = 2 and levels->size() = 4 and levels->max() - levels->min() = 90",
+        "parts->one(mass = 3) xor parts->iterate(p; total : Integer = 0 | total + p.mass) = 50",
+        "let sum = a + 3 * b in if sum > 99 and mode <> Mode::OFF then name = 'big' else levels->includes(sum) endif",
+        "parts->selectByKind(Valve)->forAll(v | not v.leaks(a + 1))",
+    ];
+    for constraint in constraints {
+        for result in generated(&plant(&format!("inv: {constraint}")), &Settings::default()) {
+            assert!(
+                result.statuses.iter().all(|status| matches!(status, Status::Covered { .. })),
+                "{constraint}: {:?}",
+                result.statuses
+            );
+        }
+    }
+}
+
+#[test]
+fn nested_decisions_are_reached_through_branches_loops_and_calls() {
+    let spec =
+        plant("inv: if a = 77 then parts->selectByKind(Valve)->exists(v | v.mass < 9 and v.leaks(4)) else true endif");
+    let results = generated(&spec, &Settings::default());
+    assert_eq!(results.iter().map(|result| result.statuses.len()).collect::<Vec<_>>(), [1, 1, 1, 2, 2]);
+    assert_eq!(vectors(&results[4]), ["TT", "TF", "FT"]);
+    assert_eq!(values(&spec, &results[4], "a"), [77, 77, 77].map(Value::Int));
+}
+
+#[test]
+fn a_subclass_is_picked_only_where_it_is_needed() {
+    let spec = testing::spec(
+        "class B {} class B2 extends B {} class A { contains b: B[1] } class A2 extends A {}",
+        "context A2 inv: b.oclIsTypeOf(B2)",
+    );
+    let root = &generated(&spec, &Settings::default())[0];
+    assert_eq!(vectors(root), ["T", "F"]);
+    assert_eq!(values(&spec, root, "b.oclIsTypeOf(B)"), [false, true].map(Value::Bool));
+}
+
+#[test]
+fn no_test_passes_for_lack_of_a_context_object() {
+    let spec = testing::spec(
+        "class B { x: EInt } class A { contains bs: B[0..*] }",
+        "context A inv: bs->size() = 1 and bs->forAll(x > 0)",
+    );
+    let root = &generated(&spec, &Settings::default())[0];
+    assert_eq!(vectors(root), ["TT", "TF", "FT"]);
+    assert_eq!(values(&spec, root, "A.allInstances()->includes(self)"), [true; 3].map(Value::Bool));
+}
+
+#[test]
+fn one_object_of_each_of_fifteen_subclasses() {
+    let classes: String = (0..15).map(|n| format!("class K{n} extends K {{}} ")).collect();
+    let each: Vec<String> = (0..15).map(|n| format!("ks->one(oclIsTypeOf(K{n}))")).collect();
+    let model = format!("abstract class K {{}} {classes} class Root {{ contains ks: K[0..*] }}");
+    let spec = testing::spec(&model, &format!("context Root inv: {}", each.join(" and ")));
+    let root = &generated(&spec, &Settings::default())[0];
+    assert_eq!(statuses(root), ["unique-cause"; 15]);
+    assert_eq!(values(&spec, root, "ks->size()")[0], Value::Int(15));
+}
+
+#[test]
+fn cycles_of_required_references_are_closed() {
+    let model = "class A { n: EInt; bs: B[2] opposite all } class B { all: A[3] opposite bs; c: C[1] } class C { next: C[1]; a: A[1] }";
+    let root = &generated(&testing::spec(model, "context A inv: n > 0"), &Settings::default())[0];
+    assert_eq!(statuses(root), ["unique-cause"]);
+}
+
+#[test]
+fn what_has_no_body_is_unsupported_and_not_infeasible() {
+    let root = &generated(&plant("inv: audit() or a > 0"), &Settings::default())[0];
+    assert_eq!(statuses(root), ["no-body", "no-body"]);
+    let Status::Unsupported(cause) = &root.statuses[0] else { panic!() };
+    assert!(cause.message.contains("`Plant::audit`"), "{}", cause.message);
+}
+
+#[test]
+fn a_failed_search_is_unknown_and_not_infeasible() {
+    let spec = plant("inv: a * a * a + b * b * b = 33");
+    assert_eq!(statuses(&generated(&spec, &Settings { budget: Some(200), ..Settings::default() })[0]), ["budget"]);
+}
+
+#[test]
+fn the_states_of_a_postcondition_differ_only_where_they_must() {
+    let spec = testing::spec(
+        PLANT,
+        "context Plant::raise(step : Integer) : Integer post: a = a@pre + step and result = b  pre: step > 3",
+    );
+    let root = &generated(&spec, &Settings::default())[0];
+    assert_eq!(statuses(root), ["unique-cause"; 2]);
+    for test in &root.tests {
+        let (after, before) = (&test.scenario.objects, test.scenario.before.as_ref().unwrap());
+        let differs = |&&feature: &&_| {
+            after.get(&spec.model, test.scenario.subject, feature)
+                != before.get(&spec.model, test.scenario.subject, feature)
+        };
+        let changed = spec.model.all_features(after.class_of(test.scenario.subject)).iter().filter(differs);
+        assert!(changed.map(|&feature| &spec.model[feature].name).all(|name| name == "a"));
+        assert_eq!(test.violates, []);
+    }
+}
+
+#[test]
+fn preferred_values_are_taken_where_they_serve() {
+    let spec = plant("inv: name.size() > 4");
+    let names = ["Oslo", "Bergen"].map(Value::string);
+    let mut settings = Settings::default();
+    settings.preferences.insert(testing::feature(&spec.model, "Plant::name"), Preference::OneOf(names.to_vec()));
+    settings
+        .preferences
+        .insert(testing::feature(&spec.model, "Plant::a"), Preference::Range(Value::Int(40), Value::Int(50)));
+    let root = &generated(&spec, &settings)[0];
+    assert_eq!(values(&spec, root, "name"), [names[1].clone(), names[0].clone()]);
+    assert_eq!(values(&spec, root, "a"), [40, 40].map(Value::Int));
+}
