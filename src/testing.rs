@@ -1,6 +1,11 @@
 //! Builds the models of unit tests from a compact outline; [`outline`] has its grammar.
 
+use rand::RngExt;
+use rand::rngs::ChaCha8Rng;
+
+use crate::mcdc::Formula;
 use crate::model::{ClassId, ClassModel, FeatureId};
+use crate::ocl::LogicOp;
 use crate::ocl::{self, Embedded, Spec};
 use crate::read::ecore::{self, outline};
 use crate::read::uri::Resolver;
@@ -97,4 +102,22 @@ pub(crate) fn read_xmi(model: &ClassModel, xmi: &str) -> (Option<crate::read::In
     let file = sources.add_text("instance.xmi", xmi);
     let document = Document::parse(&sources, file).unwrap();
     (crate::read::xmi::read(model, document, &Resolver::default(), &mut sources, &mut diagnostics), diagnostics)
+}
+
+pub(crate) fn random_formula(rng: &mut ChaCha8Rng, conditions: std::ops::Range<usize>, with_literals: bool) -> Formula {
+    let binary = |op, left, right| Formula::Binary(op, Box::new(left), Box::new(right));
+    let op = [LogicOp::And, LogicOp::Or, LogicOp::Implies, LogicOp::Xor][rng.random_range(0..4)];
+    let formula = match conditions.len() {
+        1 => Formula::Condition(conditions.start),
+        _ => {
+            let middle = rng.random_range(conditions.start + 1..conditions.end);
+            let left = random_formula(rng, conditions.start..middle, with_literals);
+            binary(op, left, random_formula(rng, middle..conditions.end, with_literals))
+        }
+    };
+    match rng.random_range(0..8) {
+        0 | 1 => Formula::Not(Box::new(formula)),
+        2 if with_literals => binary(op, formula, Formula::Constant(rng.random())),
+        _ => formula,
+    }
 }

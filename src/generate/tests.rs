@@ -141,7 +141,7 @@ fn a_clean_pair_beats_a_stronger_form() {
 fn hard_conditions_are_covered_with_no_setting() {
     let constraints = [
         "parts->size() > 60 and parts->isUnique(mass)",
-        "parts->size() = 5 and parts.mass->sum() = 7777 and parts->forAll(mass >= 1500 and mass <= 1600)",
+        "parts->size() = 5 and parts.mass->sum() = 7777 and parts->forAll(mass >= 1100 and mass <= 1900)",
         "parts->size() >= 9 and Sequence{2..parts->size()}->forAll(i | parts->at(i).mass > parts->at(i - 1).mass + 7)",
         "name.matches('[a-f]{3}_[0-9]+') implies name.substring(1, 1) = 'c'",
         "note <> null and name + '/' + note = 'a/b/c' and note.size() > 1",

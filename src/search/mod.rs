@@ -21,6 +21,8 @@ mod repair;
 mod route;
 mod searcher;
 mod solver;
+#[cfg(test)]
+mod tests;
 mod tracker;
 pub(crate) use goal::{Goal, Part};
 pub(crate) use route::{Route, routes};

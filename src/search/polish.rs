@@ -226,6 +226,7 @@ impl<'p, 'a, 's> Polisher<'p, 'a, 's> {
             return;
         }
         let room = population(self.solver) + if is_shown { MAX_BOUNDARY_OBJECTS } else { 0 };
+        let unpreferred_before = unpreferred(&self.solver.draft);
         let Some(mut offset) = boundary_offset(self.solver, condition) else { return };
         for round in 0..if is_shown { 4 } else { 2 } {
             let Some(goal) = self.solver.tracker.goal.filter(|_| offset.sign().is_ne()) else { break };
@@ -241,6 +242,7 @@ impl<'p, 'a, 's> Polisher<'p, 'a, 's> {
             };
             let all_on_boundary = |solver: &mut Solver<'a, 's>| {
                 population(solver) <= room
+                    && unpreferred(&solver.draft) <= unpreferred_before
                     && [condition]
                         .iter()
                         .chain(&*pinned)
@@ -256,6 +258,15 @@ impl<'p, 'a, 's> Polisher<'p, 'a, 's> {
 
 fn population(solver: &Solver<'_, '_>) -> usize {
     solver.draft.sides().iter().map(|&side| solver.draft.state_of(side).now.ids().count()).sum()
+}
+
+/// How many values lie outside what the user prefers.
+fn unpreferred(draft: &Draft<'_, '_>) -> usize {
+    let outside = |(&feature, preference): (&FeatureId, &Preference)| {
+        let holders = draft.objects().instances(draft.model, draft.model[feature].owner);
+        holders.flat_map(|object| draft.get(object, feature).items()).filter(|value| !preference.admits(value)).count()
+    };
+    draft.space.preferences.iter().map(outside).sum()
 }
 
 /// How far the left side of a comparison is from the nearest value at which one step would change the result.

@@ -6,6 +6,7 @@ use rand::{RngExt, SeedableRng};
 use super::*;
 use crate::mcdc::{Form, pair_form};
 use crate::ocl::LogicOp;
+use crate::testing::random_formula;
 
 fn binary(op: LogicOp, left: Formula, right: Formula) -> Formula {
     Formula::Binary(op, Box::new(left), Box::new(right))
@@ -13,23 +14,6 @@ fn binary(op: LogicOp, left: Formula, right: Formula) -> Formula {
 
 fn c1() -> Formula {
     binary(LogicOp::And, Formula::Condition(0), binary(LogicOp::Or, Formula::Condition(1), Formula::Condition(2)))
-}
-
-fn random_formula(rng: &mut ChaCha8Rng, conditions: std::ops::Range<usize>, with_literals: bool) -> Formula {
-    let op = [LogicOp::And, LogicOp::Or, LogicOp::Implies, LogicOp::Xor][rng.random_range(0..4)];
-    let formula = match conditions.len() {
-        1 => Formula::Condition(conditions.start),
-        _ => {
-            let middle = rng.random_range(conditions.start + 1..conditions.end);
-            let left = random_formula(rng, conditions.start..middle, with_literals);
-            binary(op, left, random_formula(rng, middle..conditions.end, with_literals))
-        }
-    };
-    match rng.random_range(0..8) {
-        0 | 1 => Formula::Not(Box::new(formula)),
-        2 if with_literals => binary(op, formula, Formula::Constant(rng.random())),
-        _ => formula,
-    }
 }
 
 /// Tries every way to add one row for each condition to every row.

@@ -1,5 +1,8 @@
 //! Chooses pairs of vectors with a SAT solver, so that no table of 2^n rows is ever built.
 
+#[cfg(test)]
+mod tests;
+
 use batsat::{BasicSolver, Lit, SolverInterface, lbool};
 
 use super::{Form, Formula, Letter, Vector, masking_values};
