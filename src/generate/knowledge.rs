@@ -90,7 +90,7 @@ impl<'a, 's> Knowledge<'a, 's> {
             }
             let letters: Vec<(usize, Letter)> = vector.iter().copied().enumerate().collect();
             match self.prover.check(&letters, premises) {
-                Answer::NotRefuted(hints) => drop(self.unrefuted.insert(key.clone(), hints)),
+                Answer::NotRefuted(hints) => _ = self.unrefuted.insert(key.clone(), hints),
                 Answer::Impossible(conflict) => {
                     let switches = self.switches(Trust { premises: conflict.premises, guesses: false });
                     self.planner.exclude(&conflict.letters, &switches);

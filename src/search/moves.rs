@@ -184,8 +184,8 @@ fn clear_obstacle<'s>(draft: &mut Draft<'_, 's>, evaluator: &mut Evaluator<'s>, 
             });
             repair.redispatch(here, Some(goal.route.legs[next_leg].body));
         }
-        ExprKind::Logic { op, left, .. } => drop(repair.want(left, op.short_circuits_on() != Some(true))),
-        ExprKind::If { test, then, .. } => drop(repair.want(test, then.id == next.id)),
+        ExprKind::Logic { op, left, .. } => _ = repair.want(left, op.short_circuits_on() != Some(true)),
+        ExprKind::If { test, then, .. } => _ = repair.want(test, then.id == next.id),
         ExprKind::Loop { op, source, vars, .. } if is_loop_body(here, next) => {
             // Elements that end the loop early would hide a new one.
             if let (LoopOp::ForAll | LoopOp::Exists, true) = (op, at_loop) {
@@ -256,7 +256,7 @@ fn mutate_slot(draft: &mut Draft<'_, '_>, object: ObjectId, feature: FeatureId) 
     let current = draft.get(object, feature).clone();
     if draft.model[feature].target().is_none() {
         let value = draft.random_value(draft.purpose_of(object, feature), &current);
-        return value.into_iter().for_each(|value| drop(draft.set(object, feature, value)));
+        return value.into_iter().for_each(|value| _ = draft.set(object, feature, value));
     }
     match (draft.pick(current.items()).and_then(|item| item.as_object()), draft.below(10)) {
         (Some(target), 0..3) => draft.unlink(object, feature, target),
@@ -266,7 +266,7 @@ fn mutate_slot(draft: &mut Draft<'_, '_>, object: ObjectId, feature: FeatureId) 
             items.swap(0, draft.below(current.items().len()));
             draft.set(object, feature, Value::collection(draft.model[feature].shape.multiplicity.kind(), items));
         }
-        _ => drop(draft.add_link(object, feature, 50, &|_| true)),
+        _ => _ = draft.add_link(object, feature, 50, &|_| true),
     }
 }
 
@@ -284,5 +284,5 @@ fn change_class(draft: &mut Draft<'_, '_>, object: ObjectId) {
     let Some(kind) = draft.pick(model.lineage(old)) else { return };
     let class =
         draft.some_class(kind, &|class| class != old && bounds.iter().all(|&bound| model.conforms(class, bound)));
-    class.into_iter().for_each(|class| drop(draft.reclassify(object, class)));
+    class.into_iter().for_each(|class| _ = draft.reclassify(object, class));
 }

@@ -212,7 +212,7 @@ impl<'p, 'a, 's> Polisher<'p, 'a, 's> {
                         .for_each(|old| draft.unlink(object, feature, old));
                     wanted_links
                         .filter(|&new| !present.items().contains(&Value::Object(new)))
-                        .for_each(|new| drop(draft.link(object, feature, new)));
+                        .for_each(|new| _ = draft.link(object, feature, new));
                     draft.set(object, feature, wanted.clone());
                 });
             }

@@ -282,7 +282,7 @@ impl Variable {
 
     pub fn set(self, draft: &mut Draft<'_, '_>, value: Value) {
         match self {
-            Self::Slot(object, feature) => drop(draft.set(object, feature, value)),
+            Self::Slot(object, feature) => _ = draft.set(object, feature, value),
             Self::Argument(position) if draft.fits(self.shape(draft), &value) => {
                 draft.scenario.arguments[position] = value
             }

@@ -207,12 +207,12 @@ impl<'r, 'a, 's> Repair<'r, 'a, 's> {
         }
         match (holder, demand, &current) {
             _ if self.is_met(demand, &current) => {}
-            (_, Demand::Class(test), Value::Object(object)) => drop(self.reclassify(*object, &Type::Any, *test)),
+            (_, Demand::Class(test), Value::Object(object)) => _ = self.reclassify(*object, &Type::Any, *test),
             (Some((object, feature)), Demand::Size(size), Value::Collection(_)) => {
                 self.resize_slot(object, feature, *size)
             }
-            (Some((object, feature)), ..) => drop(self.slot(object, feature, demand)),
-            (None, ..) => drop(self.variable(root, demand, current)),
+            (Some((object, feature)), ..) => _ = self.slot(object, feature, demand),
+            (None, ..) => _ = self.variable(root, demand, current),
         }
         Some(())
     }

@@ -257,7 +257,7 @@ impl<'s> Repair<'_, '_, 's> {
         match demand {
             Demand::Compare(CompareOp::Eq, wanted) => items = wanted.items().to_vec(),
             Demand::Include(item) => items.push(purpose.shape.domain.snap(item.clone())),
-            Demand::Exclude(item) => drop(items.remove(items.iter().rposition(|other| other == item)?)),
+            Demand::Exclude(item) => _ = items.remove(items.iter().rposition(|other| other == item)?),
             Demand::Element(item, inner) => {
                 let places: Vec<usize> = (0..items.len()).filter(|&at| items[at] == *item).collect();
                 items[self.draft.pick(&places)?] = self.item_for(purpose, item, inner)?;

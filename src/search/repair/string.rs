@@ -19,7 +19,7 @@ pub(super) fn beyond(op: CompareOp, bound: &str, far: bool) -> Value {
     match op {
         CompareOp::Gt => text.push(if far { 'z' } else { 'a' }),
         CompareOp::Lt if far => text.clear(),
-        CompareOp::Lt => drop(text.pop()),
+        CompareOp::Lt => _ = text.pop(),
         _ => {}
     }
     Value::string(text)

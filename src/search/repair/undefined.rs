@@ -115,9 +115,7 @@ impl<'s> Repair<'_, '_, 's> {
             }
             Builtin::At | Builtin::CharAt | Builtin::Substring | Builtin::Slice | Builtin::InsertAt => {
                 let indices = if op == Builtin::InsertAt { &args[1..2] } else { &args[1..] };
-                indices
-                    .iter()
-                    .for_each(|index| drop(self.steer(index, &Demand::Compare(CompareOp::Ge, Value::Int(1)))));
+                indices.iter().for_each(|index| _ = self.steer(index, &Demand::Compare(CompareOp::Ge, Value::Int(1))));
                 let highest = indices.iter().filter_map(|index| self.value(index).to_f64()).fold(1.0, f64::max);
                 let length = current.as_str().map_or(current.items().len(), str::len);
                 self.steer(source, &Demand::Size((highest as usize).max(length + 1)))
