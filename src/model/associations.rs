@@ -122,7 +122,7 @@ impl ClassModel {
 
     /// Whether the class stands for a structured data type, with one object for each value.
     pub fn is_data_type(&self, class: ClassId) -> bool {
-        self.metaclasses.get(&class).is_some_and(|kind| kind == "DataType")
+        self.metaclasses.get(&class).is_some_and(|kind| kind == "DataType" || kind == "PrimitiveType")
     }
 
     /// Whether a feature of a data type tells its values apart. The way back to the holder of a value does not.

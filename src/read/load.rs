@@ -227,9 +227,13 @@ impl Loader<'_> {
                 let entries = own.into_iter().filter_map(|model| model.xml).collect();
                 ecore::read(entries, documents, resolver, sources, diagnostics)
             }
-            Notation::Uml => {
-                uml::read(own.into_iter().filter_map(|model| model.xml).collect(), resolver, sources, diagnostics)?
-            }
+            Notation::Uml => uml::read(
+                own.into_iter().filter_map(|model| model.xml).collect(),
+                documents,
+                resolver,
+                sources,
+                diagnostics,
+            )?,
             Notation::Use => use_model::read(files[0], resolver, sources, diagnostics)?,
         };
         let is_part =
@@ -276,7 +280,8 @@ fn never_set(model: &ClassModel, feature: FeatureId) -> Option<Diagnostic> {
 }
 
 fn notation_of(document: &Document) -> Option<Notation> {
-    if ecore::is_ecore(document) {
+    // An application of UML's Ecore profile looks like Ecore.
+    if ecore::is_ecore(document) && uml::uml_roots(document).is_empty() {
         Some(Notation::Ecore)
     } else {
         let is_old_xmi = document.root().name() == "XMI" && document.root().get("xmi.version").is_some();

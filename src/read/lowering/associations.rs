@@ -1,6 +1,6 @@
 //! The features that stand for an association.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::model::{
     Aggregation, Association, AssociationEnd, Class, ClassId, ClassModel, Feature, FeatureId, Multiplicity, Operation,
@@ -151,10 +151,38 @@ pub(super) fn separate_names(model: &mut ClassModel) {
     let mut order: Vec<FeatureId> = model.feature_ids().collect();
     order.sort_by_key(|feature| ranks[feature.index()]);
     let mut taken = FxHashSet::default();
-    order.retain(|&feature| !taken.insert((model[feature].owner, model[feature].name.clone())));
+    let hiders = hiders(model, &ranks);
+    order.retain(|&feature| {
+        !taken.insert((model[feature].owner, model[feature].name.clone())) || hiders.contains(&feature)
+    });
     for feature in order {
         let feature = &mut model.features[feature.index()];
         let mut numbered = (2..).map(|number| format!("{}_{number}", feature.name));
         feature.name = numbered.find(|name| taken.insert((feature.owner, name.clone()))).unwrap_or_default();
     }
+}
+
+/// The ends of associations that would hide an inherited attribute which they do not redefine.
+fn hiders(model: &ClassModel, ranks: &[u8]) -> FxHashSet<FeatureId> {
+    let mut hiders = FxHashSet::default();
+    for class in model.class_ids() {
+        let (attributes, ends): (Vec<FeatureId>, Vec<FeatureId>) =
+            model.all_features(class).iter().partition(|feature| ranks[feature.index()] == 0);
+        let owners: FxHashMap<&str, ClassId> =
+            attributes.iter().map(|&own| (model[own].name.as_str(), model[own].owner)).collect();
+        let hides = |end: &FeatureId| {
+            owners.get(model[*end].name.as_str()).is_some_and(|&owner| !model.conforms(owner, model[*end].owner))
+        };
+        hiders.extend(ends.into_iter().filter(hides));
+    }
+    for refinement in &model.refinements {
+        if refinement
+            .redefines
+            .iter()
+            .any(|&general| model[general].name == model[refinement.feature].name && ranks[general.index()] == 0)
+        {
+            hiders.remove(&refinement.feature);
+        }
+    }
+    hiders
 }

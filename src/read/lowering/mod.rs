@@ -17,8 +17,8 @@ use crate::ocl::Embedded;
 /// Indexes the model, and adds the OCL that its associations and refinements stand for.
 /// `embedded` must already hold the derivations that the model declares.
 pub(crate) fn finish(model: &mut ClassModel, embedded: &mut Vec<Embedded>) {
-    associations::separate_names(model);
     model.reindex();
+    associations::separate_names(model);
     let plan = refinements::plan(model, embedded);
     model.reindex();
     let declared = embedded.len();

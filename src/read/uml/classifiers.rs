@@ -75,7 +75,12 @@ impl<'d> Reader<'d> {
             |element: Element| ["ownedAttribute", "ownedOperation"].iter().all(|tag| element.child(tag).is_none());
         match element.kind() {
             "Enumeration" => self.add_enumeration(element, package),
-            "PrimitiveType" => drop(self.add_data_type(element, package)),
+            "PrimitiveType"
+                if is_bare(element)
+                    || primitives::by_name(&element.label()).is_some_and(|(ty, _)| ty != Type::Date) =>
+            {
+                self.add_data_type(element, package);
+            }
             "DataType" if self.lineage(element).into_iter().all(is_bare) && !self.is_generalized(element) => {
                 self.add_data_type(element, package);
             }
@@ -88,7 +93,7 @@ impl<'d> Reader<'d> {
                 }
             }
             "StateMachine" | "ProtocolStateMachine" => self.machines.push((element, package)),
-            kind if kind == "DataType" || CLASSES.contains(&kind) => {
+            kind if ["DataType", "PrimitiveType"].contains(&kind) || CLASSES.contains(&kind) => {
                 self.add_class(element, package);
                 self.associations.extend((kind == "AssociationClass").then_some((element, package)));
             }
@@ -139,8 +144,10 @@ impl<'d> Reader<'d> {
                 Pointer::Inline(_) => None,
             });
         let mut names = lineage.iter().map(|general| general.label()).chain(outside);
-        let (ty, domain) =
-            names.find_map(|name| primitives::by_name(&name)).unwrap_or((Type::Opaque(id), Domain::Unbounded));
+        let (ty, domain) = self
+            .stated_primitive(element)
+            .or_else(|| names.find_map(|name| primitives::by_name(&name)))
+            .unwrap_or((Type::Opaque(id), Domain::Unbounded));
         self.model.data_types.push(DataType { name: element.label(), package, ty, domain, origin: element.origin() });
         self.data_types.insert(element.key(), id);
         id

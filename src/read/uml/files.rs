@@ -34,7 +34,7 @@ const IMPORTS: &[&str] = &["importedPackage", "mergedPackage", "importedElement"
 
 pub(super) struct File {
     pub document: Document,
-    /// It describes UML or a modelling tool, so its rules are not the user's.
+    /// It describes UML or a tool, or is a profile without OCL: its stereotypes and rules are not under test.
     pub is_library: bool,
     ids: FxHashMap<String, usize>,
     /// The files that its URIs stand for, by position.
@@ -114,7 +114,7 @@ impl Files {
     ) -> Result<Option<usize>, Diagnostic> {
         let uri = &mention.uri;
         let is_metamodel = metamodel::is_named_by(uri);
-        if primitives::is_library(uri) || (is_metamodel && !mention.is_needed) {
+        if primitives::is_library(uri) || ((is_metamodel || is_of_a_tool(uri)) && !mention.is_needed) {
             return Ok(None);
         }
         let file = match resolver.locate(uri, base) {
@@ -128,10 +128,8 @@ impl Files {
             return Ok(Some(known));
         }
         let document = Document::parse(sources, file).map_err(|error| unusable(uri, &error))?;
-        let is_library = is_metamodel || is_of_a_tool(uri);
-        if !mention.is_needed && (is_library || (is_profile(&document) && !holds_ocl(&document))) {
-            return Ok(None);
-        }
+        let is_only_applied = !mention.is_needed && is_profile(&document) && !holds_ocl(&document);
+        let is_library = is_metamodel || is_of_a_tool(uri) || is_only_applied;
         self.metamodel = self.metamodel.or(is_metamodel.then_some(self.all.len()));
         self.all.push(File::new(document, is_library));
         Ok(Some(self.all.len() - 1))
@@ -189,7 +187,9 @@ fn mentions(document: &Document) -> Vec<Mention> {
             }
             let value = attribute.value();
             let references = if attribute.name() == "href" { vec![value.trim()] } else { value.split(' ').collect() };
-            for (uri, _) in references.into_iter().filter_map(|reference| reference.split_once('#')) {
+            for (uri, fragment) in references.into_iter().filter_map(|reference| reference.split_once('#')) {
+                // The metamodel is also where older models take `String` from.
+                let is_needed = is_needed && !(metamodel::is_named_by(uri) && primitives::by_name(fragment).is_some());
                 if !uri.is_empty() && seen.insert((uri.to_owned(), is_needed)) {
                     mentions.push(Mention { uri: uri.to_owned(), is_needed, span: attribute.span() });
                 }

@@ -113,10 +113,9 @@ impl<'d> Reader<'d> {
     fn undeclared_inputs(&mut self, class: ClassId, text: &Text) -> Vec<Parameter> {
         let (model, source) = (&self.model, &text.snippet.text);
         let is_numeric = |word: &str| {
-            let feature =
-                model.all_features(class).iter().find(|&&feature| model[feature].name.eq_ignore_ascii_case(word));
+            let feature = model.feature_named(class, word);
             let is_literal = model.enums.iter().flat_map(|found| &found.literals).any(|literal| literal.name == word);
-            !is_literal && feature.is_none_or(|&feature| model[feature].shape.ty.is_number())
+            !is_literal && feature.is_none_or(|feature| model[feature].shape.ty.is_number())
         };
         let is_compared = |(before, word, after): (&str, &str, &str)| {
             let compares = ['<', '>', '='];
@@ -129,13 +128,14 @@ impl<'d> Reader<'d> {
         }
         let mut inputs: Vec<Parameter> = Vec::new();
         for (_, name, _) in names {
-            let is_declared =
-                model.all_features(class).iter().any(|&feature| model[feature].name.eq_ignore_ascii_case(name));
-            if !is_declared && inputs.iter().all(|known| known.name != name) {
+            if model.feature_named(class, name).is_none() && inputs.iter().all(|known| known.name != name) {
                 let message = format!("`{name}` is not declared, and is read as a Real that the trigger carries");
                 let warning =
                     Diagnostic::warning("uml::undeclared_input", message).at(text.snippet.span(text.snippet.whole()));
-                self.diagnostics.push(warning.help("declare it as a parameter of the trigger's operation"));
+                let warning = warning.help("declare it as a parameter of the trigger's operation");
+                self.diagnostics.push(
+                    warning.suggest(name, model.all_features(class).iter().map(|&known| model[known].name.as_str())),
+                );
                 let multiplicity = Multiplicity { lower: 1, ..Multiplicity::default() };
                 inputs.push(Parameter {
                     name: name.to_owned(),

@@ -29,6 +29,22 @@ impl<'d> Reader<'d> {
         for (element, package, ends) in associations {
             self.add_association(element, package, &ends);
         }
+        for (element, _) in self.associations.clone() {
+            self.add_ends_to_values(element);
+        }
+    }
+
+    /// An association from a class to an enumeration or a primitive type is an attribute of the class.
+    fn add_ends_to_values(&mut self, association: Element<'d>) {
+        let [one, other] = self.files.targets(association, "memberEnd")[..] else { return };
+        let class_at = |reader: &Self, end| reader.class(reader.files.target(end, "type")?);
+        for (near, far) in [(one, other), (other, one)] {
+            let is_value =
+                far.name() == "ownedEnd" && association.kind() != "Extension" && class_at(self, far).is_none();
+            if let Some(owner) = class_at(self, near).filter(|_| is_value) {
+                self.add_attribute(far, owner);
+            }
+        }
     }
 
     fn ends_by_association(&self) -> FxHashMap<Key, Vec<Element<'d>>> {
@@ -62,12 +78,14 @@ impl<'d> Reader<'d> {
         typed.collect::<Option<Vec<_>>>().filter(|ends| ends.len() >= 2)
     }
 
-    fn add_attribute(&mut self, element: Element<'d>, owner: ClassId) {
+    pub(super) fn add_attribute(&mut self, element: Element<'d>, owner: ClassId) -> FeatureId {
         let shape = self.shape(element);
         let name = match (element.label(), shape.ty.as_class()) {
             (name, _) if !name.is_empty() => name,
             (_, Some(class)) => crate::model::default_role(&self.model[class].name),
-            (_, None) => "unnamed".to_owned(),
+            (_, None) => {
+                crate::model::default_role(&self.files.target(element, "type").map_or("unnamed".into(), Uml::label))
+            }
         };
         let is_object = shape.ty.as_class().is_some_and(|class| !self.model.is_data_type(class));
         let containment = is_object && aggregation(element) == Aggregation::Composite;
@@ -79,7 +97,9 @@ impl<'d> Reader<'d> {
             origin: element.origin(),
             ..Feature::default()
         });
-        self.qualify(element, (self.model.features.len() - 1).into());
+        let feature = (self.model.features.len() - 1).into();
+        self.qualify(element, feature);
+        feature
     }
 
     /// Takes over what attributes and ends have in common.
@@ -200,7 +220,12 @@ impl<'d> Reader<'d> {
 }
 
 fn is_result(parameter: Element) -> bool {
-    parameter.property("direction").is_some_and(|direction| direction == "return")
+    let is_query = || parameter.parent().is_some_and(|operation| !operation.pointers("bodyCondition").is_empty());
+    match parameter.property("direction") {
+        Some(direction) => direction == "return",
+        // Some exports lose the direction.
+        None => ["", "result", "return"].contains(&parameter.label().as_str()) && is_query(),
+    }
 }
 
 fn aggregation(element: Element) -> Aggregation {

@@ -1,6 +1,8 @@
 //! Reads UML class models and state machines, from Eclipse UML2 and from the OMG's XMI 2.x.
 
 mod annotations;
+mod applications;
+mod assumed_states;
 mod classifiers;
 pub(crate) mod embedded;
 mod files;
@@ -32,11 +34,12 @@ use super::uri::{Resolver, entries, has_extension};
 use super::xml::{Document, Element};
 use crate::model::{ClassId, ClassModel, DataTypeId, EnumId, FeatureId, OperationId, PackageId};
 use crate::ocl::Embedded;
-use crate::source::{Diagnostic, Sources, Span};
+use crate::source::{Diagnostic, Snippet, Sources, Span};
 
 /// Reads models and the files that they refer to, as one class model.
 pub(crate) fn read(
     entries: Vec<Document>,
+    documents: &[Snippet],
     resolver: &Resolver,
     sources: &mut Sources,
     diagnostics: &mut Vec<Diagnostic>,
@@ -44,11 +47,16 @@ pub(crate) fn read(
     let entries: Result<Vec<_>, _> = entries.into_iter().map(|document| accept(document, sources)).collect();
     let files = Files::load(entries.map_err(|error| diagnostics.push(error)).ok()?, resolver, sources, diagnostics);
     let mut reader = Reader::new(&files, sources);
+    reader.collect_words(documents);
+    reader.find_applications();
     files.all.iter().for_each(|file| reader.declare_file(file));
     reader.place_machines();
     reader.link_generalizations();
     reader.add_members();
-    reader.add_states();
+    reader.model.reindex();
+    reader.adopt_tags();
+    reader.add_states(documents);
+    reader.add_state_aliases();
     reader.model.reindex();
     reader.add_refinements();
     reader.read_rules();
@@ -89,6 +97,10 @@ struct Reader<'d> {
     model: ClassModel,
     embedded: Vec<Embedded>,
     diagnostics: Vec<Diagnostic>,
+    /// Every name in the OCL.
+    words: FxHashSet<String>,
+    /// The stereotypes that are applied to each element.
+    applications: FxHashMap<Key, Vec<Element<'d>>>,
     visited: FxHashSet<Key>,
     classes: FxHashMap<Key, ClassId>,
     enums: FxHashMap<Key, EnumId>,
@@ -122,6 +134,8 @@ impl<'d> Reader<'d> {
             model: Default::default(),
             embedded: Default::default(),
             diagnostics: Default::default(),
+            words: Default::default(),
+            applications: Default::default(),
             visited: Default::default(),
             classes: Default::default(),
             enums: Default::default(),
@@ -139,6 +153,13 @@ impl<'d> Reader<'d> {
             read: Default::default(),
             other_languages: Default::default(),
         }
+    }
+
+    fn collect_words(&mut self, documents: &[Snippet]) {
+        let own = self.content.iter().filter(|element| matches!(element.name(), "specification" | "defaultValue"));
+        let own: Vec<Snippet> = own.filter_map(|&element| Some(text::ocl_of(element).ok()?.snippet)).collect();
+        let words = own.iter().chain(documents).flat_map(|snippet| text::words(&snippet.text));
+        self.words = words.map(|(_, word, _)| word.to_owned()).collect();
     }
 
     fn class(&self, element: Element) -> Option<ClassId> {

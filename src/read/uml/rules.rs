@@ -87,7 +87,10 @@ impl<'d> Reader<'d> {
         if let Some(&transition) = subjects.iter().find(|subject| subject.name() == "transition") {
             return self.add_guard(transition, rule);
         }
-        let Some(Text { snippet, .. }) = self.text_of(rule) else { return };
+        // An operation of an enumeration cannot be called, and its body is no constraint.
+        let bodies = rule.parent().map(|owner| self.files.targets(owner, "bodyCondition")).unwrap_or_default();
+        let text = self.text_of(rule).filter(|_| bodies.iter().all(|body| body.key() != rule.key()));
+        let Some(Text { snippet, .. }) = text else { return };
         let owning_class =
             rule.parent().and_then(|owner| self.class(owner).or(self.contexts.get(&owner.key()).copied()));
         let role = self.member_role(rule, &subjects, &snippet.text).or_else(|| owning_class.map(Role::Invariant));

@@ -1,13 +1,16 @@
 //! What stereotypes and structured data types mean, beyond being classes.
 
 use super::Reader;
-use crate::model::{ClassId, ClassModel, FeatureId};
-use crate::read::lowering::Rules;
+use super::text::words;
+use crate::model::{ClassId, ClassModel, Feature, FeatureId};
+use crate::ocl::Role;
+use crate::read::lowering::{Rules, quoted};
 
 impl Reader<'_> {
     /// The model must be indexed.
     pub(super) fn add_kind_rules(&mut self) {
         let extended = self.relax_bases();
+        self.forward_to_bases();
         let mut rules = Rules { model: &self.model, embedded: &mut self.embedded };
         for (stereotype, bases) in extended {
             let set: Vec<String> =
@@ -19,6 +22,31 @@ impl Reader<'_> {
             self.model.class_ids().filter(|&class| self.model.is_data_type(class) && !self.model[class].is_abstract)
         {
             require_one_object_per_value(&mut rules, class);
+        }
+    }
+
+    /// In MagicDraw's rules `self` is the extended element. So `self.name` reads the element's, unless the
+    /// stereotype has a `name`.
+    fn forward_to_bases(&mut self) {
+        let mut forwarded: Vec<(ClassId, FeatureId, FeatureId)> = Vec::new();
+        for embedded in &self.embedded {
+            let model = &self.model;
+            let Role::Invariant(class) = embedded.role else { continue };
+            let (&[base], true) = (&bases(model, class)[..], model.metaclasses.contains_key(&class)) else { continue };
+            let read = words(&embedded.text.text)
+                .filter(|(before, _, after)| before.ends_with("self.") && !after.starts_with('('));
+            let foreign = read.filter(|(_, name, _)| model.feature_named(class, name).is_none());
+            let features = foreign.filter_map(|(_, name, _)| model.feature_named(model[base].target()?, name));
+            forwarded.extend(features.map(|feature| (class, base, feature)));
+        }
+        forwarded.sort();
+        forwarded.dedup();
+        for (owner, base, feature) in forwarded {
+            let Feature { name, shape, .. } = self.model[feature].clone();
+            let text = format!("self.{}.{}", quoted(&self.model[base].name), quoted(&name));
+            let id = self.model.features.len().into();
+            self.model.features.push(Feature { name, owner, shape, derived: true, ..Feature::default() });
+            Rules { model: &self.model, embedded: &mut self.embedded }.derive(owner, id, text);
         }
     }
 

@@ -7,11 +7,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Reader;
 use super::xmi::{Key, Uml};
-use crate::model::{
-    ClassId, EnumLiteral, Enumeration, Feature, FeatureId, Multiplicity, Shape, StateInfo, Type, Value,
-};
+use crate::model::{ClassId, EnumLiteral, Enumeration, Feature, Multiplicity, Origin, Shape, StateInfo, Type, Value};
 use crate::read::xml::Element;
-use crate::source::Diagnostic;
+use crate::source::{Diagnostic, Snippet};
 
 /// The most states of a model, those of a submachine counted for each of its uses.
 const MAX_STATES: usize = 20_000;
@@ -19,7 +17,7 @@ const MAX_STATES: usize = 20_000;
 const MAX_STATE_DEPTH: usize = 100;
 
 /// The names that the model has given out.
-struct Names {
+pub(super) struct Names {
     types: FxHashSet<String>,
     features: FxHashSet<String>,
 }
@@ -69,7 +67,7 @@ impl<'d> Reader<'d> {
         element.ancestors().find_map(|outer| self.contexts.get(&outer.key()).copied().or_else(|| self.class(outer)))
     }
 
-    pub(super) fn add_states(&mut self) {
+    pub(super) fn add_states(&mut self, documents: &[Snippet]) {
         let model = &self.model;
         let types = model.classes.iter().map(|class| &class.name).chain(model.enums.iter().map(|found| &found.name));
         let features = model.features.iter().map(|feature| feature.name.clone()).collect();
@@ -81,6 +79,7 @@ impl<'d> Reader<'d> {
                 self.diagnostics.push(error);
             }
         }
+        self.assume_states(documents, &mut names);
     }
 
     /// `open` holds the machines that enclose the regions.
@@ -106,11 +105,11 @@ impl<'d> Reader<'d> {
             if states.is_empty() {
                 continue;
             }
-            let (feature, values) = self.add_region(&states, &outer, names);
-            for (state, (name, value)) in states.into_iter().zip(values) {
-                let mut info = outer.clone();
-                info.path.push(name);
-                info.active_when.push((feature, value));
+            let labels = states.iter().map(|state| {
+                (Some(state.label()).filter(|label| !label.is_empty()).unwrap_or(state.kind().into()), state.origin())
+            });
+            let infos = self.add_region(labels.collect(), &outer, names);
+            for (state, info) in states.into_iter().zip(infos) {
                 self.states.entry(state.key()).or_default().push(self.model.states.len());
                 self.model.states.push(info.clone());
                 self.add_regions(state, &info, open, names)?;
@@ -143,20 +142,22 @@ impl<'d> Reader<'d> {
         Ok(())
     }
 
-    /// The feature of a region, and the name and the value of each of its states.
-    fn add_region(
+    /// Adds the feature of a region with states of these names, and says when each is active.
+    pub(super) fn add_region(
         &mut self,
-        states: &[Element],
+        states: Vec<(String, Origin)>,
         outer: &StateInfo,
         names: &mut Names,
-    ) -> (FeatureId, Vec<(String, Value)>) {
-        let id = self.model.enums.len().into();
-        let (mut literals, mut values, mut taken) = (Vec::new(), Vec::new(), FxHashSet::default());
-        for (position, state) in states.iter().enumerate() {
-            let label = Some(state.label()).filter(|label| !label.is_empty());
-            let name = fresh(&identifier(label.as_deref().unwrap_or(state.kind())), &mut taken);
-            values.push((label.unwrap_or_else(|| name.clone()), Value::Enum(id, position as u32)));
-            literals.push(EnumLiteral { literal: name.clone(), name, value: position as i64, origin: state.origin() });
+    ) -> Vec<StateInfo> {
+        let (id, feature) = (self.model.enums.len().into(), self.model.features.len().into());
+        let (mut literals, mut infos, mut taken) = (Vec::new(), Vec::new(), FxHashSet::default());
+        for (position, (label, origin)) in states.into_iter().enumerate() {
+            let name = fresh(&identifier(&label), &mut taken);
+            literals.push(EnumLiteral { literal: name.clone(), name, value: position as i64, origin });
+            let mut info = outer.clone();
+            info.path.push(label);
+            info.active_when.push((feature, Value::Enum(id, position as u32)));
+            infos.push(info);
         }
         let place = outer.path[1..].last().map(|state| format!("In{}", identifier(state))).unwrap_or_default();
         let class = &self.model[outer.owner];
@@ -166,7 +167,7 @@ impl<'d> Reader<'d> {
         let shape = Shape { ty: Type::Enum(id), multiplicity, never_null: true, ..Shape::default() };
         let name = fresh(&format!("activeState{place}"), &mut names.features);
         self.model.features.push(Feature { name, owner: outer.owner, shape, ..Feature::default() });
-        ((self.model.features.len() - 1).into(), values)
+        infos
     }
 }
 

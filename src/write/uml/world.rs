@@ -135,7 +135,9 @@ impl<'a> World<'a> {
             }
             _ => None,
         });
-        lines.reduce(|lines, line| format!("{lines}\n{line}"))
+        // A state is listed again under each alias.
+        let mut seen = FxHashSet::default();
+        lines.filter(|line| seen.insert(line.clone())).reduce(|lines, line| format!("{lines}\n{line}"))
     }
 
     fn add_links(&self, association: &Association, links: &mut Vec<Element>, unordered: &mut FxHashSet<FeatureId>) {
