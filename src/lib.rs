@@ -2,6 +2,7 @@
 #![allow(dead_code, unused_imports, unused_variables)]
 
 mod cli;
+mod experiment;
 mod facade;
 mod generate;
 mod job;

@@ -6,10 +6,12 @@ mod console;
 mod convert;
 mod coverage;
 mod eval;
+mod experiment;
 mod generate;
 mod init;
 mod input;
 mod measuring;
+mod plan;
 
 use std::num::NonZeroUsize;
 use std::process::ExitCode;
@@ -51,6 +53,8 @@ enum Command {
     Coverage(coverage::Args),
     Eval(eval::Args),
     Check(check::Args),
+    Plan(plan::Args),
+    Experiment(experiment::Args),
     Convert(convert::Args),
     Init(init::Args),
     Completions(completions::Args),
@@ -63,6 +67,8 @@ impl Command {
             Self::Coverage(args) => coverage::run(args, console),
             Self::Eval(args) => eval::run(args, console),
             Self::Check(args) => check::run(args, console),
+            Self::Plan(args) => plan::run(args, console),
+            Self::Experiment(args) => experiment::run(args, console),
             Self::Convert(args) => convert::run(args, console),
             Self::Init(args) => init::run(args, console),
             Self::Completions(args) => completions::run(args, console),

@@ -2,6 +2,7 @@
 
 mod aims;
 mod auto;
+mod bench;
 mod cause;
 mod knowledge;
 mod paper;
@@ -12,6 +13,7 @@ mod settings;
 mod tests;
 
 pub(crate) use crate::search::Preference;
+pub(crate) use bench::Bench;
 pub(crate) use result::{Cause, DecisionResult, Status, Test};
 pub(crate) use settings::Settings;
 pub use settings::{InvariantPolicy, Strategy};

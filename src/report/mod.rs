@@ -1,5 +1,6 @@
 //! What is told to people and machines: diagnostics and the coverage report, in each format. Knows no solver.
 
+mod columns;
 mod csv;
 mod excerpt;
 mod html;
@@ -9,6 +10,7 @@ mod text;
 mod totals;
 mod types;
 
+pub(crate) use columns::columns;
 pub(crate) use csv::{csv, csv_cell};
 pub(crate) use excerpt::render_diagnostic;
 pub(crate) use html::{Exhibit, Exhibits, html};

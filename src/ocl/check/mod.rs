@@ -15,7 +15,8 @@ mod typing;
 use std::sync::Arc;
 
 pub(super) use members::{is_navigable_backwards, way_back};
-pub(super) use type_names::{Classifier, classifiers_named, enclosing_packages};
+pub(crate) use type_names::enclosing_packages;
+pub(super) use type_names::{Classifier, classifiers_named};
 pub(super) use typing::{conforms, innermost};
 
 use super::syntax::{Node, Syntax, nonstandard};

@@ -1,0 +1,62 @@
+//! `ocl-mcdc plan`.
+
+use std::path::PathBuf;
+
+use super::measuring::number;
+use super::{Console, ModelArgs, Outcome, Verdict};
+use crate::job::config::ScalingFactor;
+use crate::mcdc::Decisions;
+use crate::search::paper;
+use crate::{job, report};
+
+/// Print each constraint's pair table, minimal set of vectors, reformulated constraints and reduced ranges
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  ocl-mcdc plan model.ecore --only 'GCS::C1'\n  ocl-mcdc plan model.ecore -o vectors.ocl"
+)]
+pub(super) struct Args {
+    #[command(flatten)]
+    model: ModelArgs,
+    /// Write the reformulated constraints to this Complete OCL document instead
+    #[arg(long, short, value_name = "FILE.ocl")]
+    output: Option<PathBuf>,
+    #[command(flatten)]
+    draws: RangeArgs,
+}
+
+#[derive(clap::Args)]
+pub(super) struct RangeArgs {
+    /// The seed of every random choice [default: 0]
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+    /// The scaling factor of range reduction [default: 1]
+    #[arg(long, value_name = "FACTOR", value_parser = number::<ScalingFactor>)]
+    scaling_factor: Option<ScalingFactor>,
+}
+
+impl RangeArgs {
+    /// The seed and the scaling factor: from the flags, or else from the project's settings.
+    pub fn resolve(&self, input: &job::Input) -> (u64, f64) {
+        let options = input.config.options();
+        let scaling_factor = self.scaling_factor.map(|factor| factor.0).or(options.scaling_factor);
+        (self.seed.unwrap_or(options.seed), scaling_factor.unwrap_or(paper::SCALING_FACTOR))
+    }
+}
+
+pub(super) fn run(args: Args, console: &Console) -> Outcome {
+    let input = args.model.load(console)?;
+    let roots = Decisions::find(input.spec(), &input.selected, false);
+    let constraints = report::counted(roots.ids().count(), "constraint");
+    if let Some(path) = args.output {
+        job::write_file(&path, job::plan_document(&input, &roots, &path).as_bytes(), &input.sources)?;
+        console.status(format_args!("wrote the vectors of {constraints} to {}", path.display()));
+        return Ok(Verdict::Passed);
+    }
+    let (seed, scaling_factor) = args.draws.resolve(&input);
+    for id in roots.ids() {
+        let text = job::plan_text(input.spec(), &roots[id], seed, scaling_factor);
+        console.print(report::printable(&text) + "\n");
+    }
+    console.status(format_args!("planned {constraints}"));
+    Ok(Verdict::Passed)
+}
