@@ -121,3 +121,25 @@ pub(crate) fn random_formula(rng: &mut ChaCha8Rng, conditions: std::ops::Range<u
         _ => formula,
     }
 }
+
+pub(crate) fn codes(diagnostics: &[Diagnostic]) -> Vec<&'static str> {
+    diagnostics.iter().map(|diagnostic| diagnostic.code).collect()
+}
+
+/// The text that a diagnostic points at.
+#[track_caller]
+pub(crate) fn underlined<'s>(sources: &'s Sources, diagnostic: &Diagnostic) -> &'s str {
+    let span = diagnostic.span.expect("the diagnostic has a place");
+    &sources.file(span.file).text[span.start as usize..span.end as usize]
+}
+
+/// A temporary folder that holds these files.
+pub(crate) fn folder(files: &[(&str, &str)]) -> tempfile::TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, content) in files {
+        let path = folder.path().join(name);
+        std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+        std::fs::write(path, content).unwrap();
+    }
+    folder
+}

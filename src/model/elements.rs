@@ -144,6 +144,8 @@ pub(crate) struct Feature {
     pub opposite: Option<FeatureId>,
     /// What OCL calls the way back along a reference that has no opposite.
     pub way_back: Option<WayBack>,
+    /// In the file, its opposite does not name it back.
+    pub is_one_sided: bool,
     /// No file can set it. With a default it is a constant.
     pub read_only: bool,
     pub is_static: bool,

@@ -1,14 +1,15 @@
 //! Follows EMF's URI fragments through an XMI document, in time that does not grow with the document.
 
-use std::cell::OnceCell;
+use std::cell::{OnceCell, RefCell};
 
 use rustc_hash::FxHashMap;
 
 use super::uri::percent_decode;
 use super::xml::{Document, Element};
+use crate::source::Span;
 
 /// The references that an element gives a feature, in an attribute or as children with an `href`.
-pub(super) fn references(element: Element<'_>, feature: &str) -> Vec<(String, crate::source::Span)> {
+pub(super) fn references(element: Element<'_>, feature: &str) -> Vec<(String, Span)> {
     let mut found = Vec::new();
     if let Some(attribute) = element.attribute(feature) {
         found.extend(split_references(&attribute.value()).map(|token| (token.to_owned(), attribute.span())));
@@ -35,18 +36,30 @@ pub(super) fn split_reference(reference: &str) -> (&str, &str) {
 /// Elements by their parent and a name.
 type Children = FxHashMap<(usize, String), Vec<usize>>;
 
+/// Elements by the values of their keys.
+type Keyed = FxHashMap<Vec<String>, usize>;
+
 pub(super) struct Navigator {
     pub document: Document,
     pub roots: Vec<usize>,
     by_id: OnceCell<FxHashMap<String, usize>>,
     by_feature: OnceCell<Children>,
     by_name: OnceCell<Children>,
+    /// For a first sibling and the names of keys.
+    by_keys: RefCell<FxHashMap<(usize, Vec<String>), Keyed>>,
 }
 
 impl Navigator {
     pub fn new(document: Document) -> Self {
         let roots = document.xmi_roots().into_iter().map(Element::index).collect();
-        Self { document, roots, by_id: OnceCell::new(), by_feature: OnceCell::new(), by_name: OnceCell::new() }
+        Self {
+            document,
+            roots,
+            by_id: OnceCell::new(),
+            by_feature: OnceCell::new(),
+            by_name: OnceCell::new(),
+            by_keys: RefCell::default(),
+        }
     }
 
     /// The fragment of a top-level object.
@@ -76,10 +89,29 @@ impl Navigator {
         };
         let named = |name: &str| children.get(&(parent, percent_decode(name).into_owned()));
         if let Some((feature, keys)) = segment.strip_suffix(']').and_then(|keyed| keyed.split_once('[')) {
-            return named(feature)?.iter().copied().find(|&child| has_keys(self.document.element(child), keys));
+            return self.with_keys(named(feature)?, keys);
         }
         let numbered = || segment.rsplit_once('.').and_then(|(name, at)| named(name)?.get(at.parse::<usize>().ok()?));
         named(segment).and_then(|all| all.first()).or_else(numbered).copied()
+    }
+
+    /// The sibling that has the values in `name='a',code='1'`.
+    fn with_keys(&self, siblings: &[usize], keys: &str) -> Option<usize> {
+        let pairs = keys.split(',').filter_map(|key| key.split_once('='));
+        let (names, wanted): (Vec<String>, Vec<String>) = pairs
+            .map(|(name, value)| {
+                let value = if value == "null" { "" } else { value.trim_matches(['\'', '"']) };
+                (name.to_owned(), key_text(&percent_decode(value)))
+            })
+            .unzip();
+        let mut indexes = self.by_keys.borrow_mut();
+        let index = indexes.entry((*siblings.first()?, names)).or_insert_with_key(|(_, names)| {
+            let values = |element: Element<'_>| {
+                names.iter().map(|name| key_text(&element.get(name).unwrap_or_default())).collect()
+            };
+            siblings.iter().rev().map(|&sibling| (values(self.document.element(sibling)), sibling)).collect()
+        });
+        index.get(&wanted).copied()
     }
 
     fn group(&self, name_of: impl Fn(Element<'_>) -> Option<String>) -> Children {
@@ -93,10 +125,7 @@ impl Navigator {
     }
 }
 
-/// Whether an element has the values in `name='a',code='1'`. One that it leaves out is taken to be the default.
-fn has_keys(element: Element<'_>, keys: &str) -> bool {
-    keys.split(',').filter_map(|key| key.split_once('=')).all(|(name, wanted)| {
-        let value = percent_decode(wanted.trim_matches(['\'', '"']));
-        element.get(name).map_or(wanted == "null" || ["0", "0.0", "false"].contains(&&*value), |own| own == value)
-    })
+/// A file leaves out a key that has its default, which a fragment spells out.
+fn key_text(value: &str) -> String {
+    if ["0", "0.0", "false"].contains(&value) { String::new() } else { value.to_owned() }
 }

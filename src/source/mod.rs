@@ -4,6 +4,8 @@ mod decode;
 mod diagnostic;
 mod files;
 mod snippet;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use diagnostic::{Diagnostic, Severity, nearest_name};
 pub(crate) use files::{FileId, SourceFile, Sources, Span, sha256};

@@ -69,6 +69,10 @@ fn slot_fault(model: &ClassModel, objects: &ObjectModel, object: ObjectId, featu
         let may_differ = declared.is_many() || declared.target().is_some() || model.is_computed(class, feature);
         return (!may_differ && *value != model.unset_value(feature)).then_some(FaultKind::ReadOnly);
     }
+    // Code outside the model computes such a value, and EMF does not save it.
+    if declared.derived && *value == model.unset_value(feature) {
+        return None;
+    }
     let is_attribute = declared.target().is_none();
     if matches!(value, Value::Invalid) || (is_attribute && !items.iter().all(|item| declared.shape.admits(model, item)))
     {

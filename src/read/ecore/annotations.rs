@@ -114,6 +114,9 @@ impl Lowering<'_> {
         for (element, declared) in elements {
             let details = ocl_details(element);
             match declared {
+                Declared::Class(class) if self.model[self.model[class].package].file.is_none() => {
+                    self.invariants(details, Role::Structural(class), None);
+                }
                 Declared::Class(class) => {
                     self.note_missing_bodies(element, &details);
                     self.invariants(details, Role::Invariant(class), Some(Role::Message(class)));
@@ -207,22 +210,28 @@ impl Lowering<'_> {
                 _ => self.ignore(&detail.key, &detail.text, "`derivation` and `initial`"),
             }
         }
+        let is_derivation = derivation.is_some();
+        if let Some(detail) = derivation.or(initial) {
+            self.give_value(element, feature, detail, is_derivation);
+        }
+    }
+
+    /// Without setting delegates, Eclipse uses the OCL of a feature only if that is marked as derived.
+    fn give_value(&mut self, element: Element<'_>, feature: FeatureId, detail: Detail, is_derivation: bool) {
+        let has_delegate = detail.is_delegated && has_setting_delegates(element);
+        if has_delegate {
+            self.close_opposite(feature);
+        }
         let declared = &self.model[feature];
-        let role = Role::Derivation(declared.owner, feature);
-        let is_stored = !declared.derived && !declared.read_only && !flag(element, "volatile", false);
-        match (derivation, initial) {
-            (Some(detail), _) if is_stored && detail.is_delegated && !has_setting_delegates(element) => {
-                let message = format!("Eclipse ignores the derivation of `{}`, and so do the tests", declared.name);
-                let warning = Diagnostic::warning("ecore::ignored_ocl", message).at(declared.origin.span);
-                self.diagnostics.push(warning.help("mark the feature as derived, transient and volatile"));
-            }
-            (None, Some(detail)) if is_stored => {
-                if detail.is_delegated && has_setting_delegates(element) {
-                    self.start_with(feature, detail.text.text.trim());
-                }
-            }
-            (Some(detail), _) | (None, Some(detail)) => self.embed(role, None, detail.text),
-            (None, None) => {}
+        let is_fixed = is_derivation || declared.read_only || flag(element, "volatile", false);
+        if declared.derived || (is_fixed && (has_delegate || !detail.is_delegated)) {
+            self.embed(Role::Derivation(declared.owner, feature), None, detail.text);
+        } else if has_delegate {
+            self.start_with(feature, detail.text.text.trim());
+        } else if is_fixed {
+            let message = format!("Eclipse ignores the OCL of `{}`, and so do the tests", declared.name);
+            let warning = Diagnostic::warning("ecore::ignored_ocl", message).at(declared.origin.span);
+            self.diagnostics.push(warning.help("mark the feature as derived"));
         }
     }
 

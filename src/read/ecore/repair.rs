@@ -1,21 +1,30 @@
 //! Diagnoses what is wrong in a model, and leaves it in a state that the rest of the program can rely on.
 
-use petgraph::graph::DiGraph;
+use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::unionfind::UnionFind;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{ECORE_URI, Lowering, is_xml_name};
-use crate::model::{ClassId, Domain, FeatureId};
-use crate::source::Diagnostic;
+use crate::model::{ClassId, ClassModel, Domain, FeatureId, Type};
+use crate::ocl::{Role, print_name, print_type, print_value};
+use crate::source::{Diagnostic, Snippet};
+
+/// The longest chain of superclasses.
+const MAX_INHERITANCE_DEPTH: usize = 1000;
 
 impl Lowering<'_> {
     pub(super) fn repair(&mut self) {
         self.cut_inheritance_cycles();
+        self.cut_deep_inheritance();
         self.derive_all_from_eobject();
         self.model.reindex();
         self.hide_namesake_classes();
-        self.hide_unnameable_features();
+        self.join_namesake_features();
+        self.note_abstract_ecore_bases();
         for feature in self.model.feature_ids() {
+            if !is_xml_name(&self.model[feature].name) {
+                self.close(feature, "ecore::bad_name", "has a name that XML does not allow, so no file can set it");
+            }
             self.check_opposite(feature);
             self.check_keys_and_bounds(feature);
         }
@@ -29,10 +38,8 @@ impl Lowering<'_> {
     /// Of the classes that inherit from each other, each keeps only those superclasses that were declared before it.
     fn cut_inheritance_cycles(&mut self) {
         let model = &mut self.model;
-        let edges =
-            model.class_ids().flat_map(|class| model[class].supers.iter().map(move |parent| (class.0, parent.0)));
         let mut knots = UnionFind::new(model.classes.len());
-        for component in petgraph::algo::kosaraju_scc(&DiGraph::<(), ()>::from_edges(edges)) {
+        for component in inheritance_components(model) {
             component.iter().for_each(|node| _ = knots.union(component[0].index(), node.index()));
         }
         for class in model.class_ids() {
@@ -43,6 +50,20 @@ impl Lowering<'_> {
                 let message = format!("`{name}` inherits from itself, through its superclass `{parent}`");
                 let error = Diagnostic::error("ecore::inheritance_cycle", message).at(model[class].origin.span);
                 self.diagnostics.push(error.label(format!("read as if it did not extend `{parent}`")));
+            }
+        }
+    }
+
+    fn cut_deep_inheritance(&mut self) {
+        let mut depths = vec![0; self.model.classes.len()];
+        for index in inheritance_components(&self.model).into_iter().flatten().map(NodeIndex::index) {
+            let class = &mut self.model.classes[index];
+            depths[index] = class.supers.iter().map(|parent| depths[parent.index()] + 1).max().unwrap_or(0);
+            if depths[index] > MAX_INHERITANCE_DEPTH {
+                (depths[index], class.supers) = (0, Vec::new());
+                let message = format!("`{}` inherits deeper than the limit of {MAX_INHERITANCE_DEPTH}", class.name);
+                let error = Diagnostic::error("ecore::inheritance_too_deep", message).at(class.origin.span);
+                self.diagnostics.push(error.label("read as if it had no superclass"));
             }
         }
     }
@@ -73,26 +94,81 @@ impl Lowering<'_> {
         }
     }
 
-    /// A file names a feature by its name alone, and EMF finds the first.
-    fn hide_unnameable_features(&mut self) {
-        let model = &self.model;
-        let mut by_name: FxHashMap<&str, Vec<FeatureId>> = FxHashMap::default();
-        model.feature_ids().for_each(|feature| by_name.entry(&model[feature].name).or_default().push(feature));
-        let fault_of = |feature: FeatureId| {
-            let (name, owner) = (model[feature].name.as_str(), model[feature].owner);
-            let hides = |&&other: &&FeatureId| match model[other].owner {
-                same if same == owner => other < feature,
-                ancestor => model.conforms(owner, ancestor),
-            };
-            match by_name[name].iter().find(hides) {
-                Some(&first) => Some(format!("has the name of `{}`", model.feature_title(first))),
-                None => (!is_xml_name(name)).then(|| "has a name that XML does not allow".to_owned()),
+    /// A file names a feature by its name alone, so of namesakes in a class it can set only the first.
+    fn join_namesake_features(&mut self) {
+        let mut classes: Vec<ClassId> = self.model.class_ids().collect();
+        classes.sort_by_key(|&class| self.model.lineage(class).len());
+        let mut joined: FxHashMap<FeatureId, Vec<ClassId>> = FxHashMap::default();
+        for class in classes {
+            let model = &self.model;
+            let mut firsts: FxHashMap<&str, FeatureId> = FxHashMap::default();
+            let with_first = |&feature: &FeatureId| (feature, *firsts.entry(&model[feature].name).or_insert(feature));
+            let namesakes: Vec<_> =
+                model.all_features(class).iter().map(with_first).filter(|(own, first)| own != first).collect();
+            for (feature, first) in namesakes {
+                let contexts = joined.entry(feature).or_default();
+                if !contexts.iter().any(|&context| self.model.conforms(class, context)) {
+                    contexts.push(class);
+                    self.join_namesake(class, feature, first);
+                }
+            }
+        }
+    }
+
+    fn join_namesake(&mut self, class: ClassId, feature: FeatureId, first: FeatureId) {
+        let (model, declared) = (&self.model, &self.model[feature]);
+        let clash = format!("has the name of `{}`, so in `{}`", model.feature_title(first), model[class].name);
+        let (owner, first_owner) = (declared.owner, model[first].owner);
+        let is_plain = declared.opposite.is_none() && !declared.derived;
+        let shared = || {
+            format!("self.oclAsType({}).{}", print_type(model, &Type::Class(first_owner)), print_name(&declared.name))
+        };
+        let outcome = match print_value(model, &model.unset_value(feature)) {
+            _ if !is_plain || owner == first_owner => None,
+            Some(unset) if !model.conforms(owner, first_owner) => Some((unset.text, "it stays unset")),
+            _ => {
+                (declared.shape.ocl_type() == model[first].shape.ocl_type()).then(|| (shared(), "both have one value"))
             }
         };
-        let faults: Vec<_> = model.feature_ids().filter_map(|feature| Some((feature, fault_of(feature)?))).collect();
-        for (feature, fault) in faults {
-            self.model.features[feature.index()].shape.domain = Domain::Unwritable;
-            self.warn(feature, "ecore::bad_name", &format!("{fault}, so no file can set it"));
+        match outcome {
+            Some((derivation, effect)) => {
+                self.embed(Role::Derivation(class, feature), None, Snippet::synthetic(derivation));
+                self.warn(feature, "ecore::bad_name", &format!("{clash} {effect}"));
+            }
+            None => self.close(feature, "ecore::bad_name", &format!("{clash} no file can set it")),
+        }
+    }
+
+    fn close(&mut self, feature: FeatureId, code: &'static str, fault: &str) {
+        self.model.features[feature.index()].shape.domain = Domain::Unwritable;
+        self.warn(feature, code, fault);
+    }
+
+    /// EMF cannot add to a feature that has a setting delegate, so it refuses every link by the opposite end.
+    pub(super) fn close_opposite(&mut self, delegated: FeatureId) {
+        let is_stored = |&back: &FeatureId| !self.model[back].derived && !self.model[back].read_only;
+        if let Some(back) = self.model[delegated].opposite.filter(is_stored) {
+            let fault = format!(
+                "has an opposite with OCL, `{}`, so EMF loads no value of it",
+                self.model.feature_title(delegated)
+            );
+            self.close(back, "ecore::bad_opposite", &fault);
+        }
+    }
+
+    /// To make an object, EMF with no generated code asks for one of the first built-in superclass.
+    fn note_abstract_ecore_bases(&mut self) {
+        let model = &self.model;
+        let is_built_in = |&class: &ClassId| model[model[class].package].file.is_none();
+        for class in model.class_ids().filter(|class| !is_built_in(class)) {
+            let Some(&base) = model[class].supers.first().filter(|&base| is_built_in(base) && model[*base].is_abstract)
+            else {
+                continue;
+            };
+            let message = format!("`{}` extends Ecore's abstract `{}`", model[class].name, model[base].name);
+            let note = Diagnostic::note("ecore::needs_generated_code", message).at(model[class].origin.span);
+            self.diagnostics
+                .push(note.help("Eclipse opens a test with such an object only if the model's code is installed"));
         }
     }
 
@@ -114,9 +190,8 @@ impl Lowering<'_> {
             return self.join(feature, back);
         };
         let fault = format!("has the opposite `{}`, which {fault}; no test links by it", model.feature_title(back));
-        self.warn(feature, "ecore::bad_opposite", &fault);
-        let declared = &mut self.model.features[feature.index()];
-        (declared.opposite, declared.shape.domain) = (None, Domain::Unwritable);
+        self.close(feature, "ecore::bad_opposite", &fault);
+        self.model.features[feature.index()].opposite = None;
         let other = &mut self.model.features[back.index()];
         if other.opposite == Some(feature) {
             (other.opposite, other.shape.domain) = (None, Domain::Unwritable);
@@ -125,6 +200,7 @@ impl Lowering<'_> {
 
     fn join(&mut self, feature: FeatureId, back: FeatureId) {
         if self.model.features[back.index()].opposite.replace(feature).is_none() {
+            self.model.features[feature.index()].is_one_sided = true;
             let fault =
                 format!("is not named by its opposite `{}`, but is read as if it were", self.model.feature_title(back));
             self.warn(feature, "ecore::bad_opposite", &fault);
@@ -144,4 +220,10 @@ impl Lowering<'_> {
             self.warn(feature, "ecore::bad_bounds", "has a lower bound above its upper bound, so no object is valid");
         }
     }
+}
+
+/// The groups of classes that inherit from each other, each after those that it inherits from.
+fn inheritance_components(model: &ClassModel) -> Vec<Vec<NodeIndex>> {
+    let edges = model.class_ids().flat_map(|class| model[class].supers.iter().map(move |parent| (class.0, parent.0)));
+    petgraph::algo::kosaraju_scc(&DiGraph::<(), ()>::from_edges(edges))
 }

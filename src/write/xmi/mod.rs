@@ -160,7 +160,7 @@ impl Writer<'_> {
         let is_alone = |target: ObjectId| {
             declared.opposite.filter(|&back| !model[back].transient).is_some_and(|back| {
                 let is_own_partner = target == object && !declared.is_many() && !model[back].is_many();
-                is_own_partner || !self.is_written(objects.class_of(target), back)
+                is_own_partner || declared.is_one_sided || !self.is_written(objects.class_of(target), back)
             })
         };
         let repeats_itself = targets().filter(|&target| target == object).nth(1).is_some();
