@@ -19,6 +19,7 @@ pub(crate) struct ClassModel {
     pub metaclasses: std::collections::BTreeMap<ClassId, String>,
     pub states: Vec<StateInfo>,
     pub lowered_ocl: LoweredOcl,
+    pub scripts: Scripts,
     tables: Vec<ClassTable>,
     /// A feature has the same slot in every class that inherits it.
     slots: Vec<u32>,

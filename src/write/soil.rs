@@ -11,8 +11,14 @@ use crate::model::*;
 use crate::ocl::{Dialect, literal_in};
 use crate::read::HIDDEN_COMMAND;
 
-/// The name of each object, by id: its class and a number. A removed object has one too.
-pub(crate) fn object_names(model: &ClassModel, objects: &ObjectModel) -> Vec<String> {
+pub(crate) struct Script {
+    pub text: String,
+    /// What each object is called once the script has run, by id.
+    pub names: Vec<String>,
+}
+
+/// The class of each object and a number. Removed objects count, so that two states of a test agree.
+fn object_names(model: &ClassModel, objects: &ObjectModel) -> Vec<String> {
     let mut counts = vec![0; model.classes.len()];
     let mut names = Names::default();
     let name = |object: usize| {
@@ -24,8 +30,10 @@ pub(crate) fn object_names(model: &ClassModel, objects: &ObjectModel) -> Vec<Str
 }
 
 /// `model` is in the terms of USE. The error says what a script cannot hold.
-pub(crate) fn to_text(model: &ClassModel, objects: &ObjectModel) -> Result<String, String> {
-    let mut writer = Writer { model, objects, names: object_names(model, objects), lines: Vec::new() };
+pub(crate) fn script(model: &ClassModel, objects: &ObjectModel, title: &str) -> Result<Script, String> {
+    let lines = vec![format!("-- {title}")];
+    let mut writer =
+        Writer { model, objects, names: object_names(model, objects), lines, inserted: FxHashMap::default() };
     let is_link = |object: &ObjectId| model.association_of_links(objects.class_of(*object)).is_some();
     for object in objects.ids().filter(|object| !is_link(object)) {
         writer.lines.push(format!(
@@ -40,7 +48,8 @@ pub(crate) fn to_text(model: &ClassModel, objects: &ObjectModel) -> Result<Strin
     order.iter().try_for_each(|&position| writer.link(&links[position]))?;
     objects.ids().try_for_each(|object| writer.attributes(object))?;
     writer.restore_order(&links, &order)?;
-    Ok(writer.lines.iter().map(|line| format!("{line}\n")).collect())
+    (0..objects.id_limit()).filter(|&id| !objects.is_alive(id.into())).for_each(|id| writer.names[id].clear());
+    Ok(Script { text: writer.lines.join("\n") + "\n", names: writer.names })
 }
 
 /// A stored reference of one object, and a target in it.
@@ -66,6 +75,8 @@ struct Writer<'a> {
     objects: &'a ObjectModel,
     names: Vec<String>,
     lines: Vec<String>,
+    /// How many links of each class have been inserted. Running the script numbers them in that order.
+    inserted: FxHashMap<ClassId, usize>,
 }
 
 impl<'a> Writer<'a> {
@@ -176,6 +187,10 @@ impl<'a> Writer<'a> {
             participants.push(if keys.is_empty() { name.clone() } else { format!("{name} {{{}}}", keys.join(", ")) });
         }
         let participants = participants.join(", ");
+        if let Some((object, class)) = link.object.zip(association.link_class).filter(|_| !association.is_class) {
+            let number = self.inserted.entry(class).and_modify(|number| *number += 1).or_insert(1);
+            self.names[object.index()] = format!("{}{number}", model[class].name);
+        }
         self.lines.push(match link.object.map(|object| (&self.names[object.index()], self.objects.class_of(object))) {
             Some((name, class)) if association.is_class => {
                 format!("!create {name} : {} between ({participants})", model[class].name)
@@ -191,7 +206,8 @@ impl<'a> Writer<'a> {
             let is_state = model.states.iter().any(|state| state.active_when.iter().any(|(own, _)| *own == feature));
             let is_unset = *objects.get(model, object, feature) == model.unset_value(feature);
             // In USE a collection that nothing sets is undefined, not empty.
-            if (!is_unset || model[feature].is_many()) && model.end_of(feature).is_none() {
+            let starts_otherwise = model[feature].is_many() || model.scripts.initial_value(feature).is_some();
+            if (!is_unset || starts_otherwise) && model.end_of(feature).is_none() {
                 self.assign(if is_state { HIDDEN_COMMAND } else { "!" }, object, feature)?;
             }
         }

@@ -1,6 +1,7 @@
 //! The formats of test files. `read::read_instance` reads each of them back.
 
 mod json;
+mod soil;
 mod xmi;
 
 use std::path::Path;
@@ -14,6 +15,7 @@ use super::world::Fragments;
 use crate::model::ObjectModel;
 use crate::read::Notation;
 use crate::source::Diagnostic;
+use crate::write::class_model::{self, Losses};
 
 /// The format of the test files.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema, clap::ValueEnum)]
@@ -22,6 +24,8 @@ use crate::source::Diagnostic;
 pub enum Format {
     /// Instances of an Ecore model, which Eclipse opens.
     Xmi,
+    /// Scripts that build a state in USE.
+    Soil,
     /// Plain objects and values, for test harnesses.
     Json,
 }
@@ -30,7 +34,8 @@ impl Format {
     /// The format that goes with a notation.
     pub(super) fn of(notation: Notation) -> Self {
         match notation {
-            Notation::Ecore | Notation::Uml | Notation::Use => Self::Xmi,
+            Notation::Ecore | Notation::Uml => Self::Xmi,
+            Notation::Use => Self::Soil,
         }
     }
 
@@ -38,6 +43,7 @@ impl Format {
     pub(super) fn codec<'a>(self, input: &'a Input, folder: &Path) -> Result<Box<dyn Codec + 'a>, Diagnostic> {
         Ok(match self {
             Self::Xmi => Box::new(xmi::Xmi::new(input, folder)),
+            Self::Soil => Box::new(soil::Soil(input)),
             Self::Json => Box::new(json::Json(&input.spec().model)),
         })
     }
@@ -64,4 +70,25 @@ pub(super) trait Codec: Sync {
     fn shared_files(&self, _diagnostics: &mut Vec<Diagnostic>) -> Vec<OutputFile> {
         Vec::new()
     }
+}
+
+/// The model in the notation that the tests need, unless that is its own.
+fn class_model_file(
+    input: &Input,
+    notation: Notation,
+    path: &str,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Vec<OutputFile> {
+    if input.loaded.notation == notation {
+        return Vec::new();
+    }
+    let mut losses = Losses::default();
+    let written = class_model::to_bytes(input.spec(), input.loaded.notation, notation, &mut losses);
+    if losses.any_lost() {
+        let note = Diagnostic::note("convert::left_out", format!("`{path}` cannot say all that the model does"));
+        diagnostics.push(note.help("`convert` names what is left out"));
+    }
+    let unwritable = |reason| Diagnostic::error("convert::unwritable", format!("cannot write `{path}`: {reason}"));
+    let bytes = written.map_err(|reason| diagnostics.push(unwritable(reason)));
+    bytes.into_iter().map(|bytes| OutputFile { path: path.to_owned(), bytes }).collect()
 }

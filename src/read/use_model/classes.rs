@@ -228,12 +228,16 @@ impl<'a> Builder<'a> {
         self.model.features.push(Feature { name, owner, shape, derived, default, origin, ..Feature::default() });
     }
 
+    /// A literal is a default. Any other expression is evaluated when a script creates an object.
     fn initial_value(&mut self, initial: Piece, shape: &Shape) -> Option<Value> {
         let is_blank = ["null", "Undefined"].contains(&initial.text) || initial.text.ends_with("{}");
         let value = self.literal(initial.text, &shape.ocl_type());
         if value.is_none() && !is_blank {
-            let note = Diagnostic::note("use::initial_value", "this initial value is no literal, and is skipped");
-            self.diagnostics.push(note.at(initial.span));
+            self.model.scripts.initial_values.push((
+                self.model.features.len().into(),
+                initial.text.to_owned(),
+                initial.span,
+            ));
         }
         value
     }
@@ -261,9 +265,10 @@ impl<'a> Builder<'a> {
         if let Some(body) = declared.body {
             self.embed(Role::Body(self.model.operations.len().into()), None, body.snippet());
         }
-        if let Some(begin) = declared.statements {
+        if let Some(block) = declared.statements {
+            self.model.scripts.bodies.push((self.model.operations.len().into(), block.text.to_owned(), block.span));
             let message = format!("the imperative body of `{}::{}` is skipped", self.model[owner].name, name.text);
-            let note = Diagnostic::note("use::imperative_body", message).at(begin.span);
+            let note = Diagnostic::note("use::imperative_body", message).at(name.span);
             self.diagnostics.push(note.help("its preconditions and postconditions are tested all the same"));
         }
         let (parameters, result) = (self.parameters(parameters), result.as_ref().map(|result| self.shape(result)));

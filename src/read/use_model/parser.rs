@@ -250,7 +250,8 @@ impl<'a> Parser<'a> {
 
     /// OCL's `if` closes with `endif`, and every statement that opens a block with `end`.
     fn skip_block(&mut self) -> Parsed<Piece<'a>> {
-        let begin = self.cursor.advance();
+        let start = self.cursor.position;
+        self.cursor.advance();
         let mut depth = 1;
         while depth > 0 {
             if self.cursor.at_end()
@@ -265,7 +266,7 @@ impl<'a> Parser<'a> {
                 _ => {}
             }
         }
-        Ok(begin)
+        Ok(self.cursor.since(start))
     }
 
     /// What stands between `inv`, `pre` or `post` and the expression.

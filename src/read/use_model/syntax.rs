@@ -104,7 +104,7 @@ pub(super) struct Signature<'a> {
 pub(super) struct Operation<'a> {
     pub signature: Signature<'a>,
     pub body: Option<Piece<'a>>,
-    /// The `begin` of an imperative body.
+    /// An imperative body, from `begin` to `end`.
     pub statements: Option<Piece<'a>>,
 }
 

@@ -25,6 +25,10 @@ impl Losses {
         }
     }
 
+    pub fn any_lost(&self) -> bool {
+        self.0.iter().any(|(severity, ..)| *severity == Severity::Warning)
+    }
+
     /// Notes first, then warnings.
     pub fn into_diagnostics(mut self) -> Vec<Diagnostic> {
         self.0.sort_by_key(|(severity, ..)| *severity);
