@@ -8,7 +8,7 @@ use crate::read::uri::has_extension;
 use crate::read::{self, Notation, Request};
 use crate::source::{Diagnostic, Severity, Sources};
 use crate::write::class_model::{self, Losses};
-const PAPYRUS_FILES: [(&str, &str); 0] = [];
+use crate::write::uml::PAPYRUS_FILES;
 
 const EXTENSIONS: [(&str, Notation); 3] = [("ecore", Notation::Ecore), ("uml", Notation::Uml), ("use", Notation::Use)];
 

@@ -6,6 +6,9 @@ use crate::model::{ClassModel, FeatureId, PackageId, Type};
 /// The namespaces that EMF knows without a file.
 const REGISTERED: [&str; 2] = ["http://www.eclipse.org/emf/2002/Ecore", "http://www.eclipse.org/emf/2003/XMLType"];
 
+/// Eclipse OCL loses its own type if a model has one of the same name.
+const OCL_TYPES: [&str; 4] = ["Boolean", "Integer", "Real", "String"];
+
 /// XMI gives these attributes a meaning of its own.
 const XMI_ATTRIBUTES: [&str; 2] = ["href", "xmlns"];
 
@@ -72,7 +75,8 @@ impl ClassModel {
         let enums = self.enums.iter_mut().map(|enumeration| (enumeration.package, &mut enumeration.name));
         let data_types = self.data_types.iter_mut().map(|data_type| (data_type.package, &mut data_type.name));
         for (package, name) in classes.chain(enums).chain(data_types) {
-            *name = names[package.index()].claim(ecore_name(name));
+            let suffix = if OCL_TYPES.contains(&name.as_str()) { "Type" } else { "" };
+            *name = names[package.index()].claim(ecore_name(name) + suffix);
         }
         names
     }
@@ -83,6 +87,7 @@ impl ClassModel {
         let is_derived = |feature: FeatureId| original.is_computed(original[feature].owner, feature);
         let feature = &mut self.features[id.index()];
         feature.opposite = declared.opposite.filter(|&back| !is_derived(back) && !is_derived(id));
+        feature.shape.multiplicity.unique |= feature.opposite.is_some() || feature.containment;
         // No file can set these to nothing, once they have a default.
         let may_be_none =
             declared.is_many() || matches!(declared.shape.ty, Type::Enum(_)) && declared.shape.admits_null();

@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::model::{ClassId, ClassModel, FeatureId};
+use crate::model::{ClassId, ClassModel, FeatureId, Type};
 
 /// The words that USE's grammars of models, OCL and scripts do not take as names.
 const USE_KEYWORDS: &str = "\
@@ -80,8 +80,13 @@ impl ClassModel {
             holders.entry(name.clone()).or_default().extend(heirs);
             self.features[feature.index()].name = name;
         }
+        let mut signatures = FxHashSet::default();
         for operation in &mut self.operations {
-            operation.name = legal(&operation.name);
+            let types: Vec<Type> = operation.parameters.iter().map(|parameter| parameter.shape.ty.clone()).collect();
+            let signature = |name: &str| (operation.owner, name.to_owned(), types.clone());
+            let name = first_free(legal(&operation.name), |name| signatures.contains(&signature(name)));
+            signatures.insert(signature(&name));
+            operation.name = name;
             let mut names = Names::reserving(["self"]);
             operation.parameters.iter_mut().for_each(|parameter| parameter.name = names.claim(legal(&parameter.name)));
         }

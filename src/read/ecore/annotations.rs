@@ -9,6 +9,7 @@ use crate::read::literal;
 use crate::read::xml::Element;
 use crate::source::{Diagnostic, Snippet};
 
+pub(crate) const EMOF: &str = "http://schema.omg.org/spec/MOF/2.0/emof.xml";
 const DELEGATE_SOURCE: &str = "http://www.eclipse.org/emf/2002/Ecore/OCL";
 
 /// One `details` entry with OCL in it.
@@ -42,7 +43,6 @@ pub(super) fn plain_details(owner: Element<'_>, source: &str) -> Vec<(String, St
 
 /// The role that an annotation gives to the missing opposite of a reference, in either of its two forms.
 pub(super) fn way_back(reference: Element<'_>) -> Option<WayBack> {
-    const EMOF: &str = "http://schema.omg.org/spec/MOF/2.0/emof.xml";
     let mut details = plain_details(reference, EMOF);
     details.extend(plain_details(reference, &format!("{EMOF}#Property.oppositeRoleName")));
     let value = |keys: [&str; 2]| details.iter().find(|(key, _)| keys.contains(&key.as_str())).map(|(_, value)| value);

@@ -20,6 +20,7 @@ use super::xml::{Document, Element};
 use crate::model::{ClassId, ClassModel, DataTypeId, EnumId, FeatureId, OperationId, PackageId};
 use crate::ocl::Embedded;
 use crate::source::{Diagnostic, FileId, Snippet, Sources};
+pub(crate) use annotations::EMOF;
 use files::Files;
 pub(crate) use types::{ECORE_URI, XML_TYPE_URI};
 

@@ -2,7 +2,7 @@
 
 use super::classes::{Builder, is_constructor};
 use super::syntax::{self, Constraint, ConstraintKind, Piece, Signature};
-use crate::model::{ClassId, OperationId};
+use crate::model::{ClassId, ClassModel, OperationId};
 use crate::ocl::Role;
 
 impl Builder<'_> {
@@ -58,7 +58,7 @@ impl Builder<'_> {
             let names = declared.parameters.iter().map(|parameter| parameter.name.as_str());
             Some(declared.owner) == class && names.eq(signature.parameters.iter().map(|parameter| parameter.name.text))
         };
-        match class.and_then(|class| self.operations_named(class, signature.name.text).find(is_same)) {
+        match class.and_then(|class| operations_named(&self.model, class, signature.name.text).find(is_same)) {
             Some(operation) if is_post => self.embed(Role::Postcondition(operation), name, constraint.body.snippet()),
             Some(operation) => self.embed(Role::Precondition(operation), name, constraint.body.snippet()),
             None => {
@@ -68,13 +68,16 @@ impl Builder<'_> {
             }
         }
     }
+}
 
-    /// Those of the class itself come first.
-    pub fn operations_named(&self, class: ClassId, name: &str) -> impl Iterator<Item = OperationId> + use<> {
-        let model = &self.model;
-        let mut found = model.all_operations(class).to_vec();
-        found.retain(|&operation| model[operation].name == name);
-        found.sort_by_key(|&operation| model.lineage(class).iter().position(|&owner| owner == model[operation].owner));
-        found.into_iter()
-    }
+/// Those of the class itself come first.
+pub(super) fn operations_named(
+    model: &ClassModel,
+    class: ClassId,
+    name: &str,
+) -> impl Iterator<Item = OperationId> + use<> {
+    let mut found = model.all_operations(class).to_vec();
+    found.retain(|&operation| model[operation].name == name);
+    found.sort_by_key(|&operation| model.lineage(class).iter().position(|&owner| owner == model[operation].owner));
+    found.into_iter()
 }

@@ -1,6 +1,7 @@
 //! Builds protocol state machines. The active state is an attribute, of an enumeration of the states.
 
 use super::classes::{Builder, origin};
+use super::constraints::operations_named;
 use super::syntax::{Machine, Piece, Transition};
 use crate::model::{ClassId, Feature, Multiplicity, Shape, StateInfo, Type, Value, default_role};
 use crate::ocl::Role;
@@ -56,7 +57,7 @@ impl Builder<'_> {
             self.diagnostics.push(error.suggest(unknown.text, states.clone()));
         }
         let operation = transition.operation.and_then(|name| {
-            let found = self.operations_named(owner, name.text).next();
+            let found = operations_named(&self.model, owner, name.text).next();
             let message = format!("class `{}` has no operation `{}`", self.model[owner].name, name.text);
             let error = Diagnostic::error("use::unknown_operation", message).at(name.span);
             self.diagnostics.extend(found.is_none().then_some(error));

@@ -21,7 +21,7 @@ use crate::model::ClassModel;
 use crate::ocl::Embedded;
 use crate::source::{Diagnostic, FileId, Severity, Sources};
 use classes::Builder;
-use syntax::{Model, Piece};
+use syntax::{Machine, Model, Piece};
 
 /// `None` if the file declares no class because it is no USE model.
 pub(crate) fn read(
@@ -61,12 +61,8 @@ pub(super) fn extras(text: &str, file: FileId) -> Vec<Extra> {
     let model = parser::parse(Piece::whole(text, file), &mut Vec::new());
     let mut found: Vec<Extra> = model.annotations.iter().map(|known| (ANNOTATIONS.into(), known.text.into())).collect();
     for class in &model.classes {
-        let mut add =
-            |what: &str, member: Piece| found.push((what.into(), format!("{}::{}", class.name.text, member.text)));
-        for operation in class.operations.iter().filter(|operation| operation.statements.is_some()) {
-            add("imperative bodies are left out", operation.signature.name);
-        }
-        class.machines.iter().for_each(|machine| add(STATE_MACHINES, machine.name));
+        let title = |machine: &Machine| format!("{}::{}", class.name.text, machine.name.text);
+        found.extend(class.machines.iter().map(|machine| (STATE_MACHINES.into(), title(machine))));
         found.extend(class.is_data_type.then(|| (VALUE_TYPES.into(), class.name.text.into())));
     }
     found

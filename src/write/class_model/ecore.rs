@@ -8,10 +8,18 @@ use super::outline::{Method, Outline, Rule};
 use super::primitives::primitive;
 use super::rewrite::is_nested;
 use crate::model::*;
-use crate::read::ecore::ECORE_URI;
+use crate::read::ecore::{ECORE_URI, EMOF};
 use crate::write::xmi::spell;
 
 const PIVOT: &str = "http://www.eclipse.org/emf/2002/Ecore/OCL/Pivot";
+const GEN_MODEL: &str = "http://www.eclipse.org/emf/2002/GenModel";
+const ACCESSORS: [(&str, &str); 5] = [
+    ("get", "suppressedGetVisibility"),
+    ("is", "suppressedGetVisibility"),
+    ("set", "suppressedSetVisibility"),
+    ("isSet", "suppressedIsSetVisibility"),
+    ("unset", "suppressedUnsetVisibility"),
+];
 
 pub(super) fn write(outline: &Outline, losses: &mut Losses) -> Element {
     let model = outline.model();
@@ -116,7 +124,12 @@ impl Writer<'_> {
     }
 
     fn feature_reference(&self, feature: FeatureId) -> String {
-        format!("{}/{}", self.class_reference(self.model[feature].owner), self.model[feature].name)
+        let Feature { owner, name, .. } = &self.model[feature];
+        // Operations come first among the members that share a name.
+        match self.outline.members[owner.index()].methods.iter().filter(|own| own.signature.name == *name).count() {
+            0 => format!("{}/{name}", self.class_reference(*owner)),
+            earlier => format!("{}/{name}.{earlier}", self.class_reference(*owner)),
+        }
     }
 
     fn class(&self, class: ClassId) -> Element {
@@ -197,7 +210,12 @@ impl Writer<'_> {
         let default = feature.default.clone().or_else(|| self.implied_default(id)).filter(|_| ocl.is_none());
         let default = default.filter(|value| !feature.is_many() && !value.is_undefined() && feature.target().is_none());
         let facing_transient = feature.opposite.is_some_and(|back| model[back].transient != feature.transient);
-        let keys: Vec<String> = feature.keys.iter().map(|&key| self.feature_reference(key)).collect();
+        let keys: Vec<String> = feature
+            .keys
+            .iter()
+            .filter(|&&key| model[key].target().is_none())
+            .map(|&key| self.feature_reference(key))
+            .collect();
         self.typed(element("eStructuralFeatures").with("xsi:type", kind).with("name", &feature.name), &feature.shape)
             .with_if(is_derived || has_no_value, "changeable", "false")
             .with_if(is_derived, "volatile", "true")
@@ -211,6 +229,27 @@ impl Writer<'_> {
             .with_some("eOpposite", feature.opposite.map(|back| self.feature_reference(back)))
             .with_if(!keys.is_empty(), "eKeys", keys.join(" "))
             .holding(annotation(PIVOT, key.zip(ocl)))
+            .holding(annotation(GEN_MODEL, self.suppressed_accessors(feature)))
+            .holding(annotation(
+                EMOF,
+                feature.way_back.iter().flat_map(|role| {
+                    [
+                        ("Property.oppositeRoleName", role.name.as_str()),
+                        ("Property.oppositeUpper", if role.is_many { "-1" } else { "1" }),
+                    ]
+                }),
+            ))
+    }
+
+    /// EMF refuses an operation that is called like a feature's accessor, unless it need not generate that.
+    fn suppressed_accessors(&self, feature: &Feature) -> Vec<(&'static str, &'static str)> {
+        let methods = || self.outline.members[feature.owner.index()].methods.iter();
+        let is_declared = |prefix: &str| {
+            methods().any(|own| {
+                own.signature.name.strip_prefix(prefix).is_some_and(|rest| rest.eq_ignore_ascii_case(&feature.name))
+            })
+        };
+        ACCESSORS.into_iter().filter(|(prefix, _)| is_declared(prefix)).map(|(_, key)| (key, "true")).collect()
     }
 
     /// A feature that is never null may have a type that can be.

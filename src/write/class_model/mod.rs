@@ -40,6 +40,13 @@ pub(crate) fn to_bytes(
             losses.rewrite("data types are replaced by the primitive types that they stand for", &data_type.name);
         }
     }
+    for (feature, ..) in &spec.model.scripts.initial_values {
+        losses.lose("initial values that are no literals are left out", spec.model.feature_title(*feature));
+    }
+    for declared in spec.model.scripts.bodies.iter().map(|(operation, ..)| &spec.model[*operation]) {
+        losses
+            .lose("imperative bodies are left out", format!("{}::{}", spec.model[declared.owner].name, declared.name));
+    }
     note_renamings(&spec.model, &model, target, losses);
     for feature in model.feature_ids().filter(|&id| model[id].default.is_none() && spec.model[id].default.is_some()) {
         losses.lose(

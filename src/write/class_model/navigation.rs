@@ -1,7 +1,7 @@
 //! Navigation that UML and USE write in terms of associations.
 
 use super::rewrite::{Rewriter, Scope, pre};
-use crate::model::{AssociationEnd, FeatureId, OperationId, default_role};
+use crate::model::{AssociationEnd, FeatureId, OperationId, Type, default_role};
 use crate::ocl::{Expr, ExprKind, Printed};
 use crate::read::Notation;
 
@@ -10,11 +10,13 @@ impl Rewriter<'_> {
         let (source, member, at_pre) = match &expr.kind {
             _ if self.notation == Notation::Ecore => return None,
             ExprKind::Opposite { source, feature, at_pre } => {
-                let found = self.holders(scope, expr, source, *feature, pre(*at_pre))?;
-                return Some(Printed::primary(if expr.ty.is_collection() {
-                    format!("{found}->asBag()")
-                } else {
-                    found
+                let found = self.holders(scope, expr, source, *feature, pre(*at_pre));
+                return Some(Printed::primary(match expr.ty.is_collection() {
+                    true => format!("{found}->asBag()"),
+                    false if self.model()[*feature].containment => found,
+                    false => format!(
+                        "(let found_ = {found}->asSequence() in if found_->isEmpty() then null else found_->first() endif)"
+                    ),
                 }));
             }
             ExprKind::Property { source, feature, at_pre } => (&**source, self.links_by_role(*feature)?, at_pre),
@@ -31,15 +33,14 @@ impl Rewriter<'_> {
     }
 
     /// The objects whose one-way reference holds the source.
-    fn holders(&self, scope: Scope, expr: &Expr, source: &Expr, feature: FeatureId, pre: &str) -> Option<String> {
+    fn holders(&self, scope: Scope, expr: &Expr, source: &Expr, feature: FeatureId, pre: &str) -> String {
         let (model, source) = (self.model(), self.operand(scope, source));
         if let Some((association, _)) = model.end_of(feature) {
-            return Some(format!("{source}.{}{pre}", self.role(&association.ends[0])));
+            return format!("{source}.{}{pre}", self.role(&association.ends[0]));
         }
-        let (class, name) = (&model[model[feature].owner].name, &model[feature].name);
+        let (class, name) = (self.type_name(&Type::Class(model[feature].owner)), self.member(&model[feature].name));
         let holder = format!("a{}_", expr.id.index());
-        let found = format!("{class}.allInstances{pre}()->select({holder} | {holder}.{name}{pre}->includes({source}))");
-        (self.notation == Notation::Use).then_some(found)
+        format!("{class}.allInstances{pre}()->select({holder} | {holder}.{name}{pre}->includes({source}))")
     }
 
     /// Where an object can stand at two ends, OCL names the far role, and USE the near one.

@@ -12,7 +12,9 @@ const MAX_INLINING: usize = 4;
 
 pub(super) struct Rewriter<'a> {
     source: &'a Spec,
-    /// The source's OCL over the model as it is written.
+    /// The model as it is written.
+    model: ClassModel,
+    /// What a reader of the target knows, for trying the author's text on it.
     target: Spec,
     pub(super) notation: Notation,
     /// What the expression that is being printed has, and the target lacks.
@@ -32,12 +34,16 @@ pub(super) struct Scope<'a> {
 impl<'a> Rewriter<'a> {
     pub fn new(source: &'a Spec, model: ClassModel, notation: Notation) -> Self {
         let mut target = source.clone();
-        (target.model, target.has_use_dialect) = (model, false);
-        Self { source, target, notation, missing: Cell::new(None) }
+        (target.model, target.has_use_dialect) = (model.clone(), false);
+        target.model.states.clear();
+        if notation == Notation::Ecore {
+            target.model.associations.clear();
+        }
+        Self { source, model, target, notation, missing: Cell::new(None) }
     }
 
     pub fn model(&self) -> &ClassModel {
-        &self.target.model
+        &self.model
     }
 
     /// A name that the target accepts for a constraint or a variable.
@@ -116,30 +122,35 @@ impl<'a> Rewriter<'a> {
     }
 
     fn replace(&self, scope: Scope, expr: &Expr) -> Option<Printed> {
-        self.without_static(scope, expr).or_else(|| self.along_association(scope, expr)).or_else(|| {
-            match self.notation {
-                Notation::Use => self.for_use(scope, expr).or_else(|| {
-                    missing_in_use(expr).inspect(|&what| self.missing.set(Some(what)));
-                    None
-                }),
-                Notation::Uml | Notation::Ecore => self.with_declared_type(scope, expr),
-            }
+        let common = self.without_static(scope, expr).or_else(|| self.along_association(scope, expr));
+        common.or_else(|| self.with_declared_kind(scope, expr)).or_else(|| match self.notation {
+            Notation::Use => self.for_use(scope, expr).or_else(|| {
+                missing_in_use(expr).inspect(|&what| self.missing.set(Some(what)));
+                None
+            }),
+            Notation::Uml | Notation::Ecore => self.with_declared_type(scope, expr),
         })
     }
 
     /// Only UML has static members. Elsewhere `self` is asked, or the member's value is written in its place.
     fn without_static(&self, scope: Scope, expr: &Expr) -> Option<Printed> {
         let (source, model) = (self.source, self.model());
+        let is_class = |object: &Expr| match object.kind {
+            ExprKind::Var(variable) => variable == VarId::SELF && scope.depth > 0,
+            _ => matches!(object.kind, ExprKind::Literal(Value::Null)),
+        };
         let (owner, name, implementations, arguments) = match &expr.kind {
             _ if self.notation == Notation::Uml => return None,
-            ExprKind::Property { source: object, feature, .. } if is_class(object) => {
+            ExprKind::Property { source: object, feature, .. }
+                if source.model[*feature].is_static && is_class(object) =>
+            {
                 let declared = &source.model[*feature];
                 if let Some(constant) = declared.default.as_ref().filter(|_| declared.computed_in.is_empty()) {
                     return literal_in(self.dialect(), model, constant);
                 }
                 (declared.owner, &model[*feature].name, source.derivations(*feature), None)
             }
-            ExprKind::Call { operation, args, .. } if is_class(&args[0]) => (
+            ExprKind::Call { operation, args, .. } if source.model[*operation].is_static && is_class(&args[0]) => (
                 model[*operation].owner,
                 &model[*operation].name,
                 source.operation_bodies(*operation),
@@ -182,6 +193,21 @@ impl<'a> Rewriter<'a> {
         if self.notation == Notation::Use { name.to_owned() } else { print_name(name) }
     }
 
+    /// A reference that may hold repeats becomes one that may not, if it is an end of an association.
+    fn with_declared_kind(&self, scope: Scope, expr: &Expr) -> Option<Printed> {
+        let (ExprKind::Property { feature, .. }, Type::Collection(kind, _)) = (&expr.kind, &expr.ty) else {
+            return None;
+        };
+        let is_end = || self.notation == Notation::Use && self.model.end_of(*feature).is_some();
+        (!kind.is_unique() && (self.model[*feature].shape.multiplicity.unique || is_end())).then(|| {
+            Printed::primary(format!(
+                "{}->as{}()",
+                self.print_plainly(scope, expr).at_least(Precedence::Primary),
+                kind.name()
+            ))
+        })
+    }
+
     /// Ecore and UML cannot declare a tuple or a collection of collections, so such a value is cast where it is read.
     fn with_declared_type(&self, scope: Scope, expr: &Expr) -> Option<Printed> {
         let is_declared = match &expr.kind {
@@ -201,11 +227,6 @@ impl<'a> Rewriter<'a> {
             _ => format!("{value}.{cast}"),
         }))
     }
-}
-
-/// The source of a static member.
-fn is_class(source: &Expr) -> bool {
-    matches!(source.kind, ExprKind::Literal(Value::Null))
 }
 
 pub(super) fn is_nested(ty: &Type) -> bool {

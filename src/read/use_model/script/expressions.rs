@@ -1,12 +1,13 @@
 //! Gives the expressions of a script their values.
 
+use super::super::constraints::operations_named;
 use super::super::cursor::Parsed;
 use super::super::syntax::Piece;
 use super::super::tokens::{Kind, tokenize};
 use super::state::Link;
 use super::statements::{Call, Creation, Participant};
 use super::{Run, fault};
-use crate::model::{ClassId, ObjectId, Operation, Type, Value};
+use crate::model::{ClassId, ObjectId, OperationId, Type, Value};
 use crate::ocl::{Evaluator, compile_query};
 use crate::source::{Severity, Snippet};
 
@@ -126,12 +127,10 @@ impl<'a> Run<'a> {
     }
 
     /// The declaration that is nearest to the object's class.
-    pub fn operation(&self, object: ObjectId, call: &Call) -> Option<&'a Operation> {
+    pub fn operation(&self, object: ObjectId, call: &Call) -> Option<OperationId> {
         let model = &self.spec.model;
-        let class = self.world.objects.class_of(object);
-        let all = model.all_operations(class).iter().map(|&operation| &model[operation]);
-        all.filter(|known| known.name == call.operation.text && known.parameters.len() == call.arguments.len())
-            .min_by_key(|known| model.lineage(class).iter().position(|&owner| owner == known.owner))
+        let mut named = operations_named(model, self.world.objects.class_of(object), call.operation.text);
+        named.find(|&operation| model[operation].parameters.len() == call.arguments.len())
     }
 
     fn class(&self, name: Piece) -> Parsed<ClassId> {
@@ -155,11 +154,14 @@ impl<'a> Run<'a> {
         let computed = creation.name.map(|name| self.value(name)).transpose()?;
         let given = name.map(|name| name.text).or(computed.as_ref().and_then(Value::as_str));
         let place = name.unwrap_or(creation.class);
-        if creation.participants.is_empty() && self.spec.model.association_of_links(class).is_none() {
-            return self.world.create(class, given, place);
-        }
-        let link = self.link(creation.class, &creation.participants)?;
-        self.world.create_link(&link, class, given, place)
+        let object = if creation.participants.is_empty() && self.spec.model.association_of_links(class).is_none() {
+            self.world.create(class, given, place)?
+        } else {
+            let link = self.link(creation.class, &creation.participants)?;
+            self.world.create_link(&link, class, given, place)?
+        };
+        self.initialize(object);
+        Ok(object)
     }
 
     /// `name` is that of an association, or of a class of links.

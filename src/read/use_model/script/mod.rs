@@ -8,13 +8,12 @@ mod statements;
 mod tests;
 
 use std::path::Path;
-use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
 use super::cursor::{MAX_NESTING, Parsed};
 use super::syntax::Piece;
-use crate::model::{ObjectModel, Origin, Value};
+use crate::model::{ObjectId, ObjectModel, Origin, Value};
 use crate::ocl::Spec;
 use crate::read::uri::{Resolver, has_extension};
 use crate::read::xml::looks_like_xml;
@@ -152,7 +151,7 @@ impl Run<'_> {
                     self.world.delete(&link, *association)?
                 }
             }
-            Statement::Enter(call) => drop(self.enter(call)?),
+            Statement::Enter(call) => self.enter(call)?,
             Statement::Exit => self.scopes.truncate((self.scopes.len() - 1).max(1)),
             Statement::If { test, then, otherwise } => {
                 let branch = if self.holds(*test)? { then } else { otherwise };
@@ -183,8 +182,8 @@ impl Run<'_> {
         }
     }
 
-    /// Opens the scope of a call, and gives the text of the model from the operation's declaration on.
-    fn enter(&mut self, call: &Call) -> Parsed<Option<(Arc<str>, crate::source::Span)>> {
+    /// Opens the scope of a call.
+    fn enter(&mut self, call: &Call) -> Parsed<()> {
         let object = self.object(call.object)?;
         let Some(operation) = self.operation(object, call) else {
             let class = &self.spec.model[self.world.objects.class_of(object)].name;
@@ -192,30 +191,43 @@ impl Run<'_> {
             let message = format!("class `{class}` has no operation `{name}` that takes {count} arguments");
             return Err(fault("soil::unknown_operation", message, call.operation));
         };
-        let mut scope = Scope::from_iter([("self".to_owned(), Value::Object(object))]);
-        for (parameter, &argument) in operation.parameters.iter().zip(&call.arguments) {
+        let mut scope = scope_of(object);
+        for (parameter, &argument) in self.spec.model[operation].parameters.iter().zip(&call.arguments) {
             scope.insert(parameter.name.clone(), self.value(argument)?);
         }
         self.scopes.push(scope);
-        Ok(operation.origin.span.map(|span| (self.sources.file(span.file).text.clone(), span)))
+        Ok(())
     }
 
     /// The result, if the call is of an operation with an imperative body.
     fn run_operation(&mut self, call: &Call) -> Parsed<Option<Value>> {
-        if !self.object(call.object).is_ok_and(|object| self.operation(object, call).is_some()) {
+        let operation = self.object(call.object).ok().and_then(|object| self.operation(object, call));
+        let Some((text, span)) = operation.and_then(|operation| self.spec.model.scripts.body(operation)) else {
             return Ok(None);
-        }
-        let outer = self.scopes.len();
-        let declaration = self.enter(call)?;
-        let body = match &declaration {
-            Some((text, span)) => {
-                statements::operation_body(Piece { text: &text[span.start as usize..], span: *span })?
-            }
-            None => None,
         };
-        body.iter().try_for_each(|body| self.statements(body, call.operation))?;
-        let result =
-            self.scopes.drain(outer.min(self.scopes.len())..).next().and_then(|mut scope| scope.remove("result"));
-        Ok(body.map(|_| result.unwrap_or_default()))
+        let outer = self.scopes.len();
+        self.enter(call)?;
+        self.statements(&statements::parse(Piece { text, span })?, call.operation)?;
+        let own = self.scopes.drain(outer.min(self.scopes.len())..).next();
+        Ok(Some(own.and_then(|mut scope| scope.remove("result")).unwrap_or_default()))
     }
+
+    /// Gives a new object the initial values that the model computes. One that has an error stays undefined.
+    fn initialize(&mut self, object: ObjectId) {
+        let model = &self.spec.model;
+        self.scopes.push(scope_of(object));
+        for (feature, text, span) in &model.scripts.initial_values {
+            let expression = Piece { text, span: *span };
+            if model.conforms(self.world.objects.class_of(object), model[*feature].owner)
+                && let Ok(value) = self.value(expression)
+            {
+                _ = self.world.set(object, Piece { text: &model[*feature].name, ..expression }, value);
+            }
+        }
+        self.scopes.pop();
+    }
+}
+
+fn scope_of(subject: ObjectId) -> Scope {
+    Scope::from_iter([("self".to_owned(), Value::Object(subject))])
 }

@@ -82,14 +82,6 @@ pub(super) fn parse(text: Piece<'_>) -> Parsed<Vec<Statement<'_>>> {
     if cursor.at_end() { Ok(statements) } else { Err(cursor.expected("the end of the command")) }
 }
 
-/// The statements of an operation, if it has any. The text starts at the operation's name.
-pub(super) fn operation_body(text: Piece<'_>) -> Parsed<Option<Vec<Statement<'_>>>> {
-    let mut cursor = Cursor::new(text);
-    cursor.signature()?;
-    cursor.eat("=");
-    cursor.eat("begin").then(|| block(&mut cursor, 0)).transpose()
-}
-
 fn sequence<'a>(cursor: &mut Cursor<'a>, depth: usize) -> Parsed<Vec<Statement<'a>>> {
     if depth > MAX_NESTING {
         return Err(cursor.too_deep("statements"));
