@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 
 use super::{Console, ModelArgs, Outcome, Verdict};
 use crate::job::{self, Input};
-use crate::mcdc::Rules;
+use crate::mcdc::{Decisions, Rules};
+use crate::prove;
 use crate::read;
 use crate::report::printable;
 use crate::source::{Diagnostic, Severity};
@@ -24,8 +25,10 @@ pub(super) struct Args {
 
 pub(super) fn run(args: Args, console: &Console) -> Outcome {
     let input = args.model.load(console)?;
-    console.status(summary(&input));
     let rules = Rules::new(input.spec());
+    let decisions = Decisions::find(input.spec(), &input.selected, true);
+    console.diagnostics(&input.sources, &prove::warnings(&prove::Background::new(&decisions, &rules)));
+    console.status(summary(&input));
     let mut all_were_read = true;
     for path in read::instance_files(&input.loaded, &args.instance)? {
         all_were_read &= check_file(&input, &rules, &path, console);

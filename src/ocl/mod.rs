@@ -14,7 +14,7 @@ mod spec;
 mod syntax;
 
 pub(crate) use builtin::Builtin;
-pub(crate) use check::enclosing_packages;
+pub(crate) use check::{conforms_but_for_kind, enclosing_packages, is_e_object};
 pub(crate) use compile::{Dialect, Embedded, Role, compile, compile_query, imports};
 pub(crate) use eval::{Evaluator, Frame, Hit, Incidents};
 pub(crate) use expr::*;

@@ -1,6 +1,25 @@
 //! Shows that no valid object model, of any size, gives a decision certain values.
+//!
+//! The decision is abstracted to a formula that every evaluation satisfies. What the abstraction does not know is
+//! left free, and a solver that runs into a limit refutes nothing. Both may lose a proof; neither can invent one.
 
-use crate::mcdc::{DecisionId, Decisions, Form, Letter, Rules};
+mod abstraction;
+mod background;
+mod hints;
+mod logic;
+mod proof;
+#[cfg(test)]
+mod tests;
+mod warnings;
+mod words;
+
+use abstraction::Abstraction;
+pub(crate) use background::Background;
+use logic::{Prop, Solver, Verdict};
+use proof::Refutation;
+pub(crate) use warnings::warnings;
+
+use crate::mcdc::{Decision, DecisionId, Form, Letter};
 use crate::model::{ClassId, FeatureId, Value};
 use crate::ocl::VarId;
 
@@ -57,22 +76,93 @@ pub(crate) struct Proof {
 
 /// Answers many questions about one decision.
 pub(crate) struct Prover<'a, 's> {
-    decisions: &'a Decisions<'s>,
+    decision: &'a Decision<'s>,
+    abstraction: Abstraction<'a, 's>,
+    /// Knows the axioms that hold in every valid test, which are the first `plain_axioms`.
+    plain: Solver,
+    plain_axioms: usize,
+    /// Also knows those of a clean test. It is made when first needed, unless there are none.
+    clean: Option<Option<Solver>>,
+    /// Knows no axiom, so that it can tell which ones a conflict needs.
+    explainer: Option<Solver>,
+    /// The positions of the axioms behind each conflict that a proof has used.
+    explained: Vec<(Conflict, Vec<usize>)>,
 }
 
 impl<'a, 's> Prover<'a, 's> {
-    pub fn new(decisions: &'a Decisions<'s>, rules: &'a Rules<'s>, decision: DecisionId) -> Self {
-        Self { decisions }
+    pub fn new(background: &'a Background<'a, 's>, decision: DecisionId) -> Self {
+        let decision = &background.decisions[decision];
+        let abstraction = Abstraction::of_decision(background, decision);
+        let (plain, plain_axioms) = (abstraction.solver(), abstraction.axioms.len());
+        Self { decision, abstraction, plain, plain_axioms, clean: None, explainer: None, explained: Vec::new() }
     }
 
     /// Whether one evaluation can reach the decision and give these conditions these letters.
     pub fn check(&mut self, letters: &[(usize, Letter)], premises: Premises) -> Answer {
-        Answer::NotRefuted(Hints::new())
+        let asked = self.abstraction.props_of(letters);
+        let mut needed = premises;
+        let mut core = match self.solve(&asked, &mut needed) {
+            Verdict::Unsatisfiable(core) => core,
+            Verdict::GaveUp => return Answer::NotRefuted(Hints::new()),
+            Verdict::Satisfiable => {
+                let solver = self.clean.iter().flatten().find(|_| needed.clean).unwrap_or(&self.plain);
+                return Answer::NotRefuted(hints::hints(&self.abstraction, solver.solution()));
+            }
+        };
+        for (clean, as_evaluated) in [(false, false), (true, false), (false, true)] {
+            let mut fewer =
+                Premises { clean: clean && needed.clean, as_evaluated: as_evaluated && needed.as_evaluated };
+            if fewer != needed
+                && (fewer.clean, fewer.as_evaluated) == (clean, as_evaluated)
+                && let Verdict::Unsatisfiable(smaller) = self.solve(&asked, &mut fewer)
+            {
+                (core, needed) = (smaller, fewer);
+            }
+        }
+        let fixed = self.abstraction.evaluation(needed.as_evaluated);
+        core.retain(|&prop| prop != fixed);
+        let solver = self.clean.iter_mut().flatten().find(|_| needed.clean).unwrap_or(&mut self.plain);
+        let mut core = solver.minimize(&self.abstraction.logic, &[fixed], core);
+        let mut is_needed = |prop: &Prop| core.contains(prop).then(|| core.retain(|other| other != prop)).is_some();
+        let letters = letters.iter().zip(&asked).filter(|(_, prop)| is_needed(prop)).map(|(&letter, _)| letter);
+        Answer::Impossible(Conflict { letters: letters.collect(), premises: needed })
+    }
+
+    /// Clears the premises that add nothing for this decision.
+    fn solve(&mut self, asked: &[Prop], premises: &mut Premises) -> Verdict {
+        if premises.clean && self.clean.is_none() {
+            self.abstraction.assume_clean();
+            self.clean = Some((self.abstraction.axioms.len() > self.plain_axioms).then(|| self.abstraction.solver()));
+        }
+        premises.clean &= matches!(self.clean, Some(Some(_)));
+        premises.as_evaluated &= self.abstraction.reads_elsewhere;
+        let assumptions = [&[self.abstraction.evaluation(premises.as_evaluated)], asked].concat();
+        let solver = self.clean.iter_mut().flatten().find(|_| premises.clean).unwrap_or(&mut self.plain);
+        solver.solve(&self.abstraction.logic, &assumptions)
     }
 
     /// Writes down why the condition has no pair of this form or a stronger one. The conflicts came from
     /// [`Prover::check`], and together with the formula they rule out every such pair.
     pub fn proof(&mut self, condition: usize, form: Form, conflicts: &[Conflict]) -> Proof {
-        todo!()
+        self.refutation(condition, form, conflicts).proof()
+    }
+
+    fn refutation<'r>(&'r mut self, condition: usize, form: Form, conflicts: &'r [Conflict]) -> Refutation<'r, 'a, 's> {
+        let mut used: Vec<usize> = conflicts.iter().flat_map(|conflict| self.axioms_behind(conflict)).collect();
+        used.sort_unstable();
+        used.dedup();
+        let axioms = used.iter().map(|&position| &self.abstraction.axioms[position]).collect();
+        Refutation { abstraction: &self.abstraction, decision: self.decision, condition, form, conflicts, axioms }
+    }
+
+    fn axioms_behind(&mut self, conflict: &Conflict) -> Vec<usize> {
+        if let Some((_, known)) = self.explained.iter().find(|(other, _)| other == conflict) {
+            return known.clone();
+        }
+        let count = if conflict.premises.clean { self.abstraction.axioms.len() } else { self.plain_axioms };
+        let letters = self.abstraction.props_of(&conflict.letters);
+        let used = self.abstraction.axioms_refuting(self.explainer.get_or_insert_default(), &letters, count);
+        self.explained.push((conflict.clone(), used.clone()));
+        used
     }
 }

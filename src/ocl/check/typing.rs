@@ -11,7 +11,7 @@ pub(crate) fn conforms(model: &ClassModel, ty: &Type, to: &Type) -> bool {
 }
 
 /// Pivot lets any kind of collection stand where another is declared.
-pub(super) fn conforms_but_for_kind(model: &ClassModel, ty: &Type, to: &Type) -> bool {
+pub(crate) fn conforms_but_for_kind(model: &ClassModel, ty: &Type, to: &Type) -> bool {
     conforms_if(model, ty, to, |_, _| true)
 }
 
@@ -40,7 +40,7 @@ fn conforms_if(model: &ClassModel, ty: &Type, to: &Type, kinds: fn(CollectionKin
     }
 }
 
-fn is_e_object(model: &ClassModel, class: ClassId) -> bool {
+pub(crate) fn is_e_object(model: &ClassModel, class: ClassId) -> bool {
     model[class].name == "EObject" && model[model[class].package].name == "ecore"
 }
 

@@ -1,0 +1,183 @@
+//! The ways on which evaluation comes to a decision.
+
+use super::cases::Provider;
+use super::lower::loop_variables;
+use super::{Abstraction, PATH_BUDGET, Reason, Scope, Sort, Term, Time};
+use crate::mcdc::{CallSite, Decision};
+use crate::model::Type;
+use crate::ocl::{BodyId, ConstraintId, ConstraintKind, Expr, ExprKind, Implementation, LoopOp, VarId};
+use crate::prove::logic::Prop;
+
+/// Callers are followed this far up, as long as that makes at most this many ways.
+const CALLER_DEPTH: usize = 3;
+const WAY_LIMIT: usize = 6;
+
+/// One way to a place in a body.
+#[derive(Clone)]
+pub(super) struct Context {
+    /// Holds for the one way that the evaluation took.
+    pub selected: Prop,
+    pub scope: Scope,
+    /// The inputs and iterator variables of the body.
+    pub roots: Vec<(VarId, Term)>,
+    /// The outermost body that is known, with its inputs. Any of its callers may lie beyond.
+    pub start: (BodyId, Vec<Term>),
+    pub conditions: Vec<(Prop, Reason)>,
+}
+
+impl<'s> Abstraction<'_, 's> {
+    pub(super) fn reach(&mut self, decision: &Decision<'s>) {
+        let background = self.background;
+        self.two_states = background.callers(decision.body).into_iter().any(|body| background.sees_two_states(body));
+        let depth = (0..=CALLER_DEPTH).take_while(|&depth| self.count_ways(decision.body, depth) <= WAY_LIMIT).last();
+        let mut contexts = self.ways_to(decision.body, depth.unwrap_or(0));
+        let (count, mut not_yet) = (contexts.len(), Prop::TRUE);
+        for (position, context) in contexts.iter_mut().enumerate() {
+            self.descend(context, &decision.ancestors, decision.expr);
+            let chosen = if position + 1 == count { Prop::TRUE } else { self.symbol(super::View::Way(position)) };
+            context.selected = self.logic.and([not_yet, chosen]);
+            not_yet = self.logic.and([not_yet, !chosen]);
+            for (condition, reason) in std::mem::take(&mut context.conditions) {
+                self.state([context.selected], condition, reason);
+            }
+        }
+        self.contexts = contexts;
+    }
+
+    /// The calls of a body, if they are to be followed.
+    fn sites<'b>(&'b self, body: BodyId, depth: usize) -> &'b [CallSite<'s>] {
+        if depth == 0 || self.background.is_recursive(body) { &[] } else { self.background.decisions.call_sites(body) }
+    }
+
+    fn count_ways(&self, body: BodyId, depth: usize) -> usize {
+        self.sites(body, depth)
+            .iter()
+            .take(WAY_LIMIT + 1)
+            .map(|site| self.count_ways(site.caller, depth - 1))
+            .sum::<usize>()
+            .max(1)
+    }
+
+    fn ways_to(&mut self, body: BodyId, depth: usize) -> Vec<Context> {
+        if self.sites(body, depth).is_empty() {
+            return vec![self.start(body)];
+        }
+        let mut ways = Vec::new();
+        for site in self.background.decisions.call_sites(body) {
+            for mut context in self.ways_to(site.caller, depth - 1) {
+                self.descend(&mut context, &site.ancestors, site.expr);
+                self.enter(&mut context, site, body);
+                ways.push(context);
+            }
+        }
+        ways
+    }
+
+    /// The body on any inputs that a test or a caller can give it.
+    fn start(&mut self, body: BodyId) -> Context {
+        let variables = &self.spec[body].variables[..self.spec[body].inputs];
+        self.terms.unfoldings = 0;
+        let inputs: Vec<Term> = variables.iter().map(|it| self.terms.variable(&it.name, it.ty.clone())).collect();
+        let mut conditions = vec![(self.all_valid(&inputs), Reason::Meaning(inputs[0]))];
+        match self.background.decisions.owner(body) {
+            Some(constraint) => self.test_inputs(constraint, &inputs, &mut conditions),
+            None if self.is_called_on_objects(body) => {
+                conditions.push((self.exists(inputs[0], Time::Now), Reason::Meaning(inputs[0])))
+            }
+            None => {}
+        }
+        let scope = self.scope(body, &inputs, Time::Now, self.background.is_recursive(body).into());
+        let roots = inputs.iter().enumerate().map(|(at, &input)| (at.into(), input)).collect();
+        Context { selected: Prop::TRUE, scope, roots, start: (body, inputs), conditions }
+    }
+
+    /// Unlike a derivation, an operation is also called on null.
+    fn is_called_on_objects(&self, body: BodyId) -> bool {
+        let is_derivation = |site: &CallSite<'_>| matches!(site.expr.kind, ExprKind::Property { feature, .. } if !self.model[feature].is_static);
+        self.background.decisions.call_sites(body).iter().all(is_derivation)
+    }
+
+    fn test_inputs(&mut self, constraint: ConstraintId, inputs: &[Term], conditions: &mut Vec<(Prop, Reason)>) {
+        let constraint = &self.spec[constraint];
+        let times = [Time::Now, Time::Before];
+        for &time in &times[..1 + usize::from(constraint.kind == ConstraintKind::Postcondition)] {
+            conditions.push((self.exists(inputs[0], time), Reason::Meaning(inputs[0])));
+        }
+        for (parameter, &input) in constraint.parameters.iter().zip(&inputs[1..]) {
+            let mut known = vec![self.fits_shape(input, &parameter.shape)];
+            if self.sort(input) == Sort::Collection {
+                known.push(self.defined(input));
+            } else if self.sort(input) == Sort::Number {
+                let number = self.number(input);
+                known.extend(self.within(&number, &parameter.shape));
+                known.extend((parameter.shape.ty != Type::UnlimitedNatural).then(|| !self.unlimited(input)));
+            }
+            conditions.extend(known.into_iter().map(|known| (known, Reason::Parameter(input))));
+        }
+    }
+
+    fn enter(&mut self, context: &mut Context, site: &CallSite<'s>, callee: BodyId) {
+        let call = self.lower(site.expr, &mut context.scope);
+        let providers = self.providers(call);
+        let is_called = providers.iter().find(|it| it.1 == Provider::Code(Implementation::Body(callee)));
+        context.conditions.push((is_called.map_or(Prop::FALSE, |it| it.0), Reason::Called(site.caller, call)));
+        let data = self.terms[call].clone();
+        let time = if let super::Op::Call { time, .. } = data.op { time } else { context.scope.time };
+        context.scope = self.scope(callee, &data.operands, time, 0);
+        context.roots = context.scope.frame[..self.spec[callee].inputs]
+            .iter()
+            .enumerate()
+            .map(|(at, &it)| (at.into(), it))
+            .collect();
+    }
+
+    /// Goes from the top of a body down to one of its expressions.
+    fn descend(&mut self, context: &mut Context, ancestors: &[&'s Expr], target: &'s Expr) {
+        self.allow(PATH_BUDGET);
+        for (&parent, &child) in ancestors.iter().zip(ancestors.iter().skip(1).chain([&target])) {
+            let Context { scope, conditions, .. } = context;
+            match &parent.kind {
+                ExprKind::Logic { op, left, right } if right.id == child.id => {
+                    if let Some(settling) = op.short_circuits_on() {
+                        let left = self.lower(left, scope);
+                        conditions.push((!self.truth(left)[usize::from(!settling)], Reason::Unless(left, settling)));
+                    }
+                }
+                ExprKind::If { test, then, .. } if test.id != child.id => {
+                    let (test, value) = (self.lower(test, scope), then.id == child.id);
+                    conditions.push((self.truth(test)[usize::from(!value)], Reason::Where(test, value)));
+                }
+                ExprKind::Let { var, value, body } if body.id == child.id => {
+                    scope.frame[var.index()] = self.lower(value, scope)
+                }
+                ExprKind::Loop { source, body, .. } | ExprKind::Iterate { source, body, .. } if body.id == child.id => {
+                    self.enter_loop(context, parent, source)
+                }
+                _ => {}
+            }
+        }
+    }
+
+    fn enter_loop(&mut self, context: &mut Context, expr: &'s Expr, source: &'s Expr) {
+        let source = self.lower(source, &mut context.scope);
+        for var in loop_variables(expr) {
+            let variable = &self.spec[context.scope.body].variables[var.index()];
+            let name =
+                if variable.implicit { format!("an element of {}", self.spell(source)) } else { variable.name.clone() };
+            let element = self.terms.variable(name, variable.ty.clone());
+            let is_from_source = match expr.kind {
+                ExprKind::Iterate { accumulator, .. } => var != accumulator,
+                _ => !matches!(expr.kind, ExprKind::Loop { op: LoopOp::Closure, .. }),
+            };
+            let known = if is_from_source && self.sort(source) == Sort::Collection {
+                self.member(source, element)
+            } else {
+                let both = [self.defined(source), !self.status(element).invalid];
+                self.logic.and(both)
+            };
+            context.conditions.push((known, Reason::Element(element, source)));
+            context.scope.frame[var.index()] = element;
+            context.roots.push((var, element));
+        }
+    }
+}

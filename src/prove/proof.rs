@@ -1,0 +1,193 @@
+//! Writes a proof down: a core in the model's words, and the two-test problem in SMT-LIB.
+
+use super::abstraction::{Abstraction, Axiom};
+use super::logic::{Logic, Prop, Script, Symbol, Vocabulary};
+use super::words::{conflict_sentence, listed, quoted};
+use super::{Conflict, Proof};
+use crate::mcdc::{Decision, Form, Formula, Letter, masking_values};
+use crate::ocl::LogicOp;
+
+/// A condition with no pair, and why.
+pub(super) struct Refutation<'r, 'a, 's> {
+    pub abstraction: &'r Abstraction<'a, 's>,
+    pub decision: &'r Decision<'s>,
+    pub condition: usize,
+    pub form: Form,
+    pub conflicts: &'r [Conflict],
+    /// Those from which the conflicts follow.
+    pub axioms: Vec<&'r Axiom>,
+}
+
+impl Refutation<'_, '_, '_> {
+    pub fn proof(&self) -> Proof {
+        Proof { core: self.core(), smt: self.script() }
+    }
+
+    fn text(&self, condition: usize) -> String {
+        quoted(self.abstraction.background.spec()[self.decision.body].text(self.decision.conditions[condition]))
+    }
+
+    /// The conditions that the conflicts speak of.
+    fn involved(&self) -> Vec<usize> {
+        let mut involved: Vec<_> =
+            self.conflicts.iter().flat_map(|conflict| &conflict.letters).map(|it| it.0).collect();
+        involved.sort_unstable();
+        involved.dedup();
+        involved
+    }
+
+    fn constants(&self) -> Vec<String> {
+        self.abstraction.constants_in(self.involved().into_iter().map(|at| self.decision.conditions[at]))
+    }
+
+    pub fn core(&self) -> Vec<String> {
+        let (total, clashes): (Vec<_>, Vec<_>) =
+            self.conflicts.iter().partition(|conflict| matches!(conflict.letters[..], [(_, Letter::U)]));
+        let mut lines: Vec<_> = clashes.iter().map(|it| conflict_sentence(&it.letters, |at| self.text(at))).collect();
+        match &clashes[..] {
+            [only] if only.letters.len() > 1 && only.letters.iter().any(|letter| letter.0 == self.condition) => {
+                lines[0] += ", so this condition is redundant";
+            }
+            [] if total.is_empty() => {
+                lines.push(format!("a literal of the decision masks {}", self.text(self.condition)))
+            }
+            _ => {}
+        }
+        if !total.is_empty() {
+            let texts: Vec<_> = total.iter().map(|conflict| self.text(conflict.letters[0].0)).collect();
+            lines.push(format!("{} {} never undefined", listed(&texts), if texts.len() == 1 { "is" } else { "are" }));
+        }
+        lines.extend(self.abstraction.sentences(self.axioms.iter().copied()));
+        lines.extend(self.constants());
+        lines
+    }
+
+    fn script(&self) -> String {
+        let spec = self.abstraction.background.spec();
+        let count = self.decision.conditions.len();
+        let mut heading = vec![
+            format!(
+                "{}: {}",
+                spec[self.decision.constraint].title(),
+                spec[self.decision.body].text(self.decision.expr)
+            ),
+            format!(
+                "Are there two tests, a and b, that form a {} pair for condition {}?",
+                self.form.name(),
+                self.condition
+            ),
+        ];
+        heading.extend((0..count).map(|at| format!("  condition {at}: {}", self.text(at))));
+        heading.extend(self.constants());
+        let mut script = Script::new(&heading);
+        let mut pair = Pair::new(count);
+        let names = ["a:", "b:"].map(|test| self.write_test(&mut script, test));
+        let demands = pair.demands(&self.decision.formula, self.condition, self.form);
+        script.section("The two tests are a pair.");
+        let mut writer = script.copy(&pair.logic, &Unnamed, "pair:");
+        let letters = pair.letters.iter().flatten().flatten();
+        letters.zip(names.into_iter().flatten()).for_each(|(&letter, name)| writer.alias(letter, name));
+        demands.iter().for_each(|(demand, comment)| writer.assert(*demand, comment));
+        script.finish()
+    }
+
+    /// Gives the names of "is true" and "is false" for each condition in turn.
+    fn write_test(&self, script: &mut Script, test: &str) -> Vec<String> {
+        script.section(&format!("Test {test} what its conditions mean, and what is known of their terms."));
+        let mut writer = script.copy(&self.abstraction.logic, self.abstraction, test);
+        let mut names = Vec::new();
+        for (at, letters) in self.abstraction.letters.iter().enumerate() {
+            writer.script.comment(&format!("condition {at}: {}", self.text(at)));
+            let named = [(letters[0], "true"), (letters[1], "false")];
+            names.extend(named.map(|(prop, value)| writer.define(&format!("condition {at} is {value}"), prop)));
+        }
+        for axiom in &self.axioms {
+            writer.assert(axiom.prop, &self.abstraction.explain(&axiom.reason));
+        }
+        names
+    }
+}
+
+/// The pair's logic has no symbols but the letters, which are aliases.
+struct Unnamed;
+
+impl Vocabulary for Unnamed {
+    fn describe(&self, _: Symbol) -> String {
+        "letter".to_owned()
+    }
+}
+
+/// "Is true" and "is false", indexed by [`Letter`].
+type Truth = [Prop; 2];
+
+struct Pair {
+    logic: Logic,
+    /// By test, then by condition.
+    letters: [Vec<Truth>; 2],
+}
+
+impl Pair {
+    fn new(conditions: usize) -> Self {
+        let mut logic = Logic::default();
+        let letters = [(); 2].map(|()| (0..conditions).map(|_| [logic.free(), logic.free()]).collect());
+        Self { logic, letters }
+    }
+
+    fn demands(&mut self, formula: &Formula, condition: usize, form: Form) -> Vec<(Prop, String)> {
+        let mut demands = Vec::new();
+        self.demand_flips(formula, condition, &mut demands);
+        for other in formula.conditions().filter(|&other| other != condition && form != Form::Masking) {
+            let [a, b] = [self.letters[0][other], self.letters[1][other]];
+            demands.push(if form == Form::UniqueCause {
+                let both = [self.logic.iff(a[0], b[0]), self.logic.iff(a[1], b[1])];
+                (self.logic.and(both), format!("condition {other} is the same in both"))
+            } else {
+                (!self.flips([a, b]), format!("condition {other} is the same in both, or undefined in one"))
+            });
+        }
+        demands
+    }
+
+    fn flips(&mut self, [a, b]: [Truth; 2]) -> Prop {
+        let ways = [self.logic.and([a[0], b[1]]), self.logic.and([a[1], b[0]])];
+        self.logic.or(ways)
+    }
+
+    /// Gives the formula's value in both tests.
+    fn demand_flips(&mut self, formula: &Formula, condition: usize, demands: &mut Vec<(Prop, String)>) -> [Truth; 2] {
+        let (values, name) = match formula {
+            Formula::Constant(value) => return [[(*value).into(), (!value).into()]; 2],
+            Formula::Not(operand) => return self.demand_flips(operand, condition, demands).map(|[t, f]| [f, t]),
+            Formula::Condition(at) => ([self.letters[0][*at], self.letters[1][*at]], format!("condition {at}")),
+            Formula::Binary(op, left, right) => {
+                let sides = [left, right].map(|side| self.demand_flips(side, condition, demands));
+                let (left_masks, right_masks) = masking_values(*op);
+                for (holder, other, masks) in [(left, sides[1], right_masks), (right, sides[0], left_masks)] {
+                    if let Some(masks) = masks.filter(|_| holder.conditions().contains(&condition)) {
+                        let unmasked = self.logic.and(other.map(|truth| !truth[masks as usize]));
+                        demands.push((unmasked, format!("the other operand of `{}` masks it in neither", op.symbol())));
+                    }
+                }
+                let values = [0, 1].map(|test| connect(&mut self.logic, *op, sides[0][test], sides[1][test]));
+                (values, format!("the `{}` above it", op.symbol()))
+            }
+        };
+        if formula.conditions().contains(&condition) {
+            demands.push((self.flips(values), format!("{name} is true in one and false in the other")));
+        }
+        values
+    }
+}
+
+/// Where a Boolean operator is true and where it is false, given the same of its operands.
+pub(super) fn connect(logic: &mut Logic, op: LogicOp, left: Truth, right: Truth) -> Truth {
+    match op {
+        LogicOp::And => [logic.and([left[0], right[0]]), logic.or([left[1], right[1]])],
+        LogicOp::Or => [logic.or([left[0], right[0]]), logic.and([left[1], right[1]])],
+        LogicOp::Implies => connect(logic, LogicOp::Or, [left[1], left[0]], right),
+        LogicOp::Xor => [1, 0].map(|other| {
+            let ways = [logic.and([left[0], right[other]]), logic.and([left[1], right[1 - other]])];
+            logic.or(ways)
+        }),
+    }
+}
