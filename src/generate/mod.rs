@@ -35,7 +35,7 @@ struct Run<'a, 's> {
     rules: &'a Rules<'s>,
     settings: &'a Settings,
     searcher: Searcher<'a, 's>,
-    background: Background<'a, 's>,
+    background: &'a Background<'a, 's>,
 }
 
 impl Run<'_, '_> {
@@ -77,7 +77,8 @@ pub(crate) fn generate(
 ) -> Vec<DecisionResult> {
     let space = Space::new(decisions.spec, rules, &settings.preferences);
     let searcher = Searcher::new(&space, settings.seed, settings.invariants != InvariantPolicy::Ignore);
-    let run = Run { decisions, rules, settings, searcher, background: Background::new(decisions, rules) };
+    let background = Background::new(decisions, rules);
+    let run = Run { decisions, rules, settings, searcher, background: &background };
     let mut work: Vec<(DecisionId, Vec<Test>)> = decisions.ids().map(|id| (id, Vec::new())).collect();
     given.into_iter().for_each(|test| work[test.observation.decision.index()].1.push(test));
     let goes_on = AtomicBool::new(true);

@@ -131,7 +131,7 @@ impl<'a, 's> Prover<'a, 's> {
     /// Clears the premises that add nothing for this decision.
     fn solve(&mut self, asked: &[Prop], premises: &mut Premises) -> Verdict {
         if premises.clean && self.clean.is_none() {
-            self.abstraction.assume_clean();
+            self.abstraction.assume_clean(Some(self.decision.constraint));
             self.clean = Some((self.abstraction.axioms.len() > self.plain_axioms).then(|| self.abstraction.solver()));
         }
         premises.clean &= matches!(self.clean, Some(Some(_)));

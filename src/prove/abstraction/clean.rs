@@ -22,7 +22,8 @@ struct Excuse {
 }
 
 impl Abstraction<'_, '_> {
-    pub(in crate::prove) fn assume_clean(&mut self) {
+    /// `listed` is the constraint under which the decision is listed. A test may break it, whatever it came through.
+    pub(in crate::prove) fn assume_clean(&mut self, listed: Option<ConstraintId>) {
         if !self.background.types_hold {
             return;
         }
@@ -31,8 +32,10 @@ impl Abstraction<'_, '_> {
         for position in 0..self.contexts.len() {
             let (selected, (body, inputs)) = (self.contexts[position].selected, self.contexts[position].start.clone());
             let owner = self.background.decisions.owner(body);
-            excuses.push(Excuse { selected, bodies: self.background.callers(body), subject: owner.map(|_| inputs[0]) });
-            owner.inspect(|&target| self.assume_preconditions(target, &inputs, selected));
+            let mut bodies = self.background.callers(body);
+            bodies.extend(listed.and_then(|listed| self.spec[listed].body.clone().ok()));
+            excuses.push(Excuse { selected, bodies, subject: owner.map(|_| inputs[0]) });
+            owner.inspect(|&target| self.assume_preconditions(target, listed, &inputs, selected));
         }
         let (mut next, plain) = (0, self.axioms.len());
         for _ in 0..ROUNDS {
@@ -54,9 +57,15 @@ impl Abstraction<'_, '_> {
         }
     }
 
-    fn assume_preconditions(&mut self, target: ConstraintId, inputs: &[Term], selected: Prop) {
+    fn assume_preconditions(
+        &mut self,
+        target: ConstraintId,
+        listed: Option<ConstraintId>,
+        inputs: &[Term],
+        selected: Prop,
+    ) {
         let is_after = self.spec[target].kind == ConstraintKind::Postcondition;
-        for other in self.background.rules.preconditions(target) {
+        for other in self.background.rules.preconditions(target).filter(|&other| Some(other) != listed) {
             let Ok(body) = self.spec[other].body else { continue };
             // Without a state before, a postcondition's objects are also those of the call.
             if self.may_grow() && (!is_after || self.two_states) {

@@ -193,7 +193,7 @@ impl<'a, 's> Abstraction<'a, 's> {
         let exists = this.logic.and(exists);
         this.state([], exists, Reason::Meaning(subject));
 
-        this.assume_clean();
+        this.assume_clean(None);
         this
     }
 
