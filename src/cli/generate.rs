@@ -4,7 +4,7 @@ use std::num::NonZeroU64;
 use std::path::{Path, PathBuf};
 
 use super::measuring::{MeasuringArgs, number};
-use super::{Console, ModelArgs, Outcome, Verdict};
+use super::{Abort, Console, ModelArgs, Outcome, Verdict};
 use crate::generate::Strategy;
 use crate::job::config::ScalingFactor;
 use crate::job::{Changes, Format, Input, Options};
@@ -20,6 +20,7 @@ Examples:
   ocl-mcdc generate model.uml --ocl rules.ocl --only 'Order::*' -o tests
   ocl-mcdc generate model.ecore -o tests --instance examples    add only what the examples lack
   ocl-mcdc generate model.ecore -o tests --update               keep the tests that still serve
+  ocl-mcdc generate model.uml --embed                           put the tests into the model
   ocl-mcdc generate --check --fail-under 100                    gate a build, with ocl-mcdc.toml";
 
 /// Generate MC/DC tests for the constraints of a model, with a report
@@ -40,6 +41,12 @@ pub(super) struct Args {
     /// Write nothing, and exit with 1 if the output folder is out of date
     #[arg(long)]
     check: bool,
+    /// Also put the tests into the UML model's own file, in place of earlier ones; `-o` may then be left out
+    #[arg(long)]
+    embed: bool,
+    /// Only take embedded tests out of the model, which restores its bytes
+    #[arg(long, conflicts_with_all = ["embed", "check", "update"])]
+    remove_embedded: bool,
     #[command(flatten)]
     measuring: MeasuringArgs,
     /// The seed of all random choices [default: 0]
@@ -73,27 +80,48 @@ impl Args {
 
 pub(super) fn run(args: Args, console: &Console) -> Outcome {
     let input = args.model.load(console)?;
-    let (options, measuring) = (args.options(&input), &args.measuring);
-    let folder = args.output.clone().or_else(|| input.config.output()).ok_or_else(|| {
-        Diagnostic::error("cli::no_output", "no output folder is given")
-            .help("add `-o DIR`, or `output` to ocl-mcdc.toml")
-    })?;
-    if args.check {
-        let (suite, reasons) = measuring.run(&input, &options, console, |job, log| job.check(&folder, log))?;
-        let verdict = reasons.is_empty().then(|| format!("`{}` is up to date", folder.display()));
-        measuring.conclude(&input, &suite.report, verdict, console);
-        console.diagnostics(&input.sources, out_of_date(&folder, reasons).as_slice());
-    } else {
-        let (suite, changes) = measuring.run(&input, &options, console, |job, log| job.generate(&folder, log))?;
-        let tests = counted(suite.report.summary.tests, "test");
-        measuring.conclude(
-            &input,
-            &suite.report,
-            Some(format!("{tests} in `{}`: {}", folder.display(), changed(changes))),
-            console,
-        );
+    let (options, measuring, model) = (args.options(&input), &args.measuring, input.loaded.model_file.display());
+    if args.remove_embedded {
+        let outcome = if located(input.remove_embedded(), &input, console)? { "no longer holds" } else { "holds no" };
+        console.status(&format!("`{model}` {outcome} embedded tests"));
+        return Ok(Verdict::Passed);
     }
+    let folder = args.output.clone().or_else(|| input.config.output());
+    if args.embed {
+        located(input.embedding_host(), &input, console)?;
+    } else if folder.is_none() {
+        let error = Diagnostic::error("cli::no_output", "no output folder is given");
+        return Err(error.help("add `-o DIR`, or `output` to ocl-mcdc.toml").into());
+    }
+    let (suite, verdict, mut faults) = measuring.run(&input, &options, console, |job, log| match &folder {
+        Some(folder) if args.check => job.check(folder, log).map(|(suite, reasons)| {
+            let verdict = reasons.is_empty().then(|| format!("`{}` is up to date", folder.display()));
+            (suite, verdict, Vec::from_iter(out_of_date(folder, reasons)))
+        }),
+        Some(folder) => job.generate(folder, log).map(|(suite, changes)| {
+            let tests = counted(suite.report.summary.tests, "test");
+            (suite, Some(format!("{tests} in `{}`: {}", folder.display(), changed(changes))), Vec::new())
+        }),
+        None => Ok((job.without_folder(log)?, None, Vec::new())),
+    })?;
+    measuring.conclude(&input, &suite.report, verdict, console);
+    if args.embed && args.check && !input.has_embedded(&suite)? {
+        let error = Diagnostic::error("gate::out_of_date", format!("the tests in `{model}` are out of date"));
+        faults.push(error.help("run the same command without --check"));
+    } else if args.embed && !args.check {
+        let outcome = if input.embed(&suite)? { "embedded in" } else { "already in" };
+        console.status(&format!("{} {outcome} `{model}`", counted(suite.report.summary.tests, "test")));
+    }
+    console.diagnostics(&input.sources, &faults);
     Ok(Verdict::Passed)
+}
+
+/// Shows an error with its place in the model.
+fn located<T>(result: Result<T, Diagnostic>, input: &Input, console: &Console) -> Result<T, Abort> {
+    result.map_err(|error| {
+        console.diagnostics(&input.sources, &[error]);
+        Abort::Reported
+    })
 }
 
 fn changed(Changes { written, unchanged, removed }: Changes) -> String {

@@ -4,6 +4,7 @@ mod assemble;
 pub(crate) mod config;
 mod confirm;
 pub(crate) mod convert;
+mod embed;
 mod file;
 mod folder;
 mod format;

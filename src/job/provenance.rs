@@ -6,8 +6,9 @@ use rustc_hash::FxHashMap;
 
 use super::options::spelling;
 use super::{Format, Input, Options};
+use crate::read::uml::embedded::model_bytes;
 use crate::report::{InputFile, Lines, Location, ReportSettings, SearchSettings};
-use crate::source::{FileId, Sources, Span};
+use crate::source::{FileId, Sources, Span, sha256};
 
 pub(super) const TOOL: &str = concat!("ocl-mcdc ", env!("CARGO_PKG_VERSION"));
 
@@ -35,9 +36,9 @@ impl<'a> Provenance<'a> {
 
     pub fn inputs(&self, sources: &Sources, model_file: &Path) -> Vec<InputFile> {
         let name = |path: &Path| relative(&absolute(path), &self.base);
-        let files = sources.inputs().into_iter().map(|id| sources.file(id));
-        let mut inputs: Vec<InputFile> =
-            files.map(|file| InputFile { name: name(&file.path), sha256: file.sha256() }).collect();
+        // Embedded tests are output.
+        let input = |id| InputFile { name: name(&sources.file(id).path), sha256: sha256(&model_bytes(sources, id)) };
+        let mut inputs: Vec<InputFile> = sources.inputs().into_iter().map(input).collect();
         let model = name(model_file);
         inputs.sort_by_key(|input| input.name != model);
         inputs

@@ -2,6 +2,7 @@
 
 mod json;
 mod soil;
+mod uml;
 mod xmi;
 
 use std::path::Path;
@@ -24,6 +25,8 @@ use crate::write::class_model::{self, Losses};
 pub enum Format {
     /// Instances of an Ecore model, which Eclipse opens.
     Xmi,
+    /// Instance specifications that refer to a UML model, which Papyrus opens.
+    Uml,
     /// Scripts that build a state in USE.
     Soil,
     /// Plain objects and values, for test harnesses.
@@ -34,7 +37,8 @@ impl Format {
     /// The format that goes with a notation.
     pub(super) fn of(notation: Notation) -> Self {
         match notation {
-            Notation::Ecore | Notation::Uml => Self::Xmi,
+            Notation::Uml => Self::Uml,
+            Notation::Ecore => Self::Xmi,
             Notation::Use => Self::Soil,
         }
     }
@@ -44,6 +48,7 @@ impl Format {
         Ok(match self {
             Self::Xmi => Box::new(xmi::Xmi::new(input, folder)),
             Self::Soil => Box::new(soil::Soil(input)),
+            Self::Uml => Box::new(uml::Uml::new(input, folder)?),
             Self::Json => Box::new(json::Json(&input.spec().model)),
         })
     }

@@ -1,12 +1,13 @@
 //! The package of tests that `--embed` adds to a model: where it stands, and whether the user has changed it.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use encoding_rs::{UTF_16BE, UTF_16LE};
 
 use super::xmi::{Pointer, Uml, uml_roots};
 use crate::read::xml::{Document, Element};
-use crate::source::{Diagnostic, SourceFile, sha256};
+use crate::source::{Diagnostic, FileId, SourceFile, Sources, sha256};
 
 /// The `xmi:id` of the package, and the start of every id inside it.
 pub(crate) const PACKAGE_ID: &str = "ocl-mcdc-tests";
@@ -111,4 +112,11 @@ pub(crate) fn splice(source: &SourceFile, range: Range<usize>, ascii: &str) -> V
 /// The file as it would be without the package; `None` if it has none.
 pub(crate) fn without_package(document: &Document, source: &SourceFile) -> Option<Vec<u8>> {
     Some(splice(source, extent(find_package(document)?, &source.text), ""))
+}
+
+/// The bytes of any file, less the tests that are embedded in it.
+pub(crate) fn model_bytes(sources: &Sources, file: FileId) -> Cow<'_, [u8]> {
+    let source = sources.file(file);
+    let document = source.text.contains(PACKAGE_ID).then(|| Document::parse(sources, file).ok()).flatten();
+    document.and_then(|document| without_package(&document, source)).map_or(Cow::Borrowed(&source.bytes), Cow::Owned)
 }

@@ -211,7 +211,7 @@ fn holds_ocl(document: &Document) -> bool {
 
 fn missing(uri: &str) -> Diagnostic {
     Diagnostic::warning("uml::missing_file", format!("cannot find `{uri}`, so what it declares is unknown"))
-        .help("if a constraint needs it, say where it is with `--map URI=PATH`")
+        .help("if a constraint needs it, say where it is under `[uri-map]` in ocl-mcdc.toml")
 }
 
 fn unusable(uri: &str, error: &Diagnostic) -> Diagnostic {

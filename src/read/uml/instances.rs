@@ -10,7 +10,7 @@ use super::xmi::{Pointer, Uml, uml_roots};
 use crate::model::{ClassId, ClassModel, FeatureId, ObjectId, ObjectModel, Origin, Type, Value};
 use crate::read::xml::{Document, Element};
 use crate::read::{Instance, Loaded};
-use crate::source::{Diagnostic, Severity, Sources};
+use crate::source::{Diagnostic, FileId, Severity, Sources};
 
 /// Whether a file holds UML, and not the XMI objects of a model whose namespace happens to be UML's.
 pub(crate) fn holds_instances(document: &Document) -> bool {
@@ -26,13 +26,36 @@ pub(crate) fn read_instances(
     sources: &Sources,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Option<Vec<Instance>> {
-    let (model, first_new) = (&loaded.spec.model, diagnostics.len());
-    let file = File::new(document, false);
+    let (file, first_new) = (File::new(document, false), diagnostics.len());
+    let instances = read_worlds(loaded, &file, worlds(&file.document), sources, diagnostics);
+    diagnostics[first_new..].iter().all(|diagnostic| diagnostic.severity != Severity::Error).then_some(instances)
+}
+
+/// The worlds of the embedded tests alone, or the first complaint about them.
+pub(crate) fn read_embedded(loaded: &Loaded, file: FileId, sources: &Sources) -> Result<Vec<Instance>, Diagnostic> {
+    let (file, mut diagnostics) = (File::new(Document::parse(sources, file)?, false), Vec::new());
+    let mut tests = worlds(&file.document);
+    tests.retain(|(test, _)| !test.is_empty());
+    let instances = read_worlds(loaded, &file, tests, sources, &mut diagnostics);
+    diagnostics.into_iter().next().map_or(Ok(instances), Err)
+}
+
+/// The names of the packages of an embedded test, and its instance specifications.
+type Members<'d> = (Vec<String>, Vec<Element<'d>>);
+
+fn read_worlds(
+    loaded: &Loaded,
+    file: &File,
+    worlds: Vec<Members>,
+    sources: &Sources,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Vec<Instance> {
+    let model = &loaded.spec.model;
     let index = Index::new(loaded, &sources.file(file.document.file).path);
-    let read = |(test, specifications): (Vec<String>, Vec<Element>)| {
+    let read = |(test, specifications): Members| {
         let mut world = World {
             model,
-            file: &file,
+            file,
             index: &index,
             diagnostics,
             objects: ObjectModel::default(),
@@ -43,14 +66,12 @@ pub(crate) fn read_instances(
         world.read(&specifications);
         Instance::new(test.join("/"), file.document.file, world.objects, world.origins)
     };
-    let instances = worlds(&file.document).into_iter().map(read).collect();
-    diagnostics[first_new..].iter().all(|diagnostic| diagnostic.severity != Severity::Error).then_some(instances)
+    worlds.into_iter().map(read).collect()
 }
 
-/// The instance specifications of each world, with the names of the packages of an embedded one.
-fn worlds(document: &Document) -> Vec<(Vec<String>, Vec<Element<'_>>)> {
+fn worlds(document: &Document) -> Vec<Members<'_>> {
     let package = find_package(document).map(Element::index);
-    let mut worlds: Vec<(Vec<String>, Vec<Element>)> = vec![Default::default()];
+    let mut worlds: Vec<Members> = vec![Default::default()];
     let content = uml_roots(document).into_iter().flat_map(Uml::content);
     for element in content.filter(|element| element.kind() == "InstanceSpecification" && element.get("href").is_none())
     {

@@ -220,7 +220,11 @@ impl<'d> Reader<'d> {
 }
 
 fn is_result(parameter: Element) -> bool {
-    let is_query = || parameter.parent().is_some_and(|operation| !operation.pointers("bodyCondition").is_empty());
+    let is_query = || {
+        parameter
+            .parent()
+            .is_some_and(|operation| operation.is("isQuery") || !operation.pointers("bodyCondition").is_empty())
+    };
     match parameter.property("direction") {
         Some(direction) => direction == "return",
         // Some exports lose the direction.

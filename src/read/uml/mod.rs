@@ -26,7 +26,7 @@ use std::path::{Path, PathBuf};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::files::Files;
-pub(crate) use self::instances::{holds_instances, read_instances};
+pub(crate) use self::instances::{holds_instances, read_embedded, read_instances};
 use self::xmi::{Key, Uml};
 pub(crate) use self::xmi::{is_profile, uml_roots};
 use super::lowering;

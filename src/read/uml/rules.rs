@@ -95,6 +95,12 @@ impl<'d> Reader<'d> {
             rule.parent().and_then(|owner| self.class(owner).or(self.contexts.get(&owner.key()).copied()));
         let role = self.member_role(rule, &subjects, &snippet.text).or_else(|| owning_class.map(Role::Invariant));
         match role.or_else(|| subjects.iter().find_map(|&subject| self.invariant_of(subject))) {
+            Some(Role::Body(operation)) if self.has_body(operation) => {
+                let name = &self.model[operation].name;
+                let message = format!("this rule is neither a condition nor the body of `{name}`, and is left out");
+                let warning = Diagnostic::warning("uml::rule_without_role", message).at(rule.origin().span);
+                self.diagnostics.push(warning.help("list it as a precondition or a postcondition of the operation"));
+            }
             Some(role) => self.push(rule, role, self.rule_name(rule), snippet),
             None if rule.parent().is_some_and(|owner| self.is_in_behaviour(owner)) => self.add_guard(rule, rule),
             None => self.push(rule, Role::Unplaced, self.rule_name(rule), snippet),
@@ -116,12 +122,16 @@ impl<'d> Reader<'d> {
         let operation = subjects.iter().find_map(|&subject| self.operation(subject))?;
         let is_owned = rule.parent().is_some_and(|owner| self.operation(owner).is_some());
         let uses_parameter = self.model[operation].parameters.iter().any(|parameter| mentions(text, &parameter.name));
+        let (name, is_query) = (rule.label().to_lowercase(), rule.parent().is_some_and(|owner| owner.is("isQuery")));
+        let gives_value = is_query && self.model[operation].result.is_some();
         match keyword {
             Some("pre") => Some(Role::Precondition(operation)),
             Some("post") => Some(Role::Postcondition(operation)),
             Some("body") => Some(Role::Body(operation)),
             Some(_) => Some(Role::Invariant(self.model[operation].owner)),
             None if mentions(text, "result") || text.contains("@pre") => Some(Role::Postcondition(operation)),
+            None if name.contains("post") => Some(Role::Postcondition(operation)),
+            None if is_owned && gives_value && !name.contains("pre") => Some(Role::Body(operation)),
             None => (is_owned || uses_parameter).then_some(Role::Precondition(operation)),
         }
     }

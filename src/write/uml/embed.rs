@@ -5,25 +5,28 @@ use std::path::Path;
 
 use super::markup::{Markup, add, set};
 use super::world::World;
-use crate::model::{ClassModel, ObjectModel, Scenario};
+use crate::model::{ClassModel, ObjectId, ObjectModel, Scenario, Value};
+use crate::ocl::print_value;
 use crate::read::uml::embedded::{
     PACKAGE_ID, ensure_unedited, extent, find_package, line_start, splice, without_package,
 };
 use crate::read::uml::uml_roots;
 use crate::read::xml::{Document, Element};
 use crate::source::{Diagnostic, FileId, Sources};
+use crate::write::value_to_json;
 use crate::write::xml::document_bytes;
 
 const NOTICE: &str = "Written by `ocl-mcdc generate --embed`, whose next run replaces this package. Add nothing to it.";
 
 pub(crate) struct EmbeddedTest<'a> {
     /// Unique, and made of letters and digits.
-    pub id: &'a str,
+    pub id: String,
     /// The name of its package.
     pub name: String,
-    /// Its constraint and the verdict that it expects. `self` is added.
+    /// Its constraint and the verdict that it expects. `self` and the variables are added.
     pub statement: String,
     pub scenario: &'a Scenario,
+    pub variables: &'a [(String, Value)],
 }
 
 /// The bytes of the model's file with these tests in place of any earlier ones.
@@ -99,7 +102,11 @@ fn test_package(markup: &Markup, model: &ClassModel, test: &EmbeddedTest) -> xml
     let id = format!("{PACKAGE_ID}.{}", test.id);
     let world = |objects, prefix| World { markup, model, objects, prefix };
     let now = world(objects, if before.is_some() { format!("{id}.after.") } else { format!("{id}.") });
-    let statement = format!("{}\nself: {}", test.statement, super::object_name(model, objects, *subject));
+    let name = |object| super::object_name(model, objects, object);
+    let mut statement = format!("{}\nself: {}", test.statement, name(*subject));
+    statement.extend(
+        test.variables.iter().map(|(variable, value)| format!("\n{variable} = {}", shown(model, value, &name))),
+    );
     let mut package = markup.package(&id, &test.name);
     add(&mut package, markup.comment(&format!("{id}.statement"), &statement, Some(&now.id(*subject))));
     let Some(before): &Option<ObjectModel> = before else {
@@ -112,6 +119,19 @@ fn test_package(markup: &Markup, model: &ClassModel, test: &EmbeddedTest) -> xml
         add(&mut package, inner);
     }
     package
+}
+
+/// As OCL writes it, with objects by their names.
+fn shown(model: &ClassModel, value: &Value, name: &dyn Fn(ObjectId) -> String) -> String {
+    match value {
+        Value::Object(object) => name(*object),
+        Value::Collection(collection) => {
+            let items: Vec<String> = collection.items.iter().map(|item| shown(model, item, name)).collect();
+            format!("{}{{{}}}", collection.kind.name(), items.join(", "))
+        }
+        other => print_value(model, other)
+            .map_or_else(|| value_to_json(model, other, name).to_string(), |printed| printed.text),
+    }
 }
 
 /// That of the members of the root.

@@ -32,16 +32,17 @@ pub(crate) const PAPYRUS_FILES: [(&str, &str); 2] = [
     ),
 ];
 
-/// The bytes of a file at `path`. The `xmi:id` of an object is its [`object_name`].
+/// The bytes of a file in `folder`. The `xmi:id` of an object is its [`object_name`].
 pub(crate) fn to_bytes(
     model: &ClassModel,
     sources: &Sources,
     objects: &ObjectModel,
-    path: &Path,
+    folder: &Path,
+    name: &str,
 ) -> Result<Vec<u8>, String> {
     let markup = Markup {
         sources,
-        folder: path.parent().unwrap_or(Path::new("")),
+        folder,
         host: None,
         xmi_prefix: "xmi".into(),
         uml_prefix: "uml".into(),
@@ -52,7 +53,7 @@ pub(crate) fn to_bytes(
     set(&mut root, "xmlns:xmi", "http://www.omg.org/spec/XMI/20131001");
     set(&mut root, "xmlns:uml", "http://www.eclipse.org/uml2/5.0.0/UML");
     set(&mut root, "xmi:id", "objects");
-    set(&mut root, "name", &path.file_stem().unwrap_or_default().to_string_lossy());
+    set(&mut root, "name", name);
     World { markup: &markup, model, objects, prefix: String::new() }.add_to(&mut root);
     document_bytes(root)
 }

@@ -1,0 +1,127 @@
+//! Puts the tests of a suite into the user's own UML file, and takes them out again.
+
+use std::path::Path;
+
+use super::file::replace_file;
+use super::provenance::absolute;
+use super::{Format, Input, Job, Log, Suite};
+use crate::model::{ObjectModel, Scenario};
+use crate::read;
+use crate::report::{ConstraintReport, DecisionReport, TestReport};
+use crate::source::{Diagnostic, FileId, sha256};
+use crate::write::uml::{self, EmbeddedTest};
+
+/// How many digits of the hash of a test's id make the ids of its elements.
+const ID_DIGITS: usize = 12;
+
+impl Input {
+    /// The model's file, if tests can be embedded in it and nothing of the user's would be lost.
+    pub fn embedding_host(&self) -> Result<FileId, Diagnostic> {
+        self.require_uml("embedding")?;
+        let mut files = self.sources.inputs().into_iter();
+        let host = files.find(|&file| self.sources.file(file).path == self.loaded.model_file);
+        let host = host.ok_or_else(|| Diagnostic::error("embed::impossible", "the model has no file"))?;
+        uml::remove_embedded(&self.sources, host)?;
+        Ok(host)
+    }
+
+    /// Says whether the model held any tests.
+    pub fn remove_embedded(&self) -> Result<bool, Diagnostic> {
+        let host = self.embedding_host()?;
+        uml::remove_embedded(&self.sources, host)?.map_or(Ok(false), |bytes| self.replace_model(host, &bytes))
+    }
+
+    /// Says whether the model has changed.
+    pub fn embed(&self, suite: &Suite) -> Result<bool, Diagnostic> {
+        let host = self.embedding_host()?;
+        self.replace_model(host, &self.embedded_bytes(host, suite)?)
+    }
+
+    /// Whether embedding would change nothing.
+    pub fn has_embedded(&self, suite: &Suite) -> Result<bool, Diagnostic> {
+        let host = self.embedding_host()?;
+        Ok(self.embedded_bytes(host, suite)? == *self.sources.file(host).bytes)
+    }
+
+    fn embedded_bytes(&self, host: FileId, suite: &Suite) -> Result<Vec<u8>, Diagnostic> {
+        let tests = embedded_tests(suite);
+        let bytes = uml::embed(&self.spec().model, &self.sources, host, &tests)?;
+        self.read_back(host, &bytes, &tests).map_err(|reason| {
+            Diagnostic::error("embed::not_reproduced", format!("the embedded tests do not read back: {reason}"))
+                .help("the model has not been changed")
+        })?;
+        Ok(bytes)
+    }
+
+    /// The new file must be the model as it was, and hold the very worlds of the tests.
+    fn read_back(&self, host: FileId, bytes: &[u8], tests: &[EmbeddedTest]) -> Result<(), String> {
+        let (mut sources, path) = (self.sources.clone(), &self.loaded.model_file);
+        let written = sources.add_bytes(path, bytes).map_err(|error| error.message)?;
+        if read::uml::embedded::model_bytes(&sources, written) != read::uml::embedded::model_bytes(&sources, host) {
+            return Err("the rest of the file would change".into());
+        }
+        let worlds = read::uml::read_embedded(&self.loaded, written, &sources).map_err(|error| error.message)?;
+        let expected: Vec<&ObjectModel> =
+            tests.iter().flat_map(|test| test.scenario.before.iter().chain([&test.scenario.objects])).collect();
+        let model = &self.spec().model;
+        let spelled = |objects: &ObjectModel| {
+            let dense = Scenario { objects: objects.clone(), ..Scenario::default() }.in_document_order(model);
+            uml::to_bytes(model, &sources, &dense.objects, Path::new(""), "")
+        };
+        let differs = worlds.iter().zip(&expected).find(|(read, expected)| spelled(&read.objects) != spelled(expected));
+        match differs {
+            Some((world, _)) => Err(format!("`{}` has other objects", world.name)),
+            None if worlds.len() != expected.len() => Err("some are missing".into()),
+            None => Ok(()),
+        }
+    }
+
+    fn replace_model(&self, host: FileId, bytes: &[u8]) -> Result<bool, Diagnostic> {
+        let source = self.sources.file(host);
+        if std::fs::read(&source.path).is_ok_and(|now| now != *source.bytes) {
+            let message = format!("`{}` has changed during this run, and is left as it is", source.path.display());
+            return Err(Diagnostic::error("embed::changed", message).help("run again"));
+        }
+        if *bytes == *source.bytes {
+            return Ok(false);
+        }
+        replace_file(&source.path, bytes).map(|()| true)
+    }
+}
+
+impl Job<'_> {
+    /// The tests, for a run that only embeds them.
+    pub fn without_folder(&self, log: &mut Log) -> Result<Suite, Diagnostic> {
+        self.suite(&absolute(Path::new(".")), Some(Format::Uml), None, log)
+    }
+}
+
+fn embedded_tests(suite: &Suite) -> Vec<EmbeddedTest<'_>> {
+    let mut tests = Vec::new();
+    for constraint in &suite.report.constraints {
+        for decision in &constraint.decisions {
+            tests.extend(decision.tests.iter().filter_map(|test| {
+                let exhibit = suite.exhibits.get(&test.id)?;
+                Some(EmbeddedTest {
+                    id: sha256(test.id.as_bytes())[..ID_DIGITS].to_owned(),
+                    name: test.id.clone(),
+                    statement: statement(constraint, decision, test),
+                    scenario: &exhibit.scenario,
+                    variables: &exhibit.variables,
+                })
+            }));
+        }
+    }
+    tests
+}
+
+fn statement(constraint: &ConstraintReport, decision: &DecisionReport, test: &TestReport) -> String {
+    let title = test.via.clone().unwrap_or_else(|| format!("{}::{}", constraint.context, constraint.name));
+    let what = if decision.root { "ocl" } else { "nested decision" };
+    let mut text =
+        format!("constraint: {title}\n{what}: {}\nvector: {}\nexpected: {}", decision.ocl, test.vector, test.outcome);
+    if !test.violates.is_empty() {
+        text += &format!("\nviolates: {}", test.violates.join(", "));
+    }
+    text
+}
