@@ -5,6 +5,7 @@ mod cli;
 mod experiment;
 mod facade;
 mod generate;
+mod instantiate;
 mod job;
 mod mcdc;
 mod model;

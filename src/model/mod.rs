@@ -24,7 +24,7 @@ pub(crate) use elements::*;
 pub(crate) use graph::ClassGraph;
 pub(crate) use ids::*;
 pub(crate) use objects::{Checkpoint, ObjectModel, Place};
-pub(crate) use scenario::{Scenario, State};
+pub(crate) use scenario::{Scenario, State, renumber};
 pub(crate) use scripts::Scripts;
 pub(crate) use translation::{Names, ecore_name, use_name};
 pub(crate) use types::{CollectionKind, Type};

@@ -91,7 +91,7 @@ fn positions(order: &[ObjectId], id_limit: usize) -> Vec<ObjectId> {
     positions
 }
 
-pub(super) fn renumber(value: &Value, new_ids: &[ObjectId]) -> Value {
+pub(crate) fn renumber(value: &Value, new_ids: &[ObjectId]) -> Value {
     match value {
         Value::Object(object) => Value::Object(new_ids[object.index()]),
         Value::Collection(collection) if !collection.items.is_empty() => {

@@ -4,7 +4,7 @@ use rand::rngs::ChaCha8Rng;
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 
-use super::Space;
+use super::{Fence, Space};
 use crate::model::{
     Checkpoint, ClassId, ClassModel, FeatureId, ObjectId, ObjectModel, Parameter, Place, Scenario, State, Value,
 };
@@ -49,6 +49,8 @@ pub(crate) struct Draft<'a, 's> {
     /// Values worth trying, such as the constants of the constraint.
     pub constants: &'a [Value],
     pub max_objects: usize,
+    /// Where the draft is a window on a larger object model, what it may not touch.
+    pub fence: Fence,
 }
 
 impl<'a, 's> Draft<'a, 's> {
@@ -71,6 +73,7 @@ impl<'a, 's> Draft<'a, 's> {
             mirror,
             constants: &[],
             max_objects,
+            fence: Fence::default(),
         }
     }
 
@@ -186,7 +189,7 @@ impl<'a, 's> Draft<'a, 's> {
 
     /// A new object with its required attributes. Its references wait for [`Draft::settle`].
     pub fn create(&mut self, class: ClassId) -> Option<ObjectId> {
-        if self.scenario.objects.id_limit() >= self.max_objects {
+        if self.scenario.objects.id_limit() >= self.max_objects || self.fence.bars(class) {
             return None;
         }
         let object = self.scenario.objects.create(self.model, class);
@@ -204,6 +207,7 @@ impl<'a, 's> Draft<'a, 's> {
     /// The subject and the arguments must stay.
     pub fn is_pinned(&self, object: ObjectId) -> bool {
         object == self.scenario.subject
+            || self.fence.encloses(object)
             || self.scenario.arguments.iter().any(|argument| argument.items().contains(&Value::Object(object)))
     }
 
@@ -228,6 +232,7 @@ impl<'a, 's> Draft<'a, 's> {
     /// Sets an attribute, if a file can hold the value there.
     pub fn set(&mut self, object: ObjectId, feature: FeatureId, value: Value) -> bool {
         let fits = self.can_set(object, feature)
+            && !self.fence.encloses(object)
             && self.fits(&self.model[feature].shape, &value)
             && *self.get(object, feature) != value;
         let is_reordered = |old: &Value| {
@@ -254,6 +259,7 @@ impl<'a, 's> Draft<'a, 's> {
         let declared = &self.model[feature];
         let by_containment = |back| self.model.is_container_end(feature) && self.can_set(target, back);
         self.objects().is_alive(target)
+            && self.fence.admits_link(self.model, source, feature, target)
             && declared.target().is_some_and(|class| self.model.conforms(self.class_of(target), class))
             && (self.can_set(source, feature) || declared.opposite.is_some_and(by_containment))
             && declared.opposite.is_none_or(|back| {
@@ -272,7 +278,8 @@ impl<'a, 's> Draft<'a, 's> {
     }
 
     pub fn unlink(&mut self, source: ObjectId, feature: FeatureId, target: ObjectId) {
-        if self.model.conforms(self.class_of(source), self.model[feature].owner) {
+        let is_fixed = self.fence.encloses(source) && self.fence.encloses(target);
+        if !is_fixed && self.model.conforms(self.class_of(source), self.model[feature].owner) {
             self.edit(&[source, target], |model, objects| objects.unlink(model, source, feature, target));
         }
     }
@@ -283,6 +290,7 @@ impl<'a, 's> Draft<'a, 's> {
         let mut passed_as =
             self.scenario.arguments.iter().zip(self.parameters).filter(|(argument, _)| holds_it(argument));
         (object != self.scenario.subject || self.model.conforms(class, self.context))
+            && !(self.fence.encloses(object) || self.fence.bars(class))
             && passed_as.all(|(_, parameter)| {
                 parameter.shape.ty.as_class().is_none_or(|bound| self.model.conforms(class, bound))
             })

@@ -3,11 +3,13 @@
 pub(crate) mod avm;
 mod distance;
 mod draft;
+mod fence;
 pub(crate) mod paper;
 mod populate;
 mod scope;
 mod space;
 mod values;
+mod workshop;
 
 pub(crate) use distance::{distance, normalized};
 pub(crate) use draft::{Draft, MAX_OBJECTS, Mark, Side, seeded};
@@ -24,6 +26,8 @@ mod solver;
 #[cfg(test)]
 mod tests;
 mod tracker;
+pub(crate) use fence::Fence;
 pub(crate) use goal::{Goal, Part};
 pub(crate) use route::{Route, routes};
 pub(crate) use searcher::{Outcome, Searcher, Task};
+pub(crate) use workshop::Workshop;

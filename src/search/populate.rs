@@ -15,8 +15,14 @@ const EAGER_CREATIONS: usize = 12;
 impl Draft<'_, '_> {
     /// A class of this kind that can have objects; cheap ones are likelier.
     pub fn some_class(&mut self, kind: ClassId, filter: ClassFilter<'_>) -> Option<ClassId> {
-        let candidates: Vec<ClassId> =
-            self.space.graph.creatable(kind).iter().copied().filter(|&class| filter(class)).collect();
+        let candidates: Vec<ClassId> = self
+            .space
+            .graph
+            .creatable(kind)
+            .iter()
+            .copied()
+            .filter(|&class| filter(class) && !self.fence.bars(class))
+            .collect();
         let reach = match self.below(10) {
             0..4 => 1,
             4..7 => 4.min(candidates.len()),

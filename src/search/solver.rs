@@ -37,7 +37,7 @@ pub(super) struct Limits<'r> {
 /// A point to which the draft and its checks can go back together.
 pub(super) struct Savepoint {
     pub mark: Mark,
-    revision: Revision,
+    pub revision: Revision,
 }
 
 impl<'a, 's> Solver<'a, 's> {

@@ -92,6 +92,7 @@ pub(super) struct Revision {
     tracked: usize,
 }
 
+#[derive(Clone)]
 pub(super) struct Tracker<'g, 's> {
     pub goal: Option<Goal<'g, 's>>,
     pub entries: Vec<Entry>,
@@ -171,6 +172,9 @@ impl<'g, 's> Tracker<'g, 's> {
             .filter(|_| object == draft.scenario.subject)
             .map(|goal| Rule::Constraint(goal.decision.constraint));
         for &rule in draft.space.rules.of_class(class) {
+            if draft.space.shared_rules.binary_search(&rule).is_ok() && self.hand_over(rule, draft, evaluator) {
+                continue;
+            }
             if Some(rule) != excused && (self.keeps_rules || rule.is_structural(draft.space.spec)) {
                 for &side in draft.sides().iter().filter(|&&side| draft.state_of(side).now.is_alive(object)) {
                     self.add(Check::Rule { rule, side, object, class }, draft, evaluator);
@@ -264,7 +268,30 @@ impl<'g, 's> Tracker<'g, 's> {
                 self.track(object, draft, evaluator);
             }
         }
+        if population_changed || everything {
+            for &rule in &draft.space.shared_rules {
+                self.hand_over(rule, draft, evaluator);
+            }
+        }
         self.track_new_objects(draft, evaluator);
+    }
+
+    /// Moves the one check of a shared rule to an object that it applies to. False if there is no check yet.
+    fn hand_over(&mut self, rule: Rule, draft: &Draft<'_, 's>, evaluator: &mut Evaluator<'s>) -> bool {
+        let Some(position) = self.entries.iter().position(|entry| entry.check.rule() == Some(rule)) else {
+            return false;
+        };
+        let (entry, objects) = (self.entries[position], draft.objects());
+        if let Check::Rule { side, object, class, .. } = entry.check
+            && !(objects.is_alive(object) && objects.class_of(object) == class)
+            && let Some(heir) =
+                objects.ids().find(|&heir| draft.space.rules.of_class(objects.class_of(heir)).contains(&rule))
+        {
+            let check = Check::Rule { rule, side, object: heir, class: objects.class_of(heir) };
+            self.log.push((position, entry));
+            self.entries[position] = self.measured(Entry { check, ..entry }, draft, evaluator);
+        }
+        true
     }
 
     pub fn revision(&self) -> Revision {
@@ -292,6 +319,13 @@ impl<'g, 's> Tracker<'g, 's> {
         earliest.retain(|&(position, _)| position < revision.entries);
         let all = earliest.into_iter().chain((revision.entries..self.entries.len()).map(|position| (position, 0.0)));
         all.filter(|&(position, old)| self.entries[position].distance > old).map(|(position, _)| position).collect()
+    }
+
+    /// Whether a check that was run since the revision is not met, or has come to rest on the order of a set.
+    pub fn has_worsened(&self, revision: Revision) -> bool {
+        let is_worse = |new: &Entry, old: Incidents| new.distance > 0.0 || (new.incidents.unordered && !old.unordered);
+        self.log[revision.log..].iter().any(|(position, old)| is_worse(&self.entries[*position], old.incidents))
+            || self.entries[revision.entries..].iter().any(|new| is_worse(new, Incidents::default()))
     }
 
     pub fn score(&self) -> f64 {

@@ -28,7 +28,7 @@ impl<'a, 's: 'a> Draft<'a, 's> {
             shape: &declared.shape,
             name: &declared.name,
             preference,
-            serial: object.index(),
+            serial: object.index() + self.fence.serial_offset,
             is_id: declared.is_id,
         }
     }

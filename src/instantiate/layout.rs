@@ -1,0 +1,189 @@
+//! What the class model and its rules say about the shape of a large object model.
+
+use crate::mcdc::{Rule, reached_from};
+use crate::model::{ClassId, FeatureId, Value};
+use crate::ocl::{Expr, ExprKind, Implementation, Spec, VarId};
+use crate::search::Space;
+
+const MAX_CONSTANTS: usize = 200;
+
+pub(super) struct Layout {
+    /// Those that can have objects, as far as multiplicities go.
+    pub classes: Vec<ClassId>,
+    /// By class: how many containments lie between it and a class that needs no container.
+    pub depths: Vec<usize>,
+    /// By class: the references that can lead to or from its objects.
+    pub incoming: Vec<Vec<FeatureId>>,
+    pub outgoing: Vec<Vec<FeatureId>>,
+    /// The class that contains most others, of which an object model has one object.
+    pub root: Option<ClassId>,
+    /// One root has room for only one object of most classes, so variety takes many roots.
+    pub repeats_root: bool,
+    pub shared_rules: Vec<Rule>,
+    /// By feature: whether a rule may read it, and the numbers that those rules spell out.
+    pub is_read: Vec<bool>,
+    pub numbers: Vec<Vec<Value>>,
+    pub constants: Vec<Value>,
+}
+
+impl Layout {
+    pub fn new(space: &Space<'_, '_>) -> Self {
+        let model = space.model;
+        let classes: Vec<ClassId> = model.class_ids().filter(|&class| space.graph.cost(class).is_some()).collect();
+        let mut layout = Self {
+            depths: vec![usize::MAX; model.classes.len()],
+            incoming: vec![Vec::new(); model.classes.len()],
+            outgoing: vec![Vec::new(); model.classes.len()],
+            root: None,
+            repeats_root: false,
+            shared_rules: Vec::new(),
+            is_read: vec![false; model.features.len()],
+            numbers: vec![Vec::new(); model.features.len()],
+            constants: Vec::new(),
+            classes,
+        };
+        layout.list_references(space);
+        layout.find_tops(space);
+        layout.study_rules(space);
+        layout
+    }
+
+    fn list_references(&mut self, space: &Space<'_, '_>) {
+        let mut is_listed = vec![false; space.model.features.len()];
+        for &class in &self.classes {
+            for &feature in space.model.settable_features(class) {
+                let targets = space.model[feature].target().map_or(&[][..], |kind| space.graph.creatable(kind));
+                self.outgoing[class.index()].extend((!targets.is_empty()).then_some(feature));
+                if !std::mem::replace(&mut is_listed[feature.index()], true) {
+                    targets.iter().for_each(|target| self.incoming[target.index()].push(feature));
+                }
+            }
+        }
+    }
+
+    /// `top` and the classes inside it, each with its depth and whether a many-valued containment lies on the way.
+    fn inside(&self, space: &Space<'_, '_>, top: ClassId) -> Vec<(ClassId, usize, bool)> {
+        let model = space.model;
+        let mut found = vec![(top, 0, false)];
+        let mut is_found = vec![[false; 2]; model.classes.len()];
+        is_found[top.index()][0] = true;
+        let mut next = 0;
+        while let Some(&(class, depth, is_many)) = found.get(next) {
+            next += 1;
+            for &feature in self.outgoing[class.index()].iter().filter(|&&feature| model[feature].containment) {
+                let is_many = is_many || model[feature].is_many();
+                for &part in model[feature].target().map_or(&[][..], |kind| space.graph.creatable(kind)) {
+                    if !std::mem::replace(&mut is_found[part.index()][usize::from(is_many)], true) {
+                        found.push((part, depth + 1, is_many));
+                    }
+                }
+            }
+        }
+        found
+    }
+
+    /// The class that holds most is a top, then the one that holds most of those that it does not, and so on.
+    fn find_tops(&mut self, space: &Space<'_, '_>) {
+        let count = |inside: &[(ClassId, usize, bool)], only_many: bool| {
+            let classes = inside.iter().filter(|found| found.2 || !only_many).map(|found| found.0);
+            classes.collect::<rustc_hash::FxHashSet<_>>().len()
+        };
+        let is_containable =
+            |class: ClassId| self.incoming[class.index()].iter().any(|&feature| space.model[feature].containment);
+        let mut candidates = self.classes.clone();
+        candidates.sort_by_cached_key(|&class| {
+            (std::cmp::Reverse(count(&self.inside(space, class), false)), is_containable(class))
+        });
+        for top in candidates {
+            if self.depths[top.index()] < usize::MAX {
+                continue;
+            }
+            let inside = self.inside(space, top);
+            let held = count(&inside, false);
+            if self.root.is_none() && held > 1 && 2 * held > self.classes.len() {
+                self.root = Some(top);
+                self.repeats_root = 2 * count(&inside, true) < held - 1;
+            }
+            for (class, depth, _) in inside {
+                self.depths[class.index()] = self.depths[class.index()].min(depth);
+            }
+        }
+    }
+
+    fn study_rules(&mut self, space: &Space<'_, '_>) {
+        let (spec, model) = (space.spec, space.model);
+        let mut rules: Vec<Rule> =
+            self.classes.iter().flat_map(|&class| space.rules.of_class(class)).copied().collect();
+        rules.sort();
+        rules.dedup();
+        for rule in rules {
+            let uses_self = |expr: &&Expr| expr.free_variables().contains(&VarId::SELF);
+            if matches!(rule, Rule::Constraint(_)) && !roots_of(spec, rule).iter().any(uses_self) {
+                self.shared_rules.push(rule);
+            }
+            let mut constants: Vec<Value> =
+                expressions_of(spec, rule).filter_map(|expr| constant(spec, expr)).collect();
+            constants.dedup();
+            constants.truncate(MAX_CONSTANTS);
+            for feature in features_of(spec, rule) {
+                self.is_read[feature.index()] = true;
+                model[feature].opposite.into_iter().for_each(|back| self.is_read[back.index()] = true);
+                self.numbers[feature.index()]
+                    .extend(constants.iter().filter(|value| value.to_f64().is_some()).cloned());
+            }
+            constants.retain(|value| !self.constants.contains(value));
+            self.constants.extend(constants.into_iter().take(MAX_CONSTANTS - self.constants.len()));
+        }
+    }
+
+    /// Whether no reference can link an object of the class to anything.
+    pub fn is_loose(&self, class: ClassId) -> bool {
+        self.incoming[class.index()].is_empty() && self.outgoing[class.index()].is_empty()
+    }
+}
+
+fn constant(spec: &Spec, expr: &Expr) -> Option<Value> {
+    let value = match &expr.kind {
+        ExprKind::Literal(value) => value,
+        ExprKind::Property { feature, .. } => spec.model[*feature].default.as_ref()?,
+        _ => return None,
+    };
+    matches!(value, Value::Int(_) | Value::Real(_) | Value::String(_)).then(|| value.clone())
+}
+
+fn roots_of(spec: &Spec, rule: Rule) -> Vec<&Expr> {
+    match rule {
+        Rule::Constraint(constraint) | Rule::OnValues(constraint, _) => {
+            spec[constraint].body.iter().map(|&body| &spec[body].expr).collect()
+        }
+        Rule::DerivedFits(feature) => {
+            let root = |&(_, implementation): &(ClassId, Implementation)| match implementation {
+                Implementation::Body(body) => Some(&spec[body].expr),
+                Implementation::Broken | Implementation::Missing => None,
+            };
+            spec.derivations(feature).iter().filter_map(root).collect()
+        }
+    }
+}
+
+/// All that evaluating the rule can come to.
+pub(super) fn expressions_of(spec: &Spec, rule: Rule) -> impl Iterator<Item = &Expr> {
+    roots_of(spec, rule).into_iter().flat_map(|root| reached_from(spec, root))
+}
+
+pub(super) fn feature_in(expr: &Expr) -> Option<FeatureId> {
+    match expr.kind {
+        ExprKind::Property { feature, .. } | ExprKind::Opposite { feature, .. } => Some(feature),
+        _ => None,
+    }
+}
+
+pub(super) fn features_of(spec: &Spec, rule: Rule) -> Vec<FeatureId> {
+    let mut features: Vec<FeatureId> = expressions_of(spec, rule).filter_map(feature_in).collect();
+    if let Rule::OnValues(_, feature) = rule {
+        features.push(feature);
+    }
+    features.sort();
+    features.dedup();
+    features
+}

@@ -1,0 +1,179 @@
+//! Checks the whole, and learns from a rule that held in every window but broke across them.
+
+use rustc_hash::FxHashSet;
+
+use super::layout::{expressions_of, feature_in, features_of};
+use super::{Builder, Whole};
+use crate::mcdc::{Breach, Rule, reached_from};
+use crate::model::{ClassId, ClassModel, FeatureId, ObjectId, ObjectModel, Place, Type, Value, validity};
+use crate::ocl::{Evaluator, Expr, ExprKind, LoopOp, Spec};
+
+pub(super) struct Lessons {
+    /// By feature: whether each of its values is to be used in one window only.
+    is_key: Vec<bool>,
+    /// IDs are compared across features, so they have none here.
+    taken: FxHashSet<(Option<FeatureId>, Value)>,
+    pub key_rules: Vec<Rule>,
+    /// Features that keep the values which the solver gave them.
+    pub steady: Vec<FeatureId>,
+    /// References at which the base gains no more links.
+    pub closed: Vec<FeatureId>,
+    /// By class: the rules that leave no room for more of its objects.
+    pub full: Vec<Vec<Rule>>,
+}
+
+impl Lessons {
+    pub fn new(model: &ClassModel) -> Self {
+        let mut is_key: Vec<bool> = model.features.iter().map(|feature| feature.is_id).collect();
+        let keys = model.features.iter().flat_map(|feature| &feature.keys);
+        keys.filter(|&&key| has_many_values(model, key)).for_each(|key| is_key[key.index()] = true);
+        let (taken, key_rules, steady, closed) = Default::default();
+        Self { is_key, taken, key_rules, steady, closed, full: vec![Vec::new(); model.classes.len()] }
+    }
+
+    pub fn is_key(&self, feature: FeatureId) -> bool {
+        self.is_key[feature.index()]
+    }
+
+    pub fn key_slots(
+        &self,
+        model: &ClassModel,
+        objects: &ObjectModel,
+        owners: &[ObjectId],
+    ) -> Vec<(ObjectId, FeatureId)> {
+        let slots = |&object: &ObjectId| {
+            model.settable_features(objects.class_of(object)).iter().map(move |&feature| (object, feature))
+        };
+        owners.iter().flat_map(slots).filter(|&(_, feature)| self.is_key(feature)).collect()
+    }
+
+    pub fn is_taken(&self, model: &ClassModel, feature: FeatureId, value: &Value) -> bool {
+        self.taken.contains(&key(model, feature, value))
+    }
+
+    pub fn take_keys(&mut self, model: &ClassModel, objects: &ObjectModel, owners: &[ObjectId]) {
+        for (object, feature) in self.key_slots(model, objects, owners) {
+            self.taken.insert(key(model, feature, objects.get(model, object, feature)));
+        }
+    }
+
+    pub fn recall_keys(&mut self, model: &ClassModel, objects: &ObjectModel) {
+        self.taken.clear();
+        self.take_keys(model, objects, &objects.ids().collect::<Vec<_>>());
+    }
+
+    /// Whether any of them is news.
+    fn add_keys(&mut self, keys: Vec<FeatureId>) -> bool {
+        keys.into_iter().filter(|key| !std::mem::replace(&mut self.is_key[key.index()], true)).count() > 0
+    }
+}
+
+fn key(model: &ClassModel, feature: FeatureId, value: &Value) -> (Option<FeatureId>, Value) {
+    match value {
+        Value::Int(number) if model[feature].is_id => (None, Value::string(number.to_string())),
+        _ => (Some(feature).filter(|_| !model[feature].is_id), value.clone()),
+    }
+}
+
+fn has_many_values(model: &ClassModel, feature: FeatureId) -> bool {
+    let ty = &model[feature].shape.ty;
+    !model[feature].is_many() && (ty.is_number() || matches!(ty, Type::String | Type::Date))
+}
+
+/// The attributes by which a rule may tell the objects of a collection apart.
+fn key_attributes(spec: &Spec, rule: Rule) -> Vec<FeatureId> {
+    fn keys_in(expr: &Expr) -> Vec<&Expr> {
+        match &expr.kind {
+            ExprKind::Loop { op: LoopOp::IsUnique | LoopOp::Collect, body, .. } => vec![body],
+            ExprKind::Loop { body, .. } => body.descendants().filter(|inner| compares_like_with_like(inner)).collect(),
+            _ => Vec::new(),
+        }
+    }
+    let keys = expressions_of(spec, rule).flat_map(keys_in).flat_map(|key| reached_from(spec, key));
+    keys.filter_map(feature_in).filter(|&feature| has_many_values(&spec.model, feature)).collect()
+}
+
+/// As `a.name <> b.name` does.
+fn compares_like_with_like(expr: &Expr) -> bool {
+    let ExprKind::Compare { left, right, .. } = &expr.kind else { return false };
+    left.descendants()
+        .filter_map(feature_in)
+        .any(|feature| right.descendants().any(|other| feature_in(other) == Some(feature)))
+}
+
+/// Adds the news, and says whether there were any.
+fn add_all(known: &mut Vec<FeatureId>, mut news: Vec<FeatureId>) -> bool {
+    news.sort();
+    news.dedup();
+    news.retain(|feature| !known.contains(feature));
+    known.extend(&news);
+    !news.is_empty()
+}
+
+impl Builder<'_, '_> {
+    /// Whether the whole is valid. If not, it must go back to `checked`, the last state that was.
+    pub(super) fn check_and_learn(&mut self, checked: &Whole) -> bool {
+        let (spec, objects) = (self.space.spec, &self.whole.objects);
+        let faults = validity::faults(&spec.model, objects);
+        // Only keys with few values can clash unforeseen.
+        add_all(&mut self.lessons.closed, faults.iter().filter_map(|fault| fault.feature).collect());
+        let mut breaches = self.space.rules.breaches(&mut Evaluator::for_unchanging(spec), objects);
+        breaches.sort_by_key(|breach| breach.rule);
+        breaches.dedup_by_key(|breach| breach.rule);
+        for &breach in &breaches {
+            self.learn(breach, checked);
+        }
+        faults.is_empty() && breaches.is_empty()
+    }
+
+    /// Takes the mildest measure that has not been taken yet.
+    fn learn(&mut self, breach: Breach, checked: &Whole) {
+        let (spec, rule) = (self.space.spec, breach.rule);
+        if self.lessons.add_keys(key_attributes(spec, rule)) {
+            return self.lessons.key_rules.push(rule);
+        }
+        let mut varied = features_of(spec, rule);
+        varied.retain(|&feature| !spec.model[feature].containment && !spec.model.is_container_end(feature));
+        let opposites: Vec<FeatureId> = varied.iter().filter_map(|&feature| spec.model[feature].opposite).collect();
+        if add_all(&mut self.lessons.steady, [varied, opposites].concat()) {
+            return;
+        }
+        let (features, classes) = self.what_grew(breach, checked);
+        for &feature in &features {
+            let kind = spec.model[feature].target().map_or(&[][..], |kind| spec.model.subclasses(kind));
+            kind.iter().for_each(|class| self.records[class.index()].blame(rule));
+        }
+        if !add_all(&mut self.lessons.closed, features) {
+            classes.into_iter().for_each(|class| self.lessons.full[class.index()].push(rule));
+        }
+    }
+
+    /// Of all that the broken rule read, the references of older objects and the classes that grew since the last check.
+    fn what_grew(&self, breach: Breach, checked: &Whole) -> (Vec<FeatureId>, Vec<ClassId>) {
+        let (model, old, new) = (self.space.model, &checked.objects, &self.whole.objects);
+        let mut evaluator = Evaluator::new(self.space.spec);
+        evaluator.reads = Some(Vec::new());
+        breach.rule.holds(&mut evaluator, new.into(), breach.object, &[]);
+        let (mut features, mut classes) = (Vec::new(), vec![new.class_of(breach.object)]);
+        for place in evaluator.reads.unwrap_or_default().into_iter().collect::<std::collections::BTreeSet<_>>() {
+            match place {
+                Place::Slot(object, feature)
+                    if old.is_alive(object) && old.get(model, object, feature) != new.get(model, object, feature) =>
+                {
+                    features.push(feature);
+                }
+                Place::Referrers(object, feature)
+                    if old.is_alive(object) && old.referrers(object) != new.referrers(object) =>
+                {
+                    features.push(feature)
+                }
+                Place::Extent(kind) => classes.extend(model.subclasses(kind)),
+                _ => {}
+            }
+        }
+        classes.retain(|class| self.whole.counts[class.index()] > checked.counts[class.index()]);
+        classes.sort();
+        classes.dedup();
+        (features, classes)
+    }
+}

@@ -1,0 +1,229 @@
+//! Builds one large object model in which every rule holds. Knows neither files nor reports.
+//!
+//! The solver only ever sees a small window: a *base*, which has an object of each class, and the pieces of one
+//! *round*, which hang on the base. Each round is then copied to the large model, so its cost does not grow with it.
+//! A rule that spans rounds can break unseen. So the whole is checked each time it has doubled, and a failed check
+//! takes back the last rounds and teaches the next ones what to avoid.
+
+mod layout;
+mod lessons;
+mod merge;
+mod pieces;
+mod place;
+#[cfg(test)]
+mod tests;
+mod vary;
+
+use std::rc::Rc;
+
+use rand::SeedableRng;
+use rand::rngs::ChaCha8Rng;
+use rustc_hash::FxHashMap;
+
+use crate::mcdc::{Rule, Rules};
+use crate::model::{ClassId, FeatureId, ObjectId, ObjectModel, Scenario};
+use crate::ocl::Spec;
+use crate::search::{Draft, Preference, Space, Workshop, seeded};
+use layout::Layout;
+use lessons::Lessons;
+use pieces::Record;
+
+/// The most objects that can be asked for; a file of many more could not be read again.
+pub(crate) const MAX_INSTANCE_OBJECTS: usize = 1_000_000;
+/// The new objects of one round.
+const ROUND_OBJECTS: usize = 48;
+/// Where nothing can hang on a finished base, as when a root counts its parts, the base itself grows to this size.
+const LARGE_BASE_OBJECTS: usize = 1500;
+/// Building ends after so many rounds in a row that add nothing, or so many failed checks of the whole.
+const MAX_IDLE_ROUNDS: usize = 4;
+const MAX_SETBACKS: usize = 60;
+
+pub(crate) struct Request<'r> {
+    pub objects: usize,
+    /// How many objects a class is to have, those of its subclasses included.
+    pub counts: &'r [(ClassId, usize)],
+    pub seed: u64,
+    pub preferences: &'r FxHashMap<FeatureId, Preference>,
+}
+
+/// Why a class got no more objects.
+pub(crate) struct Obstacle {
+    pub class: ClassId,
+    /// The rules that resisted. If there are none, the multiplicities did.
+    pub rules: Vec<Rule>,
+}
+
+pub(crate) struct Built {
+    /// Valid, and in document order, but not to be used unless it `is_complete`.
+    pub objects: ObjectModel,
+    /// It has about the size and exactly the counts that were asked for.
+    pub is_complete: bool,
+    /// If it is complete, only for the classes that have no object.
+    pub obstacles: Vec<Obstacle>,
+}
+
+/// The finished objects that each round starts from.
+struct Base {
+    objects: ObjectModel,
+    /// By their ids in the window, their ids in the whole.
+    ids: Vec<ObjectId>,
+}
+
+/// All that a failed check takes back.
+#[derive(Clone)]
+struct Whole {
+    objects: ObjectModel,
+    /// By exact class.
+    counts: Vec<usize>,
+    base: Option<Rc<Base>>,
+}
+
+struct Builder<'a, 's> {
+    request: &'a Request<'a>,
+    space: &'a Space<'a, 's>,
+    layout: &'a Layout,
+    whole: Whole,
+    lessons: Lessons,
+    /// By class.
+    records: Vec<Record>,
+    variety: vary::Variety,
+    rng: ChaCha8Rng,
+    serials_used: usize,
+    /// A piece was refused only because it would have gone too far beyond the size asked for.
+    has_refused_overshoot: bool,
+}
+
+/// `on_progress` is told the number of objects so far.
+pub(crate) fn instantiate(spec: &Spec, request: &Request<'_>, on_progress: &dyn Fn(usize)) -> Built {
+    let rules = Rules::new(spec);
+    let mut space = Space::new(spec, &rules, request.preferences);
+    let layout = Layout::new(&space);
+    space.shared_rules = layout.shared_rules.clone();
+    let classes = spec.model.classes.len();
+    let mut builder = Builder {
+        request,
+        space: &space,
+        layout: &layout,
+        whole: Whole { objects: ObjectModel::default(), counts: vec![0; classes], base: None },
+        lessons: Lessons::new(&spec.model),
+        records: vec![Record::default(); classes],
+        variety: vary::Variety::new(&spec.model),
+        rng: seeded(request.seed, "instantiate"),
+        serials_used: 0,
+        has_refused_overshoot: false,
+    };
+    builder.build(on_progress);
+    builder.finish()
+}
+
+impl<'a, 's> Builder<'a, 's> {
+    fn size(&self) -> usize {
+        self.whole.objects.id_limit()
+    }
+
+    fn is_done(&self) -> bool {
+        self.size() >= self.request.objects && self.missing(&self.whole.counts).next().is_none()
+    }
+
+    fn build(&mut self, on_progress: &dyn Fn(usize)) {
+        let empty = self.whole.clone();
+        let mut checked = empty.clone();
+        let (mut base_size, mut setbacks) = (0, 0);
+        while setbacks < MAX_SETBACKS {
+            let goal = 2 * checked.objects.id_limit() + 1;
+            let has_stalled = !self.grow_to(goal, base_size, on_progress);
+            if !self.check_and_learn(&checked) {
+                self.go_back(checked.clone());
+                setbacks += 1;
+                continue;
+            }
+            let is_base_alone = self.whole.base.as_ref().is_some_and(|base| base.objects.ids().count() == self.size());
+            if has_stalled && is_base_alone && base_size == 0 && !self.is_done() {
+                (base_size, checked) = (LARGE_BASE_OBJECTS, empty.clone());
+                self.go_back(empty.clone());
+            } else if has_stalled || self.is_done() {
+                return;
+            } else {
+                checked = self.whole.clone();
+            }
+        }
+    }
+
+    fn go_back(&mut self, whole: Whole) {
+        self.whole = whole;
+        self.lessons.recall_keys(self.space.model, &self.whole.objects);
+    }
+
+    /// False if it stalled on the way.
+    fn grow_to(&mut self, goal: usize, base_size: usize, on_progress: &dyn Fn(usize)) -> bool {
+        let mut idle_rounds = 0;
+        while self.size() < goal && !self.is_done() {
+            let before = self.size();
+            // Further bases are not connected to the first, so they come last unless the model calls for them.
+            let may_start_anew = self.layout.repeats_root || base_size > 0;
+            let starts_anew = may_start_anew && (idle_rounds % 2 == 0) == self.layout.repeats_root;
+            match self.whole.base.clone().filter(|_| !starts_anew) {
+                Some(base) => self.round_on(&base),
+                None => self.new_base(base_size),
+            }
+            on_progress(self.size());
+            idle_rounds = if self.size() > before { 0 } else { idle_rounds + 1 };
+            if idle_rounds == MAX_IDLE_ROUNDS {
+                return false;
+            }
+        }
+        true
+    }
+
+    fn workshop(&mut self, objects: ObjectModel) -> Workshop<'a, 's> {
+        let finished = objects.id_limit();
+        let scenario = Scenario { objects, ..Scenario::default() };
+        let mut draft =
+            Draft::resume(self.space, scenario, ClassId::default(), &[], ChaCha8Rng::from_rng(&mut self.rng));
+        draft.constants = &self.layout.constants;
+        draft.fence.finished = finished;
+        draft.fence.closed = self.lessons.closed.clone();
+        draft.fence.serial_offset = self.serials_used.saturating_sub(finished);
+        Workshop::new(draft)
+    }
+
+    fn new_base(&mut self, least_size: usize) {
+        let mut workshop = self.workshop(ObjectModel::default());
+        self.add_each_class(&mut workshop);
+        let extra = if self.layout.repeats_root { workshop.draft().below(2 * ROUND_OBJECTS) } else { 0 };
+        self.add_pieces(&mut workshop, least_size.max(extra));
+        if let Some(ids) = self.deliver(&mut workshop, &[]) {
+            self.whole.base =
+                Some(Rc::new(Base { objects: std::mem::take(&mut workshop.draft().scenario.objects), ids }));
+        }
+    }
+
+    fn round_on(&mut self, base: &Base) {
+        let mut workshop = self.workshop(base.objects.clone());
+        let size = ROUND_OBJECTS / 2 + workshop.draft().below(ROUND_OBJECTS);
+        self.add_pieces(&mut workshop, size);
+        self.deliver(&mut workshop, &base.ids);
+    }
+
+    /// Varies the window's new objects and copies them to the whole. Gives the ids there of all its objects.
+    fn deliver(&mut self, workshop: &mut Workshop<'a, 's>, base_ids: &[ObjectId]) -> Option<Vec<ObjectId>> {
+        place::new_objects(workshop.draft()).first()?;
+        self.vary(workshop);
+        self.make_keys_distinct(workshop).then_some(())?;
+        let draft = workshop.draft();
+        self.serials_used = draft.fence.serial_offset + draft.objects().id_limit();
+        self.whole.counts = self.counts_with(draft);
+        self.lessons.take_keys(draft.model, draft.objects(), &place::new_objects(draft));
+        Some(merge::copy_new_objects(draft.model, draft.objects(), base_ids, &mut self.whole.objects))
+    }
+
+    fn finish(self) -> Built {
+        let (size, wanted) = (self.size(), self.request.objects);
+        let is_large_enough = size > 0 && (size >= wanted - wanted / 10 || self.has_refused_overshoot);
+        let is_complete = is_large_enough && self.missing(&self.whole.counts).next().is_none();
+        let obstacles = self.obstacles(is_complete);
+        let scenario = Scenario { objects: self.whole.objects, ..Scenario::default() };
+        let objects = if size > 0 { scenario.in_document_order(self.space.model).objects } else { scenario.objects };
+        Built { objects, is_complete, obstacles }
+    }
+}

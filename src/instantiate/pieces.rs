@@ -1,0 +1,238 @@
+//! Grows a window piece by piece: an object of a chosen class, with all that the rules ask for around it.
+
+use rand::seq::{IndexedRandom, SliceRandom};
+
+use super::place::{count_components, new_objects};
+use super::{Builder, Obstacle};
+use crate::mcdc::Rule;
+use crate::model::ClassId;
+use crate::search::{Draft, Workshop};
+
+/// The evaluations without progress after which a piece is given up. Each failure of a class adds as many.
+const PATIENCE: u64 = 120;
+/// How often a class that has no object yet is tried before the others get their turn.
+const FIRST_TRIES: u32 = 5;
+/// A round ends after so many pieces in a row that failed, beyond one for each class.
+const MAX_FAILURES: usize = 8;
+
+/// How the pieces of one class have fared.
+#[derive(Clone, Default)]
+pub(super) struct Record {
+    successes: u32,
+    /// Those in which the solver failed, and those for which there was no room.
+    defeats: u32,
+    refusals: u32,
+    resisting: Vec<Rule>,
+}
+
+impl Record {
+    pub fn blame(&mut self, rule: Rule) {
+        if !self.resisting.contains(&rule) {
+            self.resisting.push(rule);
+        }
+    }
+
+    fn is_hopeless(&self) -> bool {
+        self.successes == 0 && self.defeats >= FIRST_TRIES
+    }
+
+    /// Defeats are costly, so a class that often meets them is seldom chosen.
+    fn weight(&self) -> u64 {
+        let share = |failures: u32| 1000 * u64::from(self.successes + 1) / u64::from(self.successes + failures + 1);
+        1 + share(2 * self.defeats).pow(2) * share(self.refusals / 4) / 1000
+    }
+}
+
+enum Failure {
+    NoRoom,
+    Overshoot,
+    Defeat(Vec<Rule>),
+}
+
+impl<'a, 's> Builder<'a, 's> {
+    /// By exact class, the objects of the whole and of the window together.
+    pub(super) fn counts_with(&self, draft: &Draft<'_, '_>) -> Vec<usize> {
+        let mut counts = self.whole.counts.clone();
+        new_objects(draft).into_iter().for_each(|object| counts[draft.class_of(object).index()] += 1);
+        counts
+    }
+
+    fn of_kind(&self, counts: &[usize], kind: ClassId) -> usize {
+        self.space.model.subclasses(kind).iter().map(|class| counts[class.index()]).sum()
+    }
+
+    /// The kinds that have fewer objects than were asked for.
+    pub(super) fn missing(&self, counts: &[usize]) -> impl Iterator<Item = ClassId> {
+        self.request.counts.iter().filter(|&&(kind, wanted)| self.of_kind(counts, kind) < wanted).map(|&(kind, _)| kind)
+    }
+
+    fn is_asked_for(&self, counts: &[usize], class: ClassId) -> bool {
+        self.missing(counts).any(|kind| self.space.model.conforms(class, kind))
+    }
+
+    fn barred(&self, counts: &[usize]) -> Vec<bool> {
+        let mut barred: Vec<bool> = self.lessons.full.iter().map(|rules| !rules.is_empty()).collect();
+        for &(kind, _) in self.request.counts.iter().filter(|&&(kind, wanted)| self.of_kind(counts, kind) >= wanted) {
+            self.space.model.subclasses(kind).iter().for_each(|class| barred[class.index()] = true);
+        }
+        barred
+    }
+
+    /// Tries to get an object of every class, outer ones first, as far as the size allows.
+    pub(super) fn add_each_class(&mut self, workshop: &mut Workshop<'a, 's>) {
+        let mut classes = self.layout.classes.clone();
+        classes.shuffle(&mut self.rng);
+        let rank = |class: ClassId| {
+            (self.layout.depths[class.index()], Some(class) != self.layout.root, self.layout.is_loose(class))
+        };
+        classes.sort_by_key(|&class| rank(class));
+        for round in 0..FIRST_TRIES {
+            for &class in &classes {
+                let counts = self.counts_with(workshop.draft());
+                let is_present = counts[class.index()] > self.whole.counts[class.index()];
+                let has_room = counts.iter().sum::<usize>() < self.request.objects || self.is_asked_for(&counts, class);
+                if !is_present && has_room && !self.records[class.index()].is_hopeless() {
+                    // A class that cannot be linked to the others stands apart rather than not at all.
+                    let may_stand_apart = round + 2 >= FIRST_TRIES && self.layout.depths[class.index()] == 0;
+                    self.add_piece(workshop, class, may_stand_apart);
+                }
+            }
+        }
+    }
+
+    /// Adds pieces until the window has grown by `size` objects, the whole is done, or nothing more goes in.
+    pub(super) fn add_pieces(&mut self, workshop: &mut Workshop<'a, 's>, size: usize) {
+        let start = new_objects(workshop.draft()).len();
+        let mut failed = Vec::new();
+        while failed.len() < MAX_FAILURES + self.layout.classes.len()
+            && new_objects(workshop.draft()).len() < start + size
+        {
+            let counts = self.counts_with(workshop.draft());
+            let Some(class) = self.choose_class(&counts, &failed) else { return };
+            let is_top = self.layout.depths[class.index()] == 0;
+            let is_crowded = failed.contains(&class) && self.is_asked_for(&counts, class);
+            if self.add_piece(workshop, class, is_top && (is_crowded || self.layout.is_loose(class))) {
+                failed.clear();
+            } else {
+                failed.push(class);
+            }
+        }
+    }
+
+    /// The counts that were asked for come first.
+    fn choose_class(&mut self, counts: &[usize], failed: &[ClassId]) -> Option<ClassId> {
+        const TRIES_IN_A_ROW: usize = 3;
+        let barred = self.barred(counts);
+        let mut classes = self.layout.classes.clone();
+        classes.retain(|&class| {
+            !barred[class.index()]
+                && !self.records[class.index()].is_hopeless()
+                && failed.iter().filter(|&&other| other == class).count() < TRIES_IN_A_ROW
+        });
+        if classes.iter().any(|&class| self.is_asked_for(counts, class)) {
+            classes.retain(|&class| self.is_asked_for(counts, class));
+        } else if counts.iter().sum::<usize>() >= self.request.objects {
+            return None;
+        }
+        let weight = |&class: &ClassId| {
+            self.records[class.index()].weight().div_ceil(if self.layout.is_loose(class) { 8 } else { 1 })
+        };
+        classes.choose_weighted(&mut self.rng, weight).ok().copied()
+    }
+
+    fn add_piece(&mut self, workshop: &mut Workshop<'a, 's>, class: ClassId, may_stand_apart: bool) -> bool {
+        let snapshot = workshop.snapshot();
+        let outcome = self.try_piece(workshop, class, may_stand_apart);
+        let (record, is_added) = (&mut self.records[class.index()], outcome.is_ok());
+        match outcome {
+            Ok(()) => record.successes += 1,
+            Err(Failure::NoRoom) => record.refusals += 1,
+            Err(Failure::Overshoot) => self.has_refused_overshoot = true,
+            Err(Failure::Defeat(rules)) => (record.defeats, record.resisting) = (record.defeats + 1, rules),
+        }
+        if !is_added {
+            workshop.go_back(snapshot);
+        }
+        is_added
+    }
+
+    fn try_piece(
+        &mut self,
+        workshop: &mut Workshop<'a, 's>,
+        class: ClassId,
+        may_stand_apart: bool,
+    ) -> Result<(), Failure> {
+        let (layout, record) = (self.layout, &self.records[class.index()]);
+        let patience = PATIENCE * if record.successes == 0 { u64::from(record.defeats) + 1 } else { 1 };
+        let starts_plain = record.successes == 0 && record.defeats.is_multiple_of(2);
+        let draft = workshop.draft();
+        let (before, first) = (self.counts_with(draft), draft.objects().id_limit());
+        let allowed = (count_components(draft) + usize::from(may_stand_apart)).max(1);
+        draft.fence.barred = self.barred(&before);
+        let is_rooted = |root: ClassId| draft.objects().roots().any(|object| draft.class_of(object) == root);
+        let is_containable =
+            |root: ClassId| layout.incoming[root.index()].iter().any(|&way| draft.model[way].containment);
+        if let Some(root) =
+            layout.root.filter(|&root| is_rooted(root) && !is_containable(root) && !self.is_asked_for(&before, root))
+        {
+            draft.fence.barred[root.index()] = true;
+        }
+        let mut is_placed = false;
+        let forced = workshop.force(patience, |draft| {
+            let mark = draft.mark();
+            is_placed = plant(layout, draft, class, allowed);
+            if !is_placed {
+                draft.undo(&mark);
+            } else if !starts_plain && draft.chance(50) {
+                self.scatter_values(draft, first);
+            }
+        });
+        is_placed.then_some(()).ok_or(Failure::NoRoom)?;
+        forced.map_err(Failure::Defeat)?;
+        workshop.force(patience, |draft| layout.tidy(draft, first, allowed)).map_err(Failure::Defeat)?;
+        if count_components(workshop.draft()) > allowed || !self.make_keys_distinct(workshop) {
+            return Err(Failure::Defeat(self.lessons.key_rules.clone()));
+        }
+        self.judge_counts(&before, &self.counts_with(workshop.draft()), class)
+    }
+
+    fn judge_counts(&self, before: &[usize], after: &[usize], class: ClassId) -> Result<(), Failure> {
+        let (old, new, wanted) = (before.iter().sum::<usize>(), after.iter().sum::<usize>(), self.request.objects);
+        if new <= old || self.request.counts.iter().any(|&(kind, count)| self.of_kind(after, kind) > count) {
+            Err(Failure::Defeat(Vec::new()))
+        } else if old > 0 && new.abs_diff(wanted) > old.abs_diff(wanted) && !self.is_asked_for(before, class) {
+            Err(Failure::Overshoot)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// For a complete model, the classes that were tried in vain. Otherwise all that failed.
+    pub(super) fn obstacles(&self, is_complete: bool) -> Vec<Obstacle> {
+        let (model, counts) = (self.space.model, &self.whole.counts);
+        let obstacle = |class: ClassId| {
+            let (record, full) = (&self.records[class.index()], &self.lessons.full[class.index()]);
+            let has_failed =
+                record.defeats + record.refusals > 0 || !full.is_empty() || self.space.graph.cost(class).is_none();
+            let is_unwanted = self
+                .request
+                .counts
+                .iter()
+                .any(|&(kind, count)| model.conforms(class, kind) && self.of_kind(counts, kind) == count);
+            let is_relevant = !model[class].is_abstract && !is_unwanted && (!is_complete || counts[class.index()] == 0);
+            let rules = if full.is_empty() { &record.resisting } else { full };
+            (has_failed && is_relevant).then(|| Obstacle { class, rules: rules.clone() })
+        };
+        model.class_ids().filter_map(obstacle).collect()
+    }
+}
+
+/// Creates an object, which the solver then may not remove, and finds it a place. False if there is none.
+fn plant(layout: &super::Layout, draft: &mut Draft<'_, '_>, class: ClassId, allowed_components: usize) -> bool {
+    let mark = draft.mark();
+    let Some(object) = draft.create(class).filter(|&object| layout.house(draft, object)) else { return false };
+    (draft.scenario.subject, draft.context) = (object, class);
+    draft.settle(&mark);
+    layout.tidy(draft, object.index(), allowed_components);
+    count_components(draft) <= allowed_components
+}

@@ -1,0 +1,184 @@
+//! Finds a new object its place: a container, and links that join it to the rest.
+
+use petgraph::unionfind::UnionFind;
+
+use super::Layout;
+use crate::model::{ClassId, FeatureId, ObjectId};
+use crate::search::Draft;
+
+/// How many containers one object may bring with it.
+const MAX_NEW_CONTAINERS: usize = 12;
+/// How many links and neighbours are tried in order to join what lies apart.
+const MAX_JOINS: usize = 8;
+
+pub(super) fn new_objects(draft: &Draft<'_, '_>) -> Vec<ObjectId> {
+    draft.objects().ids().filter(|&object| !draft.fence.encloses(object)).collect()
+}
+
+/// One of the choices, seldom one with a finished object: all rounds share those, and would crowd them.
+pub(super) fn pick_link(draft: &mut Draft<'_, '_>, mut choices: Vec<Link>) -> Option<Link> {
+    let is_new = |link: &Link| !draft.fence.encloses(link.source) && !draft.fence.encloses(link.target);
+    let new: Vec<Link> = choices.iter().copied().filter(is_new).collect();
+    if !new.is_empty() && draft.chance(90) {
+        choices = new;
+    }
+    draft.pick(&choices)
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Link {
+    pub source: ObjectId,
+    pub feature: FeatureId,
+    pub target: ObjectId,
+}
+
+impl Link {
+    /// Whether both ends have room for it.
+    pub fn fits(&self, draft: &Draft<'_, '_>) -> bool {
+        let Self { source, feature, target } = *self;
+        let upper = draft.model[feature].shape.multiplicity.upper;
+        draft.can_set(source, feature)
+            && upper.is_none_or(|upper| draft.get(source, feature).items().len() < upper as usize)
+            && draft.has_room(source, feature, target)
+    }
+
+    pub fn make(self, draft: &mut Draft<'_, '_>) -> bool {
+        draft.link(self.source, self.feature, self.target)
+    }
+}
+
+/// Which objects are connected by links. The finished ones count as connected, as nothing more can join them.
+fn components(draft: &Draft<'_, '_>) -> UnionFind<usize> {
+    let objects = draft.objects();
+    let mut components = UnionFind::new(objects.id_limit());
+    for object in objects.ids() {
+        if draft.fence.encloses(object) {
+            components.union(0, object.index());
+        }
+        for &feature in draft.model.settable_features(objects.class_of(object)) {
+            objects
+                .targets(draft.model, object, feature)
+                .for_each(|target| _ = components.union(object.index(), target.index()));
+        }
+    }
+    components
+}
+
+pub(super) fn count_components(draft: &Draft<'_, '_>) -> usize {
+    let components = components(draft);
+    let leaders = draft.objects().ids().map(|object| components.find(object.index()));
+    leaders.collect::<rustc_hash::FxHashSet<_>>().len()
+}
+
+impl Layout {
+    /// Puts an object into a container, which is new if no old one has room. False if it needs one and has none.
+    pub fn house(&self, draft: &mut Draft<'_, '_>, mut object: ObjectId) -> bool {
+        for _ in 0..MAX_NEW_CONTAINERS {
+            let (model, class) = (draft.model, draft.class_of(object));
+            let mut ways = self.incoming[class.index()].clone();
+            ways.retain(|&way| model[way].containment);
+            if self.move_in(draft, object, &ways) || self.depths[class.index()] == 0 {
+                return true;
+            }
+            let Some((way, holder)) = self.new_holder(draft, class, &ways) else { return false };
+            if !(Link { source: holder, feature: way, target: object }).fits(draft) || !draft.link(holder, way, object)
+            {
+                return false;
+            }
+            object = holder;
+        }
+        false
+    }
+
+    /// Each containment is as likely as another, however many objects offer it.
+    fn move_in(&self, draft: &mut Draft<'_, '_>, target: ObjectId, ways: &[FeatureId]) -> bool {
+        let first = draft.below(ways.len());
+        ways[first..].iter().chain(&ways[..first]).any(|&feature| {
+            let links = draft.objects().ids().map(|source| Link { source, feature, target });
+            let links = links.filter(|link| link.fits(draft)).collect();
+            pick_link(draft, links).is_some_and(|link| link.make(draft))
+        })
+    }
+
+    /// Mostly one that is nearer to a top, so that the chain ends.
+    fn new_holder(
+        &self,
+        draft: &mut Draft<'_, '_>,
+        class: ClassId,
+        ways: &[FeatureId],
+    ) -> Option<(FeatureId, ObjectId)> {
+        let holders = |&way: &FeatureId| {
+            draft.space.graph.creatable(draft.model[way].owner).iter().map(move |&holder| (way, holder))
+        };
+        let mut choices: Vec<_> =
+            ways.iter().flat_map(holders).filter(|&(_, holder)| !draft.fence.bars(holder)).collect();
+        let is_nearer = |&(_, holder): &(FeatureId, ClassId)| self.depths[holder.index()] < self.depths[class.index()];
+        if choices.iter().any(is_nearer) && (draft.objects().id_limit() < MAX_NEW_CONTAINERS || draft.chance(70)) {
+            choices.retain(is_nearer);
+        }
+        let (way, holder) = draft.pick(&choices)?;
+        Some((way, draft.create(holder)?))
+    }
+
+    /// Houses the objects from `first` on, and links them until there are at most `allowed` components.
+    pub fn tidy(&self, draft: &mut Draft<'_, '_>, first: usize, allowed: usize) {
+        for _ in 0..MAX_JOINS {
+            let homeless = draft.objects().roots().filter(|root| root.index() >= first);
+            for object in homeless.collect::<Vec<_>>() {
+                let mark = draft.mark();
+                if self.depths[draft.class_of(object).index()] > 0 && !self.house(draft, object) {
+                    draft.undo(&mark);
+                }
+                draft.settle(&mark);
+            }
+            if count_components(draft) <= allowed {
+                return;
+            }
+            let mark = draft.mark();
+            self.join(draft, first);
+            draft.settle(&mark);
+        }
+    }
+
+    /// Links two components; or else gives a stray object a new neighbour, through which a link may be possible.
+    fn join(&self, draft: &mut Draft<'_, '_>, first: usize) {
+        let (components, objects) = (components(draft), draft.objects());
+        let main = objects.ids().next().map(|oldest| components.find(oldest.index()));
+        let strays: Vec<ObjectId> = objects
+            .ids()
+            .filter(|object| object.index() >= first && Some(components.find(object.index())) != main)
+            .collect();
+        let mut links = Vec::new();
+        for &stray in &strays {
+            let class = objects.class_of(stray).index();
+            for other in objects.ids().filter(|other| !components.equiv(other.index(), stray.index())) {
+                let outward =
+                    self.outgoing[class].iter().map(|&feature| Link { source: stray, feature, target: other });
+                let inward = self.incoming[class].iter().map(|&feature| Link { source: other, feature, target: stray });
+                links.extend(outward.chain(inward).filter(|link| link.fits(draft)));
+            }
+        }
+        match (pick_link(draft, links), draft.pick(&strays)) {
+            (Some(link), _) => _ = link.make(draft),
+            (None, Some(stray)) => self.add_neighbour(draft, stray),
+            (None, None) => {}
+        }
+    }
+
+    fn add_neighbour(&self, draft: &mut Draft<'_, '_>, object: ObjectId) {
+        let (model, class) = (draft.model, draft.class_of(object).index());
+        let outward =
+            self.outgoing[class].iter().filter_map(|&feature| Some((feature, model[feature].target()?, true)));
+        let inward = self.incoming[class].iter().map(|&feature| (feature, model[feature].owner, false));
+        let Some((feature, kind, is_outward)) = draft.pick(&outward.chain(inward).collect::<Vec<_>>()) else { return };
+        let mark = draft.mark();
+        let is_linked = draft.create_kind(kind, &|_| true).is_some_and(|neighbour| {
+            let (source, target) = if is_outward { (object, neighbour) } else { (neighbour, object) };
+            let link = Link { source, feature, target };
+            link.fits(draft) && link.make(draft)
+        });
+        if !is_linked {
+            draft.undo(&mark);
+        }
+    }
+}

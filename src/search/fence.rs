@@ -1,0 +1,42 @@
+//! What a draft may not do when it is a window on a larger object model. A test's draft has an empty fence.
+
+use crate::model::{ClassId, ClassModel, FeatureId, ObjectId};
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Fence {
+    /// The objects below this index are finished. They keep their values and links, and may have links that the
+    /// draft does not show, so they gain new ones only at unbounded ends.
+    pub finished: usize,
+    /// References at which finished objects gain no link at all.
+    pub closed: Vec<FeatureId>,
+    /// By class: whether it may get no more objects.
+    pub barred: Vec<bool>,
+    /// Keeps made-up names and IDs apart from those outside the window.
+    pub serial_offset: usize,
+}
+
+impl Fence {
+    #[inline]
+    pub fn encloses(&self, object: ObjectId) -> bool {
+        object.index() < self.finished
+    }
+
+    #[inline]
+    pub fn bars(&self, class: ClassId) -> bool {
+        self.barred.get(class.index()) == Some(&true)
+    }
+
+    pub fn admits_link(&self, model: &ClassModel, source: ObjectId, feature: FeatureId, target: ObjectId) -> bool {
+        let is_open = |end: FeatureId| model[end].shape.multiplicity.upper.is_none() && !self.closed.contains(&end);
+        match (self.encloses(source), self.encloses(target)) {
+            (false, false) => true,
+            (true, true) => false,
+            (true, false) => is_open(feature),
+            (false, true) => {
+                !model[feature].containment
+                    && !self.closed.contains(&feature)
+                    && model[feature].opposite.is_none_or(is_open)
+            }
+        }
+    }
+}
