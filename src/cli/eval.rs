@@ -27,7 +27,7 @@ pub(super) struct Args {
     #[command(flatten)]
     model: ModelArgs,
     /// An OCL expression of any type
-    #[arg(value_name = "EXPR", required_unless_present = "batch", allow_hyphen_values = true)]
+    #[arg(value_name = "EXPR", allow_hyphen_values = true)]
     expression: Option<String>,
     /// The object model [default: one without objects]
     #[arg(long, value_name = "FILE")]
@@ -66,7 +66,12 @@ struct Context<'a> {
     subject: Option<ObjectId>,
 }
 
-pub(super) fn run(args: Args, console: &Console) -> Outcome {
+pub(super) fn run(mut args: Args, console: &Console) -> Outcome {
+    if args.batch.is_none() && args.expression.is_none() {
+        let missing =
+            || Diagnostic::error("eval::no_expression", "nothing to evaluate").help("give an EXPR, or `--batch FILE`");
+        args.expression = Some(args.model.take_positional().ok_or_else(missing)?);
+    }
     let mut input = args.model.load(console)?;
     let mut worlds = Vec::new();
     if let Some(path) = &args.instance {

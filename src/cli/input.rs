@@ -39,6 +39,11 @@ impl ModelArgs {
         input.ok_or(Abort::Reported)
     }
 
+    /// Gives up the first positional argument, which is meant as something else if the settings name the model.
+    pub fn take_positional(&mut self) -> Option<String> {
+        self.model.take_if(|path| !path.exists())?.into_os_string().into_string().ok()
+    }
+
     fn read_config(&self, sources: &mut Sources) -> Result<Config, Diagnostic> {
         let folders = self.model.as_deref().into_iter().chain([Path::new("")]);
         let found = || folders.map(|folder| folder.join(FILE_NAME)).find(|path| path.is_file());

@@ -10,6 +10,7 @@ mod experiment;
 mod generate;
 mod init;
 mod input;
+mod instantiate;
 mod measuring;
 mod plan;
 
@@ -55,6 +56,7 @@ enum Command {
     Check(check::Args),
     Plan(plan::Args),
     Experiment(experiment::Args),
+    Instantiate(instantiate::Args),
     Convert(convert::Args),
     Init(init::Args),
     Completions(completions::Args),
@@ -69,6 +71,7 @@ impl Command {
             Self::Check(args) => check::run(args, console),
             Self::Plan(args) => plan::run(args, console),
             Self::Experiment(args) => experiment::run(args, console),
+            Self::Instantiate(args) => instantiate::run(args, console),
             Self::Convert(args) => convert::run(args, console),
             Self::Init(args) => init::run(args, console),
             Self::Completions(args) => completions::run(args, console),

@@ -27,6 +27,7 @@ use crate::search::{Draft, Preference, Space, Workshop, seeded};
 use layout::Layout;
 use lessons::Lessons;
 use pieces::Record;
+pub(crate) use place::count_components;
 
 /// The most objects that can be asked for; a file of many more could not be read again.
 pub(crate) const MAX_INSTANCE_OBJECTS: usize = 1_000_000;

@@ -2,7 +2,7 @@
 
 use rand::seq::{IndexedRandom, SliceRandom};
 
-use super::place::{count_components, new_objects};
+use super::place::{components_in, new_objects};
 use super::{Builder, Obstacle};
 use crate::mcdc::Rule;
 use crate::model::ClassId;
@@ -167,7 +167,7 @@ impl<'a, 's> Builder<'a, 's> {
         let starts_plain = record.successes == 0 && record.defeats.is_multiple_of(2);
         let draft = workshop.draft();
         let (before, first) = (self.counts_with(draft), draft.objects().id_limit());
-        let allowed = (count_components(draft) + usize::from(may_stand_apart)).max(1);
+        let allowed = (components_in(draft) + usize::from(may_stand_apart)).max(1);
         draft.fence.barred = self.barred(&before);
         let is_rooted = |root: ClassId| draft.objects().roots().any(|object| draft.class_of(object) == root);
         let is_containable =
@@ -190,7 +190,7 @@ impl<'a, 's> Builder<'a, 's> {
         is_placed.then_some(()).ok_or(Failure::NoRoom)?;
         forced.map_err(Failure::Defeat)?;
         workshop.force(patience, |draft| layout.tidy(draft, first, allowed)).map_err(Failure::Defeat)?;
-        if count_components(workshop.draft()) > allowed || !self.make_keys_distinct(workshop) {
+        if components_in(workshop.draft()) > allowed || !self.make_keys_distinct(workshop) {
             return Err(Failure::Defeat(self.lessons.key_rules.clone()));
         }
         self.judge_counts(&before, &self.counts_with(workshop.draft()), class)
@@ -234,5 +234,5 @@ fn plant(layout: &super::Layout, draft: &mut Draft<'_, '_>, class: ClassId, allo
     (draft.scenario.subject, draft.context) = (object, class);
     draft.settle(&mark);
     layout.tidy(draft, object.index(), allowed_components);
-    count_components(draft) <= allowed_components
+    components_in(draft) <= allowed_components
 }

@@ -1,9 +1,10 @@
 //! Finds a new object its place: a container, and links that join it to the rest.
 
 use petgraph::unionfind::UnionFind;
+use rustc_hash::FxHashSet;
 
 use super::Layout;
-use crate::model::{ClassId, FeatureId, ObjectId};
+use crate::model::{ClassId, ClassModel, FeatureId, ObjectId, ObjectModel};
 use crate::search::Draft;
 
 /// How many containers one object may bring with it.
@@ -47,27 +48,26 @@ impl Link {
     }
 }
 
-/// Which objects are connected by links. The finished ones count as connected, as nothing more can join them.
-fn components(draft: &Draft<'_, '_>) -> UnionFind<usize> {
-    let objects = draft.objects();
+/// Which objects are connected by links. The first `finished` ones count as connected, as nothing more can join them.
+fn components(model: &ClassModel, objects: &ObjectModel, finished: usize) -> UnionFind<usize> {
     let mut components = UnionFind::new(objects.id_limit());
     for object in objects.ids() {
-        if draft.fence.encloses(object) {
-            components.union(0, object.index());
-        }
-        for &feature in draft.model.settable_features(objects.class_of(object)) {
-            objects
-                .targets(draft.model, object, feature)
-                .for_each(|target| _ = components.union(object.index(), target.index()));
+        let features = model.settable_features(objects.class_of(object)).iter();
+        let targets = features.flat_map(|&feature| objects.targets(model, object, feature)).map(ObjectId::index);
+        for other in targets.chain((object.index() < finished).then_some(0)) {
+            components.union(object.index(), other);
         }
     }
     components
 }
 
-pub(super) fn count_components(draft: &Draft<'_, '_>) -> usize {
-    let components = components(draft);
-    let leaders = draft.objects().ids().map(|object| components.find(object.index()));
-    leaders.collect::<rustc_hash::FxHashSet<_>>().len()
+pub(crate) fn count_components(model: &ClassModel, objects: &ObjectModel, finished: usize) -> usize {
+    let components = components(model, objects, finished);
+    objects.ids().map(|object| components.find(object.index())).collect::<FxHashSet<_>>().len()
+}
+
+pub(super) fn components_in(draft: &Draft<'_, '_>) -> usize {
+    count_components(draft.model, draft.objects(), draft.fence.finished)
 }
 
 impl Layout {
@@ -131,7 +131,7 @@ impl Layout {
                 }
                 draft.settle(&mark);
             }
-            if count_components(draft) <= allowed {
+            if components_in(draft) <= allowed {
                 return;
             }
             let mark = draft.mark();
@@ -142,7 +142,7 @@ impl Layout {
 
     /// Links two components; or else gives a stray object a new neighbour, through which a link may be possible.
     fn join(&self, draft: &mut Draft<'_, '_>, first: usize) {
-        let (components, objects) = (components(draft), draft.objects());
+        let (components, objects) = (components(draft.model, draft.objects(), draft.fence.finished), draft.objects());
         let main = objects.ids().next().map(|oldest| components.find(oldest.index()));
         let strays: Vec<ObjectId> = objects
             .ids()

@@ -8,12 +8,17 @@ use crate::source::{Diagnostic, Sources};
 
 /// Puts the bytes in place of the file, creating its folder. Refuses a file that was read as an input.
 pub(crate) fn write_file(path: &Path, bytes: &[u8], inputs: &Sources) -> Result<(), Diagnostic> {
+    refuse_input(path, inputs)?;
+    replace_file(path, bytes)
+}
+
+pub(super) fn refuse_input(path: &Path, inputs: &Sources) -> Result<(), Diagnostic> {
     if let Ok(target) = path.canonicalize()
         && inputs.files().any(|file| file.path.canonicalize().is_ok_and(|input| input == target))
     {
         return Err(overwrites_input(path));
     }
-    replace_file(path, bytes)
+    Ok(())
 }
 
 /// Like [`write_file`], for a file that is meant to be replaced. A link is followed, and permissions are kept.

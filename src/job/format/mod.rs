@@ -43,6 +43,21 @@ impl Format {
         }
     }
 
+    /// The format that a file's extension names, or else the one that goes with the notation.
+    pub(super) fn of_file(path: &Path, notation: Notation) -> Self {
+        let named = path.extension().and_then(|extension| clap::ValueEnum::from_str(extension.to_str()?, true).ok());
+        named.unwrap_or(Self::of(notation))
+    }
+
+    /// For one file that stands alone, with any shared file beside it.
+    pub(super) fn codec_for_file<'a>(self, input: &'a Input, path: &Path) -> Result<Box<dyn Codec + 'a>, Diagnostic> {
+        let folder = path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
+        match self {
+            Self::Xmi => Ok(Box::new(xmi::Xmi::for_file(input, folder, path))),
+            _ => self.codec(input, folder),
+        }
+    }
+
     /// `folder` is as deep in the output folder as every test is: two levels.
     pub(super) fn codec<'a>(self, input: &'a Input, folder: &Path) -> Result<Box<dyn Codec + 'a>, Diagnostic> {
         Ok(match self {

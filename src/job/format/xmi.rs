@@ -16,20 +16,37 @@ const MODEL_FILE: &str = "model.ecore";
 pub(super) struct Xmi<'a> {
     input: &'a Input,
     model: &'a ClassModel,
+    model_file: String,
     /// By package.
     locations: Vec<Option<String>>,
 }
 
 impl<'a> Xmi<'a> {
     pub fn new(input: &'a Input, folder: &Path) -> Self {
+        Self::with_model_file(input, folder, MODEL_FILE.to_owned(), &format!("../../{MODEL_FILE}"))
+    }
+
+    /// The class model is named after the whole file name, so that it takes the place of no model of the user's.
+    pub fn for_file(input: &'a Input, folder: &Path, path: &Path) -> Self {
+        let name = format!("{}.ecore", path.file_name().unwrap_or_default().display());
+        let uri = xmi::relative_uri(&folder.join(&name), folder);
+        Self::with_model_file(input, folder, name, &uri)
+    }
+
+    fn with_model_file(input: &'a Input, folder: &Path, model_file: String, uri: &str) -> Self {
         let model = input.loaded.model_for_xmi();
         let location = |package: PackageId| match model[package].origin.fragment.as_str() {
             _ if input.loaded.notation == Notation::Ecore => xmi::schema_location(model, package, folder),
             _ if model.is_registered(package) => None,
-            "/" => Some(format!("../../{MODEL_FILE}")),
-            fragment => Some(format!("../../{MODEL_FILE}#{fragment}")),
+            "/" => Some(uri.to_owned()),
+            fragment => Some(format!("{uri}#{fragment}")),
         };
-        Self { input, model, locations: (0..model.packages.len()).map(|package| location(package.into())).collect() }
+        Self {
+            input,
+            model,
+            model_file,
+            locations: (0..model.packages.len()).map(|package| location(package.into())).collect(),
+        }
     }
 }
 
@@ -44,6 +61,6 @@ impl Codec for Xmi<'_> {
     }
 
     fn shared_files(&self, diagnostics: &mut Vec<Diagnostic>) -> Vec<OutputFile> {
-        class_model_file(self.input, Notation::Ecore, MODEL_FILE, diagnostics)
+        class_model_file(self.input, Notation::Ecore, &self.model_file, diagnostics)
     }
 }
