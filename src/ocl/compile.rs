@@ -1,6 +1,7 @@
 //! Joins a class model with the OCL that its readers found.
 
 mod bodies;
+mod completion;
 mod contexts;
 mod cycles;
 mod definitions;

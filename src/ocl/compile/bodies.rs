@@ -2,10 +2,10 @@
 
 use super::Compiler;
 use super::contexts::{Purpose, Subject, Task};
-use crate::model::{Parameter, Type};
+use crate::model::{OperationId, Parameter, Type};
 use crate::ocl::check::{Checked, Checker};
 use crate::ocl::syntax::{Member, Node, Operator, Syntax};
-use crate::ocl::{Body, BodyId, CompareOp, Constraint, ConstraintKind, Implementation};
+use crate::ocl::{Body, BodyId, CompareOp, Constraint, ConstraintKind, Implementation, print};
 use crate::source::{Diagnostic, Severity};
 
 impl Compiler {
@@ -71,6 +71,9 @@ impl Compiler {
                 let (status, message) = (tuple_part(node, "status"), tuple_part(node, "message"));
                 let node = status.as_ref().unwrap_or(node);
                 let body = self.check(task, &parameters, |checker| checker.constraint(&task.variables, node));
+                if body.as_ref().is_ok_and(|(body, _)| self.repeats_the_model(task, kind, operation, body)) {
+                    return;
+                }
                 let body = body.map(|checked| self.keep(checked));
                 let message = message.as_ref().or(clause.message.as_ref()).filter(|_| body.is_ok());
                 (body, message.and_then(|node| self.message(task, &parameters, node)))
@@ -89,6 +92,27 @@ impl Compiler {
             body,
             message,
         });
+    }
+
+    /// A document often repeats the named constraints of the model file, which makes no new ones.
+    fn repeats_the_model(
+        &self,
+        task: &Task,
+        kind: ConstraintKind,
+        operation: Option<OperationId>,
+        body: &Body,
+    ) -> bool {
+        let (Some(name), Some(class)) = (&task.clause.name, task.subject.class()) else { return false };
+        let file = body.span(&body.expr).map(|span| span.file);
+        self.spec.constraints.iter().any(|first| {
+            (first.class, first.kind, first.operation, &first.name) == (Some(class), kind, operation, &name.text)
+                && first.span.map(|span| span.file) != file
+                && first.body.as_ref().is_ok_and(|first| self.says_the_same(*first, body))
+        })
+    }
+
+    fn says_the_same(&self, first: BodyId, second: &Body) -> bool {
+        print(&self.spec, &self.spec[first], &self.spec[first].expr) == print(&self.spec, second, &second.expr)
     }
 
     /// The constraint stands without its message, so an error in that is only a warning.
@@ -128,9 +152,13 @@ impl Compiler {
             Subject::Feature(class, id) => (class, self.spec.derivations(id)),
             _ => return,
         };
-        if known.iter().any(|(owner, _)| *owner == class) {
-            let warning = Diagnostic::warning("ocl::duplicate", "this operation or property is already defined");
-            return self.diagnostics.push(warning.label("ignored").at(task.site.snippet.span(task.clause.range)));
+        if let Some(&(_, first)) = known.iter().find(|(owner, _)| *owner == class) {
+            let repeats = matches!((first, &checked), (Implementation::Body(first), Some((body, _))) if self.says_the_same(first, body));
+            if !repeats && task.purpose != Purpose::StrayBody {
+                let warning = Diagnostic::warning("ocl::duplicate", "this operation or property is already defined");
+                self.diagnostics.push(warning.label("ignored").at(task.site.snippet.span(task.clause.range)));
+            }
+            return;
         }
         let entry = (class, checked.map_or(Implementation::Broken, |checked| Implementation::Body(self.keep(checked))));
         match task.subject {

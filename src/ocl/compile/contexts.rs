@@ -66,6 +66,8 @@ pub(super) enum Purpose {
     Value,
     /// A `def` that does not say its type.
     UntypedValue,
+    /// A precondition that can only be meant as a body.
+    StrayBody,
     /// The first value of a feature that can change afterwards, which says nothing about a test.
     Initial,
 }

@@ -3,7 +3,7 @@
 use super::Compiler;
 use super::contexts::{Group, Purpose, Subject, Task};
 use crate::model::{
-    ClassId, CollectionKind, Feature, FeatureId, Multiplicity, Operation, OperationId, Origin, Parameter, Shape, Type,
+    ClassId, CollectionKind, Feature, Multiplicity, Operation, OperationId, Origin, Parameter, Shape, Type,
 };
 use crate::ocl::check::{Checked, Site, conforms, innermost};
 use crate::ocl::syntax::{Clause, ClauseKind, Declaration, Name, Signature};
@@ -170,70 +170,9 @@ impl Compiler {
             _ => None,
         }
     }
-
-    /// Marks the derived features, and gives each `def` without a type that of its expression.
-    pub(super) fn complete_model(&mut self, tasks: &mut [Task]) {
-        for purpose in [Purpose::UntypedValue, Purpose::Value, Purpose::Initial] {
-            for task in tasks.iter_mut().filter(|task| task.purpose == purpose) {
-                if let Subject::Feature(class, feature) = task.subject
-                    && (purpose != Purpose::Initial || self.keeps_initial_value(class, feature))
-                {
-                    self.spec.model.features[feature.index()].computed_in.push(class);
-                    task.purpose = if purpose == Purpose::Initial { Purpose::Value } else { purpose };
-                }
-            }
-        }
-        self.spec.model.reindex();
-        for task in tasks.iter().filter(|task| task.purpose == Purpose::Value) {
-            if let Subject::Operation(_, id, _) = task.subject
-                && self.spec.model[id].result.is_none()
-            {
-                self.spec.model.operations[id.index()].result = Some(shape_of(self.infer_type(task)));
-            }
-        }
-        for task in tasks.iter().filter(|task| task.purpose == Purpose::UntypedValue) {
-            let inferred = shape_of(self.infer_type(task));
-            if let Some(shape) = self.computed_shape(task) {
-                *shape = inferred;
-            }
-        }
-        for task in tasks.iter().filter(|task| task.purpose == Purpose::Value) {
-            self.widen_to_real(task);
-        }
-        self.spec.model.reindex();
-    }
-
-    /// The shape of what the task computes, unless some objects store it.
-    fn computed_shape(&mut self, task: &Task) -> Option<&mut Shape> {
-        let model = &mut self.spec.model;
-        match task.subject {
-            Subject::Operation(_, id, _) => model.operations[id.index()].result.as_mut(),
-            Subject::Feature(class, id) if class == model[id].owner => Some(&mut model.features[id.index()].shape),
-            _ => None,
-        }
-    }
-
-    /// Pivot hands on a quotient as it is, also where an integer was declared.
-    fn widen_to_real(&mut self, task: &Task) {
-        let is_integer = self.computed_shape(task).is_some_and(|shape| shape.ty == Type::Integer);
-        if is_integer
-            && *self.infer_type(task).element() == Type::Real
-            && let Some(shape) = self.computed_shape(task)
-        {
-            *shape = Shape { ty: Type::Real, multiplicity: shape.multiplicity, ..Shape::default() };
-            let warning = Diagnostic::warning("ocl::doubtful", "expected `Integer`, found `Real`");
-            let warning = warning.help("it is not rounded: use `div`, `floor()` or `round()`");
-            self.diagnostics.push(warning.at(task.site.snippet.span(task.clause.range)));
-        }
-    }
-
-    fn keeps_initial_value(&self, class: ClassId, feature: FeatureId) -> bool {
-        let declared = &self.spec.model[feature];
-        (declared.derived || declared.read_only || declared.is_static) && !self.spec.model.is_computed(class, feature)
-    }
 }
 
-fn shape_of(ty: Type) -> Shape {
+pub(super) fn shape_of(ty: Type) -> Shape {
     match &ty {
         Type::Collection(kind, element) if *kind != CollectionKind::Collection => {
             let multiplicity =

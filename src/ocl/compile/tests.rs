@@ -169,3 +169,32 @@ fn the_nearest_of_two_namesakes_is_meant() {
     Node::outer: self.a > 0 and m::sub::Node.allInstances()->notEmpty()
     ");
 }
+
+#[test]
+fn a_document_that_repeats_the_model_adds_nothing() {
+    let model = r#"class Tank { level: EInt; op room(): EInt := "9 - level"; inv low := "level < 9"; inv high := "level > 0" }"#;
+    let ocl = "context Tank inv low: self.level < 9 inv high: level > 1 context Tank::room() body: (9 - self.level)";
+    let (spec, sources, diagnostics) = testing::spec_with_diagnostics(model, ocl);
+    assert_snapshot!(describe(&spec, &sources, &diagnostics), @r"
+    Tank::low: self.level < 9
+    Tank::high: self.level > 0
+    Tank::high_2: self.level > 1
+    Warning ocl::duplicate at «level > 1»: `Tank` has another invariant `high`
+    ");
+}
+
+#[test]
+fn a_precondition_of_the_result_type_is_a_body() {
+    let model = r#"class Tank { level: EInt; op room(): EInt; op used(): EInt := "level" }"#;
+    let ocl = "context Tank::room() pre: 9 - level pre: level > 0 context Tank::used() pre: 0 pre: 'text'";
+    let (spec, sources, diagnostics) = testing::spec_with_diagnostics(model, ocl);
+    assert_snapshot!(describe(&spec, &sources, &diagnostics), @r"
+    Tank::room_pre: self.level > 0
+    Tank::used_pre is broken
+    Warning ocl::doubtful at «9 - level»: this precondition is no Boolean, but of the result's type (it is taken as the operation's body, unless that has one)
+    Warning ocl::doubtful at «0»: this precondition is no Boolean, but of the result's type (it is taken as the operation's body, unless that has one)
+    Error ocl::type_mismatch at «'text'»: expected `Boolean`, found `String`
+    ");
+    let bodies = ["room", "used"].map(|name| dispatched(&spec, operation(&spec, "Tank", name), "Tank"));
+    assert_eq!(bodies, ["9 - self.level", "self.level"]);
+}
