@@ -2,4 +2,5 @@
 
 mod eval;
 mod frame;
+mod paper;
 mod sandbox;
