@@ -144,6 +144,8 @@ pub(crate) struct Feature {
     pub opposite: Option<FeatureId>,
     /// What OCL calls the way back along a reference that has no opposite.
     pub way_back: Option<WayBack>,
+    /// An Ecore feature for which Eclipse itself has no derivation, whatever other OCL says.
+    pub is_stored_by_eclipse: bool,
     /// In the file, its opposite does not name it back.
     pub is_one_sided: bool,
     /// No file can set it. With a default it is a constant.

@@ -56,7 +56,8 @@ impl Codec for Xmi<'_> {
     }
 
     fn encode(&self, objects: &ObjectModel, _title: &str) -> Result<Encoded, String> {
-        let bytes = xmi::to_bytes(self.model, objects, &|package| self.locations[package.index()].clone())?;
+        let filled = xmi::with_derived_values(self.input.spec(), objects);
+        let bytes = xmi::to_bytes(self.model, &filled, &|package| self.locations[package.index()].clone())?;
         Ok(Encoded { bytes, fragments: xmi::fragments(self.model, objects) })
     }
 

@@ -226,6 +226,7 @@ impl Lowering<'_> {
         let is_fixed = is_derivation || declared.read_only || flag(element, "volatile", false);
         if declared.derived || (is_fixed && (has_delegate || !detail.is_delegated)) {
             self.embed(Role::Derivation(declared.owner, feature), None, detail.text);
+            self.model.features[feature.index()].is_stored_by_eclipse = !detail.is_delegated;
         } else if has_delegate {
             self.start_with(feature, detail.text.text.trim());
         } else if is_fixed {

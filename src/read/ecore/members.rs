@@ -57,6 +57,7 @@ impl<'f> Lowering<'f> {
             derived: flag(element, "derived", false),
             transient: flag(element, "transient", false),
             unsettable: flag(element, "unsettable", false),
+            is_stored_by_eclipse: true,
             is_id: flag(element, "iD", false),
             way_back: super::annotations::way_back(element),
             origin: origin(element, &self.model[owner].origin.fragment),

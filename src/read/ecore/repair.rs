@@ -132,6 +132,7 @@ impl Lowering<'_> {
         };
         match outcome {
             Some((derivation, effect)) => {
+                self.model.features[feature.index()].is_stored_by_eclipse = false;
                 self.embed(Role::Derivation(class, feature), None, Snippet::synthetic(derivation));
                 self.warn(feature, "ecore::bad_name", &format!("{clash} {effect}"));
             }

@@ -1,5 +1,6 @@
 //! Writes an object model as XMI that EMF loads with nothing registered.
 
+mod derived;
 mod location;
 #[cfg(test)]
 mod tests;
@@ -12,6 +13,7 @@ use super::xml::{document_bytes, too_deep};
 use crate::model::{ClassId, ClassModel, Domain, FeatureId, ObjectId, ObjectModel, PackageId, Shape, Value};
 use crate::read::ecore::{is_xml_name, xml_namespace};
 use crate::read::xml::MAX_DEPTH;
+pub(crate) use derived::with_derived_values;
 pub(crate) use location::{relative_uri, schema_location};
 
 /// `location` gives the URI of a package, as [`schema_location`] does. The error says what XMI cannot hold.
@@ -148,6 +150,7 @@ impl Writer<'_> {
         match declared.opposite {
             Some(back) if model[back].containment => false,
             Some(_) if declared.read_only && declared.is_many() => !model.is_computed(class, feature),
+            None if derived::is_read_from_file(declared) => true,
             _ => model.is_settable(class, feature) && !declared.is_def,
         }
     }

@@ -197,3 +197,16 @@ fn a_large_model_survives() {
     }
     survives_reloading(&model, &objects);
 }
+
+#[test]
+fn a_value_that_only_a_document_derives_is_spelt_out() {
+    let spec = testing::spec(
+        r#"class A { n: EInt = 2; twice: EInt; all: A[*]; byte: EByte; derived own: EInt := "n + 1" }"#,
+        "context A::twice : Integer derive: n * 2  context A::all : Bag(A) derive: Bag{self, self}
+         context A::byte : Integer derive: 1000",
+    );
+    let mut objects = ObjectModel::default();
+    objects.create(&spec.model, class(&spec.model, "A"));
+    let xmi = written(&spec.model, &with_derived_values(&spec, &objects));
+    assert!(xmi.ends_with("m.ecore\" twice=\"4\" all=\"/\"/>\n"), "{xmi}");
+}
