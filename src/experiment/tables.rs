@@ -52,7 +52,7 @@ fn by_constraint(results: &Results) -> Table {
         rows.push(std::iter::once(subject.title.clone()).chain(counts).chain(cells).collect());
     }
     let legend = "A run of one of the paper's strategies succeeds if it solves each vector that is not proved impossible,\n\
-                  and one of auto if each condition is covered or proved infeasible.";
+                  and one of auto if it leaves no condition unknown.";
     Table { title: "Success rate, and the median number of evaluations", legend: legend.into(), rows }
 }
 

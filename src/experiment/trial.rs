@@ -48,10 +48,9 @@ pub(super) fn measure(bench: &Bench<'_, '_>, id: DecisionId, design: &Design, do
         done();
         let count = |wanted: fn(&Status) -> bool| result.statuses.iter().filter(|status| wanted(status)).count();
         let covered = count(|status| matches!(status, Status::Covered { .. }));
-        let is_accounted_for =
-            covered + count(|status| matches!(status, Status::Infeasible(_))) == result.statuses.len();
+        let is_settled = count(|status| matches!(status, Status::Unknown(_))) == 0;
         let solved = strategy.method().map(|_| result.tests.len());
-        let success = solved.map_or(is_accounted_for, |solved| solved == possible.len());
+        let success = solved.map_or(is_settled, |solved| solved == possible.len());
         Run { seed, success, covered, solved, evaluations: result.evaluations, time }
     };
     let runs_of = |&strategy: &Strategy| (0..design.runs).into_par_iter().map(|number| run(strategy, number)).collect();

@@ -46,9 +46,7 @@ impl<'a, 's: 'a> Candidate<'a, 's> {
     fn list_genes(&mut self) {
         for &side in self.draft.sides() {
             self.draft.side = side;
-            let genes = self.genome.genes(&self.draft).into_iter();
-            let is_free = |&gene: &Gene| self.genome.variable(&self.draft, gene).bounds.nth(1).is_some();
-            self.genes.extend(genes.filter(is_free).map(|gene| (side, gene)));
+            self.genes.extend(self.genome.genes(&self.draft).into_iter().map(|gene| (side, gene)));
         }
     }
 

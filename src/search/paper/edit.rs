@@ -16,8 +16,9 @@ const SPARE_ITEMS: i64 = 3;
 const SPARE_CHARACTERS: i64 = 8;
 /// Once one edit has made so many objects they get no optional links, or a recursive model would grow without end.
 const CROWD: usize = 20;
-/// How often a random link leads to an object that exists.
+/// How often a random link leads to an object that exists, while there are few enough objects to look through.
 const REUSE_PERCENT: u32 = 30;
+const REUSE_LIMIT: usize = 100;
 
 pub(super) struct Editor<'e, 'a, 's> {
     pub draft: &'e mut Draft<'a, 's>,
@@ -112,7 +113,10 @@ impl<'a, 's: 'a> Editor<'_, 'a, 's> {
                     .skip(size)
                     .filter_map(Value::as_object)
                     .for_each(|target| self.drop_link(source, feature, target));
-                (items.len()..size).for_each(|_| _ = self.draft.add_link(source, feature, REUSE_PERCENT, &|_| true));
+                for _ in items.len()..size {
+                    let reuse = if self.draft.objects().id_limit() < REUSE_LIMIT { REUSE_PERCENT } else { 0 };
+                    self.draft.add_link(source, feature, reuse, &|_| true);
+                }
             }
             _ => {
                 items.truncate(size);
