@@ -15,8 +15,11 @@ pub(super) struct Layout {
     /// By class: the references that can lead to or from its objects.
     pub incoming: Vec<Vec<FeatureId>>,
     pub outgoing: Vec<Vec<FeatureId>>,
-    /// The class that contains most others, of which an object model has one object.
+    pub has_references: bool,
+    /// The class that contains most others.
     pub root: Option<ClassId>,
+    /// The root, if it stands for a whole document as in Ecore, so that no link should join two of them.
+    pub sole_root: Option<ClassId>,
     /// One root has room for only one object of most classes, so variety takes many roots.
     pub repeats_root: bool,
     pub shared_rules: Vec<Rule>,
@@ -34,7 +37,9 @@ impl Layout {
             depths: vec![usize::MAX; model.classes.len()],
             incoming: vec![Vec::new(); model.classes.len()],
             outgoing: vec![Vec::new(); model.classes.len()],
+            has_references: false,
             root: None,
+            sole_root: None,
             repeats_root: false,
             shared_rules: Vec::new(),
             is_read: vec![false; model.features.len()],
@@ -43,7 +48,10 @@ impl Layout {
             classes,
         };
         layout.list_references(space);
+        layout.has_references = layout.outgoing.iter().any(|references| !references.is_empty());
         layout.find_tops(space);
+        layout.sole_root =
+            layout.root.filter(|&root| model.associations.is_empty() && !layout.is_containable(space, root));
         layout.study_rules(space);
         layout
     }
@@ -82,17 +90,19 @@ impl Layout {
         found
     }
 
+    fn is_containable(&self, space: &Space<'_, '_>, class: ClassId) -> bool {
+        self.incoming[class.index()].iter().any(|&feature| space.model[feature].containment)
+    }
+
     /// The class that holds most is a top, then the one that holds most of those that it does not, and so on.
     fn find_tops(&mut self, space: &Space<'_, '_>) {
         let count = |inside: &[(ClassId, usize, bool)], only_many: bool| {
             let classes = inside.iter().filter(|found| found.2 || !only_many).map(|found| found.0);
             classes.collect::<rustc_hash::FxHashSet<_>>().len()
         };
-        let is_containable =
-            |class: ClassId| self.incoming[class.index()].iter().any(|&feature| space.model[feature].containment);
         let mut candidates = self.classes.clone();
         candidates.sort_by_cached_key(|&class| {
-            (std::cmp::Reverse(count(&self.inside(space, class), false)), is_containable(class))
+            (std::cmp::Reverse(count(&self.inside(space, class), false)), self.is_containable(space, class))
         });
         for top in candidates {
             if self.depths[top.index()] < usize::MAX {

@@ -26,7 +26,7 @@ use crate::ocl::Spec;
 use crate::search::{Draft, Preference, Space, Workshop, seeded};
 use layout::Layout;
 use lessons::Lessons;
-use pieces::Record;
+use pieces::{MOST_WASTE, Record};
 pub(crate) use place::count_components;
 
 /// The most objects that can be asked for; a file of many more could not be read again.
@@ -36,7 +36,7 @@ const ROUND_OBJECTS: usize = 48;
 /// Where nothing can hang on a finished base, as when a root counts its parts, the base itself grows to this size.
 const LARGE_BASE_OBJECTS: usize = 1500;
 /// Building ends after so many rounds in a row that add nothing, or so many failed checks of the whole.
-const MAX_IDLE_ROUNDS: usize = 4;
+const MAX_IDLE_ROUNDS: usize = 5;
 const MAX_SETBACKS: usize = 60;
 
 pub(crate) struct Request<'r> {
@@ -90,6 +90,8 @@ struct Builder<'a, 's> {
     variety: vary::Variety,
     rng: ChaCha8Rng,
     serials_used: usize,
+    /// The evaluations that went into pieces which failed.
+    wasted: u64,
     /// A piece was refused only because it would have gone too far beyond the size asked for.
     has_refused_overshoot: bool,
 }
@@ -111,6 +113,7 @@ pub(crate) fn instantiate(spec: &Spec, request: &Request<'_>, on_progress: &dyn 
         variety: vary::Variety::new(&spec.model),
         rng: seeded(request.seed, "instantiate"),
         serials_used: 0,
+        wasted: 0,
         has_refused_overshoot: false,
     };
     builder.build(on_progress);
@@ -138,8 +141,8 @@ impl<'a, 's> Builder<'a, 's> {
                 setbacks += 1;
                 continue;
             }
-            let is_base_alone = self.whole.base.as_ref().is_some_and(|base| base.objects.ids().count() == self.size());
-            if has_stalled && is_base_alone && base_size == 0 && !self.is_done() {
+            if has_stalled && self.is_base_alone() && base_size == 0 && !self.is_done() && !self.has_wasted(MOST_WASTE)
+            {
                 (base_size, checked) = (LARGE_BASE_OBJECTS, empty.clone());
                 self.go_back(empty.clone());
             } else if has_stalled || self.is_done() {
@@ -148,6 +151,10 @@ impl<'a, 's> Builder<'a, 's> {
                 checked = self.whole.clone();
             }
         }
+    }
+
+    fn is_base_alone(&self) -> bool {
+        self.whole.base.as_ref().is_some_and(|base| base.objects.ids().count() == self.size())
     }
 
     fn go_back(&mut self, whole: Whole) {
@@ -161,8 +168,8 @@ impl<'a, 's> Builder<'a, 's> {
         while self.size() < goal && !self.is_done() {
             let before = self.size();
             // Further bases are not connected to the first, so they come last unless the model calls for them.
-            let may_start_anew = self.layout.repeats_root || base_size > 0;
-            let starts_anew = may_start_anew && (idle_rounds % 2 == 0) == self.layout.repeats_root;
+            let is_last_resort = idle_rounds > 0 && (base_size > 0 || !self.is_base_alone());
+            let starts_anew = idle_rounds % 2 == 0 && (self.layout.repeats_root || is_last_resort);
             match self.whole.base.clone().filter(|_| !starts_anew) {
                 Some(base) => self.round_on(&base),
                 None => self.new_base(base_size),

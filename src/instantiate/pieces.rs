@@ -12,6 +12,11 @@ use crate::search::{Draft, Workshop};
 const PATIENCE: u64 = 120;
 /// How often a class that has no object yet is tried before the others get their turn.
 const FIRST_TRIES: u32 = 5;
+/// The evaluations that may go into failed pieces, beyond some for each object that was made: before a class that
+/// has failed is no longer tried again, and before only classes that mostly succeed are tried at all.
+const SOME_WASTE: u64 = 60_000;
+pub(super) const MOST_WASTE: u64 = 150_000;
+const WASTE_PER_OBJECT: u64 = 10;
 /// A round ends after so many pieces in a row that failed, beyond one for each class.
 const MAX_FAILURES: usize = 8;
 
@@ -30,10 +35,6 @@ impl Record {
         if !self.resisting.contains(&rule) {
             self.resisting.push(rule);
         }
-    }
-
-    fn is_hopeless(&self) -> bool {
-        self.successes == 0 && self.defeats >= FIRST_TRIES
     }
 
     /// Defeats are costly, so a class that often meets them is seldom chosen.
@@ -70,6 +71,23 @@ impl<'a, 's> Builder<'a, 's> {
         self.missing(counts).any(|kind| self.space.model.conforms(class, kind))
     }
 
+    pub(super) fn has_wasted(&self, evaluations: u64) -> bool {
+        self.wasted > evaluations + WASTE_PER_OBJECT * self.size() as u64
+    }
+
+    fn is_hopeless(&self, class: ClassId) -> bool {
+        let Record { successes, defeats, .. } = self.records[class.index()];
+        let tries = if self.has_wasted(SOME_WASTE) { 1 } else { FIRST_TRIES };
+        (successes == 0 && defeats >= tries) || (self.has_wasted(MOST_WASTE) && successes <= 4 * defeats)
+    }
+
+    /// Objects that no reference can reach may be a fiftieth of all, unless the model has no references.
+    fn is_heap(&self, counts: &[usize]) -> bool {
+        let loose = self.layout.classes.iter().filter(|&&class| self.layout.is_loose(class));
+        self.layout.has_references
+            && 50 * loose.map(|class| counts[class.index()]).sum::<usize>() >= counts.iter().sum()
+    }
+
     fn barred(&self, counts: &[usize]) -> Vec<bool> {
         let mut barred: Vec<bool> = self.lessons.full.iter().map(|rules| !rules.is_empty()).collect();
         for &(kind, _) in self.request.counts.iter().filter(|&&(kind, wanted)| self.of_kind(counts, kind) >= wanted) {
@@ -91,7 +109,7 @@ impl<'a, 's> Builder<'a, 's> {
                 let counts = self.counts_with(workshop.draft());
                 let is_present = counts[class.index()] > self.whole.counts[class.index()];
                 let has_room = counts.iter().sum::<usize>() < self.request.objects || self.is_asked_for(&counts, class);
-                if !is_present && has_room && !self.records[class.index()].is_hopeless() {
+                if !is_present && has_room && !self.is_hopeless(class) {
                     // A class that cannot be linked to the others stands apart rather than not at all.
                     let may_stand_apart = round + 2 >= FIRST_TRIES && self.layout.depths[class.index()] == 0;
                     self.add_piece(workshop, class, may_stand_apart);
@@ -126,22 +144,21 @@ impl<'a, 's> Builder<'a, 's> {
         let mut classes = self.layout.classes.clone();
         classes.retain(|&class| {
             !barred[class.index()]
-                && !self.records[class.index()].is_hopeless()
+                && !self.is_hopeless(class)
                 && failed.iter().filter(|&&other| other == class).count() < TRIES_IN_A_ROW
         });
         if classes.iter().any(|&class| self.is_asked_for(counts, class)) {
             classes.retain(|&class| self.is_asked_for(counts, class));
         } else if counts.iter().sum::<usize>() >= self.request.objects {
             return None;
+        } else if self.is_heap(counts) {
+            classes.retain(|&class| !self.layout.is_loose(class));
         }
-        let weight = |&class: &ClassId| {
-            self.records[class.index()].weight().div_ceil(if self.layout.is_loose(class) { 8 } else { 1 })
-        };
-        classes.choose_weighted(&mut self.rng, weight).ok().copied()
+        classes.choose_weighted(&mut self.rng, |class| self.records[class.index()].weight()).ok().copied()
     }
 
     fn add_piece(&mut self, workshop: &mut Workshop<'a, 's>, class: ClassId, may_stand_apart: bool) -> bool {
-        let snapshot = workshop.snapshot();
+        let (snapshot, spent) = (workshop.snapshot(), workshop.spent());
         let outcome = self.try_piece(workshop, class, may_stand_apart);
         let (record, is_added) = (&mut self.records[class.index()], outcome.is_ok());
         match outcome {
@@ -151,6 +168,7 @@ impl<'a, 's> Builder<'a, 's> {
             Err(Failure::Defeat(rules)) => (record.defeats, record.resisting) = (record.defeats + 1, rules),
         }
         if !is_added {
+            self.wasted += workshop.spent() - spent;
             workshop.go_back(snapshot);
         }
         is_added
@@ -169,13 +187,9 @@ impl<'a, 's> Builder<'a, 's> {
         let (before, first) = (self.counts_with(draft), draft.objects().id_limit());
         let allowed = (components_in(draft) + usize::from(may_stand_apart)).max(1);
         draft.fence.barred = self.barred(&before);
-        let is_rooted = |root: ClassId| draft.objects().roots().any(|object| draft.class_of(object) == root);
-        let is_containable =
-            |root: ClassId| layout.incoming[root.index()].iter().any(|&way| draft.model[way].containment);
-        if let Some(root) =
-            layout.root.filter(|&root| is_rooted(root) && !is_containable(root) && !self.is_asked_for(&before, root))
-        {
-            draft.fence.barred[root.index()] = true;
+        if let Some(root) = layout.sole_root.filter(|&root| !self.is_asked_for(&before, root)) {
+            let is_present = draft.objects().ids().any(|object| draft.class_of(object) == root);
+            draft.fence.barred[root.index()] |= is_present;
         }
         let mut is_placed = false;
         let forced = workshop.force(patience, |draft| {

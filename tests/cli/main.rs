@@ -4,4 +4,5 @@ mod check;
 mod eval;
 mod frame;
 mod paper;
+mod instantiate;
 mod sandbox;

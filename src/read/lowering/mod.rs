@@ -5,10 +5,12 @@
 
 mod associations;
 mod links;
+mod owners;
 mod refinements;
 mod text;
 
 pub(crate) use associations::add_association;
+pub(crate) use owners::relax_rival_owners;
 pub(crate) use text::{Rules, quoted};
 
 use crate::model::{ClassModel, LoweredOcl};

@@ -64,6 +64,7 @@ pub(crate) fn read(
     let Reader { mut model, mut embedded, diagnostics: found, .. } = reader;
     lowering::finish(&mut model, &mut embedded);
     diagnostics.extend(found);
+    diagnostics.extend(lowering::relax_rival_owners(&mut model));
     Some((model, embedded))
 }
 
