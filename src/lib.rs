@@ -1,4 +1,29 @@
-//! MC/DC test data for the OCL constraints of class models.
+//! MC/DC test data for the OCL constraints of Ecore, UML and USE class models.
+//!
+//! [`Model::load`] reads a model. [`Model::generate`] writes object models that show the effect of each condition of
+//! each constraint, and [`Model::measure`] finds what existing ones show. Both give a [`Report`], which is also what
+//! `report.json` holds. The same inputs and [`Options`] give the same bytes on any machine.
+//!
+//! ```
+//! use ocl_mcdc::{Form, LoadOptions, Model, Options, Status};
+//!
+//! let model = Model::load("testdata/aircraft/aircraft.ecore", &LoadOptions::default())?;
+//! let mut options = Options::default();
+//! options.criterion = Form::ShortCircuit;
+//!
+//! let folder = tempfile::tempdir()?;
+//! let report = model.generate(folder.path(), &options)?.report;
+//! assert_eq!(report.summary.percent(), 100.0);
+//!
+//! // flaps > 0 and flaps >= 15 implies airspeed <= 200
+//! let decision = &report.constraints[0].decisions[0];
+//! assert_eq!(decision.conditions[0].status, Status::Infeasible);
+//! let [kept, broken] = decision.pair_of(&decision.conditions[2]).unwrap();
+//! assert!(kept.outcome && !broken.outcome);
+//! assert!(folder.path().join(&broken.file).is_file());
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+#![warn(missing_docs)]
 #![allow(dead_code, unused_imports, unused_variables)]
 
 mod cli;

@@ -179,6 +179,8 @@ impl Assembler<'_> {
         let body = &decisions.spec[decision.body];
         let inputs = if decisions.owner(decision.body) == Some(constraint) { 0..0 } else { 0..body.inputs };
         let variables = inputs.map(VarId::from).chain(decision.locals()).map(VarId::index);
+        // A static operation has no `self`.
+        let variables = variables.filter(|&at| at != VarId::SELF.index() || !observation.frame[at].is_undefined());
         variables.map(|at| (body.variables[at].name.clone(), observation.frame[at].clone())).collect()
     }
 }

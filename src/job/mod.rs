@@ -18,6 +18,8 @@ mod provenance;
 mod record;
 mod run;
 mod suite;
+#[cfg(test)]
+mod tests;
 mod validate;
 mod workers;
 mod world;

@@ -42,7 +42,8 @@ impl Job<'_> {
         let (spec, folder) = (input.spec(), &absolute(output));
         let codec = format.map(|format| format.codec(input, &output.join("context/constraint"))).transpose()?;
         let settings = self.settings(format.is_none())?;
-        let decisions = Decisions::find(spec, &input.selected, options.decisions == DecisionScope::All);
+        let nested = options.decisions == DecisionScope::All;
+        let decisions = Decisions::find(spec, &input.selected, nested);
         let rules = Rules::new(spec);
 
         let mut existing = Existing::new(input, &decisions, &rules, folder);
@@ -81,8 +82,7 @@ impl Job<'_> {
             files.extend(part.files);
             exhibits.extend(part.exhibits);
         }
-        let is_complete = input.only.is_empty() && options.decisions == DecisionScope::All;
-        log.diagnostics.extend(input.config.justify(spec, &mut constraints, is_complete));
+        log.diagnostics.extend(input.config.justify(spec, &mut constraints, nested));
         let report = Report {
             version: 1,
             tool: TOOL.to_owned(),

@@ -51,7 +51,7 @@ fn verdict(xml: &mut Xml, decision: &DecisionReport, condition: &ConditionReport
         (Status::Justified, _) => return element(xml, "skipped", &[("message", explanation)]).write_empty().map(drop),
         (Status::Unknown | Status::Unsupported, _) => (
             element(xml, "failure", &[("type", status), ("message", &explanation)]),
-            condition.advice().unwrap_or_default().to_owned(),
+            condition.advice().map_or_else(|| explanation.clone(), str::to_owned),
         ),
         (_, Some([first, second])) => {
             (xml.create_element("system-out"), format!("{status} by {} and {}", first.file, second.file))

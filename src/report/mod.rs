@@ -6,6 +6,8 @@ mod excerpt;
 mod html;
 mod junit;
 mod message;
+#[cfg(test)]
+mod tests;
 mod text;
 mod totals;
 mod types;

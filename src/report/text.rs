@@ -1,12 +1,12 @@
 //! The summary for the terminal, which fits on a screen however large the model is.
 
 use super::excerpt::shortened;
-use super::{ConditionReport, ConstraintReport, Report, Status, Summary, counted, one_line};
+use super::{ConditionReport, ConstraintReport, Report, Status, Summary, columns, counted, one_line};
 
 const MAX_ROWS: usize = 12;
 const MAX_CONDITIONS: usize = 6;
 const TITLE_WIDTH: usize = 44;
-const TEXT_WIDTH: usize = 220;
+const TEXT_WIDTH: usize = 240;
 
 pub(crate) fn summary_text(report: &Report) -> String {
     let parts = [table(report), not_covered(report), totals(&report.summary)];
@@ -21,35 +21,38 @@ fn table(report: &Report) -> Vec<String> {
         rows.sort_by_key(|(_, summary)| (summary.errors == 0, summary.accounted_for() == summary.conditions));
         rows.truncate(MAX_ROWS);
     }
-    let titles: Vec<String> = rows.iter().map(|(row, _)| shortened(&one_line(&row.title()), TITLE_WIDTH)).collect();
-    let Some(width) = titles.iter().map(|title| title.chars().count().max("constraint".len())).max() else {
+    if rows.is_empty() {
         return Vec::new();
-    };
-    let mut lines = vec![format!("{:width$}  kind   covered  tests", "constraint")];
-    for ((constraint, summary), title) in rows.iter().zip(titles) {
-        let covered = format!("{}/{}", summary.covered, summary.conditions);
-        let rest = if summary.errors > 0 { "has an error".to_owned() } else { statuses(summary, 1) };
-        let line = format!("{title:width$}  {:5}  {covered:>7}  {:5}  {rest}", constraint.kind.name(), summary.tests);
-        lines.push(line.trim_end().to_owned());
     }
+    let row = |(constraint, summary): &(&ConstraintReport, Summary)| {
+        vec![
+            shortened(&one_line(&constraint.title()), TITLE_WIDTH),
+            constraint.kind.name().to_owned(),
+            format!("{}/{}", summary.covered, summary.conditions),
+            summary.tests.to_string(),
+            if summary.errors > 0 { "has an error".to_owned() } else { statuses(summary, 1) },
+        ]
+    };
+    let heading = Vec::from(["constraint", "kind", "covered", "tests"].map(String::from));
+    let mut lines = columns(&[heading].into_iter().chain(rows.iter().map(row)).collect::<Vec<_>>());
     if rows.len() < report.constraints.len() {
         lines.push(format!("and {} more", report.constraints.len() - rows.len()));
     }
     lines
 }
 
-/// The open conditions first, each with its explanation; a piece of advice follows the last that it is for.
+/// A few conditions for each cause, the open ones first, with what to do about them.
 fn not_covered(report: &Report) -> Vec<String> {
-    let all = report.constraints.iter().flat_map(|constraint| {
-        constraint.conditions().filter_map(move |(.., condition)| Some((constraint, condition, condition.advice()?)))
-    });
-    let mut listed: Vec<(&ConstraintReport, &ConditionReport, &str)> = all.collect();
-    listed.sort_by_key(|&(_, condition, advice)| (!condition.status.is_open(), advice));
-    let groups: Vec<_> = listed.chunk_by(|a, b| a.2 == b.2).collect();
+    let all =
+        report.constraints.iter().flat_map(|each| each.conditions().map(move |(.., condition)| (each, condition)));
+    let mut listed: Vec<(&ConstraintReport, &ConditionReport)> =
+        all.filter(|(_, condition)| !matches!(condition.status, Status::Covered | Status::Justified)).collect();
+    listed.sort_by_key(|&(_, condition)| (!condition.status.is_open(), &condition.cause));
+    let groups: Vec<_> = listed.chunk_by(|a, b| a.1.cause == b.1.cause).collect();
     let mut lines = Vec::new();
     for group in &groups {
         let shown = (MAX_CONDITIONS / groups.len()).clamp(1, group.len());
-        for (constraint, condition, _) in &group[..shown] {
+        for (constraint, condition) in &group[..shown] {
             let heading = format!("{}: {}: {}", condition.status.name(), constraint.title(), condition.ocl);
             lines.push(shortened(&one_line(&heading), TEXT_WIDTH / 2));
             lines.push(format!("  {}", shortened(&one_line(&condition.explanation()), TEXT_WIDTH)));
@@ -57,7 +60,7 @@ fn not_covered(report: &Report) -> Vec<String> {
         if shown < group.len() {
             lines.push(format!("and {} more like these", group.len() - shown));
         }
-        lines.push(format!("  help: {}", group[0].2));
+        lines.extend(group[0].1.advice().map(|advice| format!("  help: {advice}")));
     }
     lines
 }

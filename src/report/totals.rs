@@ -111,18 +111,16 @@ impl ConditionReport {
         self.reason.clone().or_else(|| self.message.clone()).unwrap_or_else(|| self.core.join("; "))
     }
 
-    /// What the user can do about it.
+    /// What the user can do about it, where its message does not say.
     pub(crate) fn advice(&self) -> Option<&'static str> {
         Some(match (self.status, self.cause.as_deref()) {
-            (Status::Covered | Status::Justified, _) => return None,
+            (Status::Covered | Status::Justified, _)
+            | (_, Some("budget" | "no-body" | "broken-body" | "no-object")) => return None,
             (Status::Infeasible, _) => "no test is needed, but check that the constraint says what was meant",
-            (_, Some("no-body")) => "give the operation or derived feature a body in an .ocl file",
-            (_, Some("missing")) => "add such a test, or let `generate --instance` add it",
+            (_, Some("missing-test")) => "add such tests, or let `generate --instance` add them",
             (_, Some("not-reproduced")) => "try another --format or --seed, and report this as a fault of ocl-mcdc",
-            (Status::Unknown, _) => {
-                "try a larger --budget, give a test with --instance, or justify it in ocl-mcdc.toml"
-            }
-            (Status::Unsupported, _) => "rewrite it, or justify it in ocl-mcdc.toml",
+            (Status::Unknown, _) => "give a test with --instance, or justify the condition in ocl-mcdc.toml",
+            (Status::Unsupported, _) => "rewrite the condition, or justify it in ocl-mcdc.toml",
         })
     }
 }

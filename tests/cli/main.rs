@@ -1,8 +1,15 @@
 //! End-to-end tests of the binary: one module for each topic.
 
+mod aircraft;
 mod check;
 mod eval;
+mod existing;
+mod faults;
 mod frame;
-mod paper;
+mod generate;
 mod instantiate;
+mod library;
+mod paper;
+mod reports;
 mod sandbox;
+mod settings;

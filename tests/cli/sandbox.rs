@@ -1,5 +1,4 @@
 //! Runs the binary in a temporary folder.
-#![allow(dead_code)]
 
 use std::fs;
 use std::path::{Path, PathBuf};

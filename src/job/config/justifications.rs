@@ -39,19 +39,19 @@ impl TryFrom<String> for Reason {
 
 impl Config {
     /// Marks the conditions as justified, and warns of each justification that has no effect.
-    /// `is_complete` says that every decision is in the report, so that a missing condition is really gone.
     pub(in crate::job) fn justify(
         &self,
         spec: &Spec,
         constraints: &mut [ConstraintReport],
-        is_complete: bool,
+        has_nested: bool,
     ) -> Vec<Diagnostic> {
         let titles = || spec.constraints.iter().map(|constraint| constraint.title());
         let apply = |justification: &Justification| {
             let title = justification.constraint.get_ref();
             if let Some(constraint) = constraints.iter_mut().find(|constraint| constraint.title() == *title) {
                 let warning = justification.apply(constraint).err()?;
-                (is_complete || warning.code != STALE).then(|| warning.at(self.span(justification.condition.span())))
+                let is_only_left_out = warning.code == STALE && !has_nested && justification.is_written_in(spec);
+                (!is_only_left_out).then(|| warning.at(self.span(justification.condition.span())))
             } else if titles().any(|known| known == *title) {
                 None
             } else {
@@ -67,6 +67,12 @@ impl Config {
 const STALE: &str = "config::stale_justification";
 
 impl Justification {
+    /// Whether some expression has the condition's text, which may then be in a nested decision.
+    fn is_written_in(&self, spec: &Spec) -> bool {
+        let text = without_blanks(self.condition.get_ref());
+        spec.bodies.iter().any(|body| body.expr.descendants().any(|expr| without_blanks(body.text(expr)) == text))
+    }
+
     fn apply(&self, constraint: &mut ConstraintReport) -> Result<(), Diagnostic> {
         let (title, text) = (constraint.title(), without_blanks(self.condition.get_ref()));
         let known: Vec<String> = constraint.conditions().map(|(.., condition)| one_line(&condition.ocl)).collect();

@@ -56,7 +56,7 @@ impl Folder {
         for path in self.manifest.paths().into_iter().filter(|path| !wanted.contains(path) && *path != INCOMPLETE) {
             match fs::read(self.path.join(path)) {
                 Ok(bytes) if !self.manifest.vouches_for(path, &bytes) => diagnostics.push(left_alone(path)),
-                Ok(bytes) if is_input(path) => drop(manifest.files.insert((path.to_owned(), digest(&bytes)))),
+                Ok(bytes) if is_input(path) => _ = manifest.files.insert((path.to_owned(), digest(&bytes))),
                 Ok(_) => to_remove.push(path),
                 Err(_) => {}
             }

@@ -30,6 +30,8 @@ pub(crate) struct OutputFile {
 pub(super) struct Folder {
     path: PathBuf,
     manifest: Manifest,
+    /// This run created it.
+    is_new: bool,
     /// The system releases it however the process ends.
     _lock: Option<File>,
 }
@@ -41,8 +43,16 @@ impl Folder {
             let message = format!("`{}` is a file, but the output is a folder", path.display());
             return Err(Diagnostic::error("output::not_a_folder", message).help("choose another output path"));
         }
-        fs::create_dir_all(path).map_err(|error| cannot_write(path, &error))?;
-        Ok(Self::open(path, waiting))
+        loop {
+            let is_new = !path.exists();
+            fs::create_dir_all(path).map_err(|error| cannot_write(path, &error))?;
+            let mut folder = Self::open(path, &waiting);
+            // The run that was waited for may have failed, and taken its empty folder away.
+            if path.exists() {
+                folder.is_new = is_new;
+                return Ok(folder);
+            }
+        }
     }
 
     /// Like [`Folder::lock`], but a folder that does not exist counts as empty.
@@ -56,7 +66,7 @@ impl Folder {
             other => other.is_ok(),
         });
         let manifest = Manifest::parse(&fs::read_to_string(path.join(MANIFEST)).unwrap_or_default());
-        Self { path: path.to_owned(), manifest, _lock: lock }
+        Self { path: path.to_owned(), manifest, is_new: false, _lock: lock }
     }
 
     pub fn path(&self) -> &Path {
@@ -89,6 +99,15 @@ impl Folder {
             vec!["the last run did not finish".to_owned()]
         } else {
             self.manifest.paths().into_par_iter().filter_map(fault).collect()
+        }
+    }
+}
+
+impl Drop for Folder {
+    /// A run that wrote nothing leaves no empty folder.
+    fn drop(&mut self) {
+        if self.is_new {
+            _ = fs::remove_dir(&self.path);
         }
     }
 }

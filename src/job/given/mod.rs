@@ -61,8 +61,8 @@ impl Best {
     fn offer(&mut self, new: Candidate) {
         let rank = |candidate: &Candidate| (candidate.violations, candidate.origin, candidate.stored.world.now.len());
         match self.0.entry((new.observation.decision, new.observation.vector.clone())) {
-            Entry::Vacant(entry) => drop(entry.insert(new)),
-            Entry::Occupied(mut entry) if rank(&new) < rank(entry.get()) => drop(entry.insert(new)),
+            Entry::Vacant(entry) => _ = entry.insert(new),
+            Entry::Occupied(mut entry) if rank(&new) < rank(entry.get()) => _ = entry.insert(new),
             Entry::Occupied(_) => {}
         }
     }

@@ -1,0 +1,110 @@
+//! What `generate` writes.
+
+use serde_json::json;
+
+use crate::aircraft::{aircraft, assert_fits_schema, column, decision, items, statuses, with_rules};
+
+const CONTRACT: &str = "context Aircraft::divertTo(distance : Integer) : OclVoid
+    post replanned: range = range@pre - distance and plan.oclIsNew()";
+
+#[test]
+fn the_example_is_accounted_for() {
+    let sandbox = aircraft();
+    let run = sandbox.cli("generate aircraft.ecore -o out --fail-under 100").exits(0);
+    run.says("13 conditions: 12 covered, 1 infeasible (100% accounted for)");
+    let report = sandbox.json("out/report.json");
+    assert_fits_schema("report", &report);
+
+    let gear = decision(&report, "gearDownToLand", 0);
+    assert_eq!(gear["formula"], json!(["implies", ["and", 0, 1], 2]));
+    assert_eq!(column(&gear["tests"], "vector"), ["TTT", "TTF", "TFF", "FTF"]);
+    assert_eq!(gear["conditions"][2]["pair"], json!(["Aircraft/gearDownToLand/TTT", "Aircraft/gearDownToLand/TTF"]));
+    sandbox.cli("check aircraft.ecore --instance out/Aircraft/gearDownToLand/TTT.xmi").exits(0);
+    sandbox.cli("check aircraft.ecore --instance out/Aircraft/gearDownToLand/TTF.xmi").exits(1).says("gearDownToLand");
+
+    let redundant = &decision(&report, "flapSpeed", 0)["conditions"][0];
+    assert_eq!(redundant["status"], "infeasible");
+    assert!(sandbox.read(&format!("out/{}", redundant["proof"].as_str().unwrap())).contains("(check-sat)"));
+    assert!(decision(&report, "enginesHealthy", 1)["tests"][0]["bindings"]["e"]["object"].is_string());
+    assert!(decision(&report, "withinRange", 0)["tests"][0]["arguments"]["distance"]["int"].is_string());
+}
+
+#[test]
+fn the_bytes_depend_on_neither_threads_nor_place() {
+    let (first, second) = (aircraft(), aircraft());
+    first.cli("generate aircraft.ecore -o out --jobs 1").exits(0);
+    let [model, out] =
+        ["aircraft.ecore", "out"].map(|name| second.path(name).canonicalize().unwrap_or(second.path(name)));
+    second.run(&["generate", model.to_str().unwrap(), "-o", out.to_str().unwrap(), "--jobs", "3"]).exits(0);
+    assert_eq!(first.contents("out"), second.contents("out"));
+}
+
+#[test]
+fn a_broken_constraint_stops_no_other() {
+    let sandbox = with_rules("context Engine inv typo: temprature > 0");
+    sandbox.cli("generate rules.ocl -o out").exits(1).says("did you mean `temperature`?");
+    let report = sandbox.json("out/report.json");
+    assert_eq!((&report["summary"]["errors"], &report["summary"]["covered"]), (&json!(1), &json!(12)));
+    assert!(sandbox.read("out/junit.xml").contains("<error message="));
+}
+
+#[test]
+fn a_postcondition_has_a_state_before() {
+    let sandbox = with_rules(CONTRACT);
+    sandbox.cli("generate rules.ocl -o out --only *replanned").exits(0);
+    let report = sandbox.json("out/report.json");
+    assert_eq!(statuses(&report), ["covered", "covered"]);
+    let test = &decision(&report, "replanned", 0)["tests"][0];
+    assert_eq!((&test["vector"], &test["before"]), (&json!("TT"), &json!("Aircraft/replanned/TT.before.xmi")));
+    let survivors: Vec<&str> = items(&test["correspondence"]).iter().map(|pair| pair[1].as_str().unwrap()).collect();
+    assert!(survivors.contains(&test["self"].as_str().unwrap()), "{test}");
+    assert!(!survivors.iter().any(|object| object.ends_with("@plan")), "the plan is new: {test}");
+    sandbox.cli("coverage rules.ocl --only *replanned --instance out --fail-under 100").exits(0);
+}
+
+#[test]
+fn json_tests_are_instances_too() {
+    let sandbox = aircraft();
+    sandbox.cli("generate aircraft.ecore -o out --format json --report json").exits(0);
+    assert_fits_schema("objects", &sandbox.json("out/Aircraft/gearDownToLand/TTF.json"));
+    assert!(!sandbox.path("out/report.html").exists());
+    sandbox.cli("coverage aircraft.ecore --instance out --fail-under 100").exits(0);
+}
+
+#[test]
+fn a_pattern_that_selects_nothing_is_refused() {
+    aircraft().cli("generate aircraft.ecore -o out --only flapSpeed").exits(2).says("did you mean `*::flapSpeed`?");
+}
+
+#[test]
+fn machine_formats_have_standard_output_to_themselves() {
+    let sandbox = with_rules("context Engine inv typo: temprature > 0");
+    let lines = sandbox.cli("generate rules.ocl -o out --message-format json").exits(1).stdout;
+    let message: serde_json::Value = serde_json::from_str(&lines).unwrap();
+    assert_fits_schema("message", &message);
+    assert_eq!((&message["location"]["file"], &message["location"]["line"]), (&json!("rules.ocl"), &json!(3)));
+    let log = sandbox.cli("generate rules.ocl -o out --message-format sarif").exits(1).stdout;
+    let log: serde_json::Value = serde_json::from_str(&log).unwrap();
+    assert_eq!(log["runs"][0]["results"][0]["ruleId"], message["code"]);
+}
+
+#[test]
+fn quiet_prints_nothing_and_no_color_wins() {
+    let sandbox = aircraft();
+    let run = sandbox.cli("generate aircraft.ecore -o out --quiet").exits(0);
+    assert_eq!((&*run.stdout, &*run.stderr), ("", ""));
+    let is_coloured = |no_color: &str| {
+        let mut command = sandbox.command(&["generate", "missing.ecore"]);
+        command.env("CLICOLOR_FORCE", "1").env("NO_COLOR", no_color).output().unwrap().stderr.contains(&0x1b)
+    };
+    assert_eq!((is_coloured(""), is_coloured("1")), (true, false));
+}
+
+#[test]
+fn the_summary_fits_on_a_screen() {
+    let rules: String = (0..60).map(|n| format!("inv r{n}: temperature > {n} and temperature > 99\n")).collect();
+    let sandbox = with_rules(&format!("context Engine\n{rules}"));
+    let run =
+        sandbox.cli("generate rules.ocl -o out --invariants ignore --report json").exits(0).says("more like these");
+    assert!(run.stdout.lines().count() <= 36, "{}", run.stdout);
+}
