@@ -52,10 +52,8 @@ impl<'a, 's> Campaign<'a, 's> {
         let (decision, spec) = (&run.decisions[id], run.decisions.spec);
         let mut pool = Pool::new(&decision.formula, run.settings);
         given.into_iter().for_each(|test| _ = pool.add(Member { test, draft: None }));
-        let mut routes = routes(run.decisions, id);
-        routes.retain(|route| {
-            spec[route.constraint].class.is_some_and(|context| !run.searcher.space.graph.creatable(context).is_empty())
-        });
+        let mut routes = if run.settings.measure_only { Vec::new() } else { routes(run.decisions, id) };
+        routes.retain(|route| spec[route.constraint].class.is_some_and(|context| run.searcher.can_populate(context)));
         Self {
             run,
             id,
@@ -78,7 +76,7 @@ impl<'a, 's> Campaign<'a, 's> {
 
     pub fn finish(mut self) -> DecisionResult {
         let conditions = 0..self.decision.conditions.len();
-        if !self.run.settings.measure_only && !self.routes.is_empty() {
+        if !self.routes.is_empty() {
             self.search_all();
         }
         let open: Vec<Option<Status>> = conditions

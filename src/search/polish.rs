@@ -28,7 +28,10 @@ impl<'p, 'a, 's> Polisher<'p, 'a, 's> {
     }
 
     pub fn polish(&mut self) {
+        // Where an object goes, its links may be led to others, but no new one may take its place.
+        let most = std::mem::replace(&mut self.solver.draft.max_objects, self.solver.draft.scenario.objects.id_limit());
         while self.drop_objects() | self.drop_links() {}
+        self.solver.draft.max_objects = most;
         self.plain_values();
         self.align_states();
         let Some(goal) = self.solver.tracker.goal else { return };

@@ -12,6 +12,9 @@ pub(crate) type ClassFilter<'f> = &'f dyn Fn(ClassId) -> bool;
 /// After this many new objects, one round of settling closes cycles wherever it can.
 const EAGER_CREATIONS: usize = 12;
 
+/// And after this many more than the touched objects plainly need, it gives up: some multiplicities never close.
+const SPARE_CREATIONS: u64 = 120;
+
 impl Draft<'_, '_> {
     /// A class of this kind that can have objects; cheap ones are likelier.
     pub fn some_class(&mut self, kind: ClassId, filter: ClassFilter<'_>) -> Option<ClassId> {
@@ -133,7 +136,10 @@ impl Draft<'_, '_> {
 
     /// Objects from `first_new` on are being built; older ones that lost a required link may be given up instead.
     pub fn settle_objects(&mut self, touched: &[ObjectId], first_new: usize) {
-        let (side, mirror) = (self.side, self.mirror);
+        let (side, mirror, max_objects) = (self.side, self.mirror, self.max_objects);
+        let needed: u64 = touched.iter().filter_map(|&object| self.space.graph.cost(self.class_of(object))).sum();
+        self.max_objects = max_objects
+            .min(self.objects().id_limit() + (SPARE_CREATIONS + 2 * needed).min(max_objects as u64) as usize);
         for &state in self.sides() {
             // What is still missing in the second state is missing only there.
             (self.side, self.mirror) = (state, mirror && state == self.sides()[0]);
@@ -157,7 +163,7 @@ impl Draft<'_, '_> {
                 queue.extend(disturbed);
             }
         }
-        (self.side, self.mirror) = (side, mirror);
+        (self.side, self.mirror, self.max_objects) = (side, mirror, max_objects);
     }
 
     fn is_within_bounds(&self, object: ObjectId, feature: FeatureId) -> bool {

@@ -20,8 +20,10 @@ const BASE_BUDGET: u64 = 2500;
 const BASE_CANDIDATES: usize = 3;
 
 /// A small object model around an object of one class, as clean as could be had.
+#[derive(Default)]
 struct Base {
     scenario: Scenario,
+    is_valid: bool,
     violated: Vec<Rule>,
 }
 
@@ -73,10 +75,14 @@ impl<'a, 's> Searcher<'a, 's> {
                 left = left.saturating_sub(solver.spent());
                 best = best.filter(|(known, _)| *known <= standing).or(Some((standing, solver)));
             }
-            best.map_or(Base { scenario: Scenario::default(), violated: Vec::new() }, |(_, mut solver)| {
+            best.map_or_else(Base::default, |(standing, mut solver)| {
                 Polisher::new(&mut solver, None).polish();
                 let violated = solver.tracker.violated();
-                Base { scenario: solver.into_scenario().in_document_order(self.space.model), violated }
+                Base {
+                    scenario: solver.into_scenario().in_document_order(self.space.model),
+                    is_valid: standing.hard == 0,
+                    violated,
+                }
             })
         })
     }
@@ -84,9 +90,13 @@ impl<'a, 's> Searcher<'a, 's> {
     fn cleanest_base(&self, context: ClassId) -> Option<&Base> {
         let candidates =
             || self.space.graph.creatable(context).iter().take(BASE_CANDIDATES).map(|&class| self.base(class));
-        candidates()
-            .find(|base| base.violated.is_empty())
-            .or_else(|| candidates().min_by_key(|base| base.violated.len()))
+        let flaws = |base: &&Base| (!base.is_valid, base.violated.len());
+        candidates().find(|base| flaws(base) == (false, 0)).or_else(|| candidates().min_by_key(flaws))
+    }
+
+    /// Whether a valid object of this kind was found. If not, no search for a test is worth starting.
+    pub fn can_populate(&self, context: ClassId) -> bool {
+        self.cleanest_base(context).is_some_and(|base| base.is_valid)
     }
 
     /// The rules that no search has met around an object of this kind.

@@ -9,11 +9,17 @@ use crate::mcdc::Rule;
 use crate::model::{Decimal, Place, Scenario, Type, Value};
 use crate::ocl::Evaluator;
 
-/// One evaluation in a search may take this many steps, far fewer than one that confirms a test.
-const STEP_LIMIT: u64 = 2_000_000;
+/// One evaluation in a search may take this many steps, and more for each pair of objects.
+/// That is far fewer than one that confirms a test.
+const STEP_LIMIT: u64 = 40_000;
+const STEPS_PER_PAIR: u64 = 40;
+const MAX_STEP_LIMIT: u64 = 5_000_000;
 const DEPTH_LIMIT: usize = 400;
 /// A costly evaluation counts as one more for each so many steps.
-const STEPS_PER_EVALUATION: u64 = 1500;
+const STEPS_PER_EVALUATION: u64 = 1000;
+/// Likewise an edit, for each so many objects in the draft, and for each so many that it creates.
+const OBJECTS_PER_EVALUATION: u64 = 32;
+const CREATIONS_PER_EVALUATION: u64 = 6;
 const BLEMISH_PATIENCE: u64 = 25;
 const LINE_SEARCH_EVALUATIONS: u32 = 70;
 
@@ -43,9 +49,14 @@ pub(super) struct Savepoint {
 impl<'a, 's> Solver<'a, 's> {
     pub fn new(draft: Draft<'a, 's>, goal: Option<Goal<'a, 's>>, keeps_rules: bool) -> Self {
         let mut evaluator = Evaluator::new(draft.space.spec);
-        (evaluator.step_limit, evaluator.depth_limit) = (STEP_LIMIT, DEPTH_LIMIT);
+        (evaluator.step_limit, evaluator.depth_limit) = (step_limit(&draft), DEPTH_LIMIT);
         let tracker = Tracker::new(goal, keeps_rules, &draft, &mut evaluator);
-        Self { draft, evaluator, tracker, evaluations: 1 }
+        Self {
+            evaluations: 1 + draft.objects().id_limit() as u64 / CREATIONS_PER_EVALUATION,
+            draft,
+            evaluator,
+            tracker,
+        }
     }
 
     pub fn spent(&self) -> u64 {
@@ -83,8 +94,11 @@ impl<'a, 's> Solver<'a, 's> {
             if settle {
                 self.draft.settle(&mark);
             }
+            self.evaluator.step_limit = step_limit(&self.draft);
             self.tracker.update(&mark, &self.draft, &mut self.evaluator);
-            self.evaluations += self.draft.objects().id_limit() as u64 / 64;
+            let objects = self.draft.objects().id_limit();
+            let created = objects - self.draft.first_created_since(&mark);
+            self.evaluations += objects as u64 / OBJECTS_PER_EVALUATION + created as u64 / CREATIONS_PER_EVALUATION;
         }
         self.draft.mirror = true;
         changed
@@ -256,6 +270,10 @@ impl<'a, 's> Solver<'a, 's> {
         self.commit();
         self.draft.scenario
     }
+}
+
+fn step_limit(draft: &Draft<'_, '_>) -> u64 {
+    (STEP_LIMIT + STEPS_PER_PAIR * (draft.objects().id_limit() as u64).pow(2)).min(MAX_STEP_LIMIT)
 }
 
 /// An attribute of one object, or an argument.

@@ -6,6 +6,8 @@ use super::{ClassTest, Demand, Repair};
 use crate::model::{Decimal, Value};
 use crate::ocl::{Builtin, CollectionPart, CompareOp, Expr, ExprKind, LoopOp, TypeOp};
 
+const THRIFTY_GROWTH: usize = 8;
+
 /// An item of `after` that `before` did not have there.
 pub(super) fn newcomer(before: &Value, after: &Value) -> Option<Value> {
     let (before, after) = (before.items(), after.items());
@@ -49,6 +51,10 @@ impl<'s> Repair<'_, '_, 's> {
     fn resize(&mut self, expr: &'s Expr, size: usize) -> bool {
         let mut current = self.value(expr);
         let (start, mut setbacks) = (current.items().len(), 0);
+        if self.thrifty && size > start + THRIFTY_GROWTH {
+            self.refusals += 1;
+            return false;
+        }
         while current.items().len() != size && setbacks < 3 && size <= self.draft.max_objects && !self.is_spent() {
             let items = current.items();
             let step = match items.len().checked_sub(size) {

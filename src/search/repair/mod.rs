@@ -51,6 +51,10 @@ pub(super) struct Repair<'r, 'a, 's> {
     last_step: u64,
     /// If set, a two-way choice at one expression falls the same way throughout the move.
     habit: Option<u64>,
+    /// Set while there is another way to try, which may do without many new objects.
+    thrifty: bool,
+    /// How often thrift has stood in the way.
+    refusals: u32,
 }
 
 impl<'r, 'a, 's> Repair<'r, 'a, 's> {
@@ -63,7 +67,17 @@ impl<'r, 'a, 's> Repair<'r, 'a, 's> {
     ) -> Self {
         let habit = draft.chance(60).then(|| draft.rng.random());
         draft.side = level.side;
-        Self { last_step: evaluator.steps + MAX_STEPS, draft, evaluator, level, callers, fuel: FUEL, habit }
+        Self {
+            last_step: evaluator.steps + MAX_STEPS,
+            draft,
+            evaluator,
+            level,
+            callers,
+            fuel: FUEL,
+            habit,
+            thrifty: false,
+            refusals: 0,
+        }
     }
 
     pub fn value(&mut self, expr: &Expr) -> Value {
@@ -101,7 +115,11 @@ impl<'r, 'a, 's> Repair<'r, 'a, 's> {
     /// Tries one of two ways, and the other if that does nothing.
     fn either(&mut self, at: &Expr, mut way: impl FnMut(&mut Self, usize) -> bool) -> bool {
         let first = usize::from(self.coin(at));
-        way(self, first) || way(self, 1 - first)
+        let thrifty = std::mem::replace(&mut self.thrifty, true);
+        let refusals = self.refusals;
+        let done = way(self, first) || way(self, 1 - first);
+        self.thrifty = thrifty;
+        done || (!thrifty && self.refusals > refusals && (way(self, first) || way(self, 1 - first)))
     }
 
     pub fn want(&mut self, expr: &'s Expr, wanted: bool) -> bool {

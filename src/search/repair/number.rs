@@ -16,12 +16,16 @@ fn against(op: CompareOp, bound: Decimal) -> Demand {
 impl<'s> Repair<'_, '_, 's> {
     /// A value of the type that stands in the relation to the bound, mostly just so.
     pub(super) fn number_beyond(&mut self, ty: &Type, op: CompareOp, bound: &Value) -> Option<Value> {
+        self.number_with_slack(ty, op, bound, &[1, 1, 2, 5, 20, 1000])
+    }
+
+    fn number_with_slack(&mut self, ty: &Type, op: CompareOp, bound: &Value, slacks: &[i64]) -> Option<Value> {
         let upwards = match op {
             CompareOp::Eq => return Some(bound.clone()),
             CompareOp::Ne => self.draft.chance(70),
             _ => matches!(op, CompareOp::Gt | CompareOp::Ge),
         };
-        let slack = if self.draft.chance(15) { self.draft.pick(&[1, 1, 2, 5, 20, 1000])? } else { 0 };
+        let slack = if self.draft.chance(15) { self.draft.pick(slacks)? } else { 0 };
         let reaches = matches!(op, CompareOp::Le | CompareOp::Ge);
         if let Value::Date(instant) = bound {
             return instant
@@ -67,8 +71,9 @@ impl<'s> Repair<'_, '_, 's> {
                 }
             }
             _ => {
-                let Some(goal) =
-                    self.number_beyond(&expr.ty, op, &Value::Real(bound)).and_then(|goal| goal.to_decimal())
+                let Some(goal) = self
+                    .number_with_slack(&expr.ty, op, &Value::Real(bound), &[1, 1, 2])
+                    .and_then(|goal| goal.to_decimal())
                 else {
                     return false;
                 };

@@ -46,7 +46,7 @@ impl<'s> Repair<'_, '_, 's> {
         let wanted = match demand {
             Demand::Compare(CompareOp::Eq, wanted) => Some(wanted.clone()),
             Demand::Compare(CompareOp::Ne, _) if matches!(op, Builtin::Substring | Builtin::CharAt) => {
-                let filler = if current.as_str().is_some_and(|text| text.starts_with('x')) { "y" } else { "x" };
+                let filler = self.draft.pick(&["x", "y", "A", "0", "-"]).unwrap_or_default();
                 current.as_str().map(|text| Value::string(filler.repeat(text.chars().count())))
             }
             Demand::Compare(CompareOp::Ne, _) => None,
