@@ -326,8 +326,11 @@ impl<'a, 's> Campaign<'a, 's> {
 
     fn admit(&mut self, (draft, route): (Scenario, usize), wanted: &dyn Fn(&Vector) -> bool) -> Option<usize> {
         let test = self.run.confirm(self.id, self.routes[route].constraint, &draft, wanted)?;
-        if !test.violates.is_empty() {
-            self.wasted += self.budget() / 6;
+        for rule in &test.violates {
+            let is_twice = || self.pool.members.iter().any(|member| member.test.violates.contains(rule));
+            if !self.stubborn.contains(rule) && is_twice() {
+                self.stubborn.push(*rule);
+            }
         }
         self.pool.add(Member { test, draft: Some(draft) })
     }

@@ -20,6 +20,11 @@ pub(super) struct Facts {
 pub(super) fn explain(run: &Run<'_, '_>, decision: &Decision<'_>, pool: &Pool<'_>, facts: Facts) -> Status {
     let spec = run.decisions.spec;
     let cause = |code, message: String| Cause { code, message };
+    if spec[decision.constraint].class.is_none() && !facts.has_route {
+        let advice =
+            "its `self` is a value of a data type, not an object: state it on a class that has such an attribute";
+        return Status::Unsupported(cause("data-type-context", advice.to_owned()));
+    }
     let is_blocked = matches!(facts.plan, Plan::None);
     let lacking = |wanted| {
         let own = names(spec, &spec[decision.body].expr, wanted);
@@ -55,7 +60,7 @@ pub(super) fn explain(run: &Run<'_, '_>, decision: &Decision<'_>, pool: &Pool<'_
     });
     let missing = missing.unwrap_or_else(|| "no pair was planned".to_owned());
     Status::Unknown(match facts.incidents.limit {
-        _ if run.settings.measure_only => cause("missing-test", missing),
+        _ if run.settings.measure_only => cause("missing", missing),
         _ if !facts.has_route => cause(
             "no-object",
             "no valid object was found on which to evaluate it: check the context's multiplicities".to_owned(),

@@ -55,9 +55,13 @@ impl Run<'_, '_> {
         wanted: &dyn Fn(&Vector) -> bool,
     ) -> Option<Test> {
         let spec = self.decisions.spec;
-        let scenario = draft.in_document_order(&spec.model);
-        let observations = observe(self.decisions, &[id], constraint, scenario.state(), scenario.inputs());
-        let observation = observations.into_iter().find(|observation| wanted(&observation.vector))?;
+        let observed = |scenario: Scenario| {
+            let observations = observe(self.decisions, &[id], constraint, scenario.state(), scenario.inputs());
+            Some((observations.into_iter().find(|observation| wanted(&observation.vector))?, scenario))
+        };
+        // A file lists the objects in its own order, which decides how far a loop over `allInstances()` gets.
+        let reordered = || observed(draft.with_roots_reversed(&spec.model));
+        let (observation, scenario) = observed(draft.in_document_order(&spec.model)).or_else(reordered)?;
         let violates = self.rules.violated_via(self.decisions[id].constraint, constraint, &scenario);
         let mut states = std::iter::once(&scenario.objects).chain(&scenario.before);
         let is_valid = !violates.iter().any(|rule| rule.is_structural(spec))

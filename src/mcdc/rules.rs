@@ -1,7 +1,7 @@
 //! The rules that a clean test keeps, and the ones that a scenario breaks.
 
 use crate::model::{ClassId, FeatureId, ObjectId, Scenario, State, Value};
-use crate::ocl::{ConstraintId, ConstraintKind, Evaluator, Spec};
+use crate::ocl::{BodyId, ConstraintId, ConstraintKind, Evaluator, Expr, ExprKind, Spec, VarId};
 
 /// Something that should hold on each object of a class.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -62,6 +62,8 @@ pub(crate) struct Breach {
 pub(crate) struct Rules<'s> {
     spec: &'s Spec,
     by_class: Vec<Vec<Rule>>,
+    /// For each constraint, whether its body does without `self`.
+    selfless: Vec<bool>,
 }
 
 impl<'s> Rules<'s> {
@@ -99,7 +101,16 @@ impl<'s> Rules<'s> {
                 }
             }
         }
-        Self { spec, by_class }
+        let is_self = |expr: &Expr| matches!(expr.kind, ExprKind::Var(VarId::SELF));
+        let is_selfless = |body: &BodyId| !spec[*body].expr.descendants().any(is_self);
+        let selfless =
+            spec.constraints.iter().map(|constraint| constraint.body.as_ref().is_ok_and(is_selfless)).collect();
+        Self { spec, by_class, selfless }
+    }
+
+    /// Whether the rule gives the same on every object, as one that only looks at `allInstances()` does.
+    pub fn ignores_self(&self, rule: Rule) -> bool {
+        matches!(rule, Rule::Constraint(constraint) if self.selfless[constraint.index()])
     }
 
     /// What should hold on every object of exactly this class.

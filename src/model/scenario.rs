@@ -68,7 +68,17 @@ impl Scenario {
 
     /// The same scenario with its objects numbered in document order, as reading it back would number them.
     pub fn in_document_order(&self, model: &ClassModel) -> Scenario {
-        let mut order = self.objects.document_order(model);
+        self.renumbered(model, self.objects.document_order(model))
+    }
+
+    /// Likewise, for a file that lists the roots the other way round.
+    pub fn with_roots_reversed(&self, model: &ClassModel) -> Scenario {
+        let order = self.objects.document_order(model);
+        let trees = order.chunk_by(|_, &next| self.objects.container(next).is_some());
+        self.renumbered(model, trees.rev().flatten().copied().collect())
+    }
+
+    fn renumbered(&self, model: &ClassModel, mut order: Vec<ObjectId>) -> Scenario {
         if let Some(before) = &self.before {
             order.extend(before.document_order(model).into_iter().filter(|&object| !self.objects.is_alive(object)));
         }

@@ -15,8 +15,11 @@ const UNDEFINED: f64 = 1.0;
 const FLAT: f64 = 0.8;
 const SMALLEST: f64 = 1e-12;
 /// Grading stops after this many subexpressions, and called bodies are followed only so deep.
-const FUEL: u32 = 4000;
+const FUEL: u32 = 800;
 const CALL_DEPTH: u32 = 4;
+
+/// What looking at one subexpression costs beyond its evaluation.
+pub(super) const STEPS_PER_VISIT: u64 = 8;
 
 pub(crate) fn normalized(gap: f64) -> f64 {
     if gap.is_finite() { gap / (gap + 1.0) } else { 1.0 }
@@ -55,6 +58,7 @@ impl<'s> Gauge<'_, 's> {
 
     fn miss(&mut self, expr: &'s Expr, scope: &mut Scope, wanted: bool) -> f64 {
         self.fuel = self.fuel.saturating_sub(1);
+        self.evaluator.steps += STEPS_PER_VISIT;
         let graded = match &expr.kind {
             _ if self.fuel == 0 => None,
             ExprKind::Not(operand) => Some(self.miss(operand, scope, !wanted)),

@@ -180,7 +180,7 @@ fn clear_obstacle<'s>(draft: &mut Draft<'_, 's>, evaluator: &mut Evaluator<'s>, 
         _ if next_leg != leg => {
             let inputs = inputs_of(here);
             inputs.iter().enumerate().for_each(|(at, input)| {
-                drop(repair.steer(input, &if at == 0 { Demand::Defined } else { Demand::NotInvalid }))
+                repair.steer(input, &if at == 0 { Demand::Defined } else { Demand::NotInvalid });
             });
             repair.redispatch(here, Some(goal.route.legs[next_leg].body));
         }

@@ -120,7 +120,8 @@ impl Draft<'_, '_> {
     }
 
     /// Restores the bounds of the references of every object that was touched since the mark.
-    pub fn settle(&mut self, since: &Mark) {
+    /// False if it ran out of objects.
+    pub fn settle(&mut self, since: &Mark) -> bool {
         let first_new = self.first_created_since(since);
         let touched = self.changed_since(since).filter_map(|place| match place {
             Place::Slot(object, feature) if self.model[feature].target().is_some() => Some(object),
@@ -131,11 +132,11 @@ impl Draft<'_, '_> {
             touched.chain((first_new..self.objects().id_limit()).map(ObjectId::from)).collect();
         touched.sort();
         touched.dedup();
-        self.settle_objects(&touched, first_new);
+        self.settle_objects(&touched, first_new)
     }
 
     /// Objects from `first_new` on are being built; older ones that lost a required link may be given up instead.
-    pub fn settle_objects(&mut self, touched: &[ObjectId], first_new: usize) {
+    pub fn settle_objects(&mut self, touched: &[ObjectId], first_new: usize) -> bool {
         let (side, mirror, max_objects) = (self.side, self.mirror, self.max_objects);
         let needed: u64 = touched.iter().filter_map(|&object| self.space.graph.cost(self.class_of(object))).sum();
         self.max_objects = max_objects
@@ -163,7 +164,9 @@ impl Draft<'_, '_> {
                 queue.extend(disturbed);
             }
         }
+        let has_room = self.objects().id_limit() < self.max_objects;
         (self.side, self.mirror, self.max_objects) = (side, mirror, max_objects);
+        has_room
     }
 
     fn is_within_bounds(&self, object: ObjectId, feature: FeatureId) -> bool {

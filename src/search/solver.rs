@@ -19,7 +19,7 @@ const DEPTH_LIMIT: usize = 400;
 const STEPS_PER_EVALUATION: u64 = 1000;
 /// Likewise an edit, for each so many objects in the draft, and for each so many that it creates.
 const OBJECTS_PER_EVALUATION: u64 = 32;
-const CREATIONS_PER_EVALUATION: u64 = 6;
+const CREATIONS_PER_EVALUATION: u64 = 3;
 const BLEMISH_PATIENCE: u64 = 25;
 const LINE_SEARCH_EVALUATIONS: u32 = 70;
 
@@ -89,16 +89,18 @@ impl<'a, 's> Solver<'a, 's> {
         self.evaluator.reads = reads;
         self.draft.side = Side::Now;
         self.evaluations += 1;
-        let changed = self.draft.has_changed_since(&mark);
+        let mut changed = self.draft.has_changed_since(&mark);
+        let has_room = !changed || !settle || self.draft.settle(&mark);
+        let created = (self.draft.objects().id_limit() - self.draft.first_created_since(&mark)) as u64;
+        self.evaluations += created / CREATIONS_PER_EVALUATION;
+        if !has_room && created > 0 {
+            self.draft.undo(&mark);
+            changed = false;
+        }
         if changed {
-            if settle {
-                self.draft.settle(&mark);
-            }
             self.evaluator.step_limit = step_limit(&self.draft);
             self.tracker.update(&mark, &self.draft, &mut self.evaluator);
-            let objects = self.draft.objects().id_limit();
-            let created = objects - self.draft.first_created_since(&mark);
-            self.evaluations += objects as u64 / OBJECTS_PER_EVALUATION + created as u64 / CREATIONS_PER_EVALUATION;
+            self.evaluations += self.draft.objects().id_limit() as u64 / OBJECTS_PER_EVALUATION;
         }
         self.draft.mirror = true;
         changed

@@ -99,6 +99,8 @@ pub(super) struct Tracker<'g, 's> {
     weights: Vec<f64>,
     groups: FxHashMap<Rule, usize>,
     log: Vec<(usize, Entry)>,
+    /// What the rules that ignore `self` gave since the last edit.
+    shared: Vec<((Rule, Side), Entry)>,
     /// Objects below this index have their entries.
     tracked: usize,
     /// Whether rules that only make a test unclean are tracked too.
@@ -121,6 +123,7 @@ impl<'g, 's> Tracker<'g, 's> {
             weights: Vec::new(),
             groups: FxHashMap::default(),
             log: Vec::new(),
+            shared: Vec::new(),
             tracked: 0,
             keeps_rules,
         };
@@ -155,7 +158,8 @@ impl<'g, 's> Tracker<'g, 's> {
         }
         let entry =
             Entry { check, distance: 0.0, incidents: Incidents::default(), hard, group, reads: Places::default() };
-        self.entries.push(self.measured(entry, draft, evaluator));
+        let entry = self.remeasured(entry, draft, evaluator);
+        self.entries.push(entry);
     }
 
     fn track_new_objects(&mut self, draft: &Draft<'_, 's>, evaluator: &mut Evaluator<'s>) {
@@ -181,6 +185,23 @@ impl<'g, 's> Tracker<'g, 's> {
                 }
             }
         }
+    }
+
+    /// A rule that does not look at `self` gives the same on every object, so it is run once for all.
+    fn remeasured(&mut self, entry: Entry, draft: &Draft<'_, 's>, evaluator: &mut Evaluator<'s>) -> Entry {
+        let key = match entry.check {
+            Check::Rule { rule, side, object, class } if draft.space.rules.ignores_self(rule) => {
+                let objects = draft.state_of(side).now;
+                Some((rule, side)).filter(|_| objects.is_alive(object) && objects.class_of(object) == class)
+            }
+            _ => None,
+        };
+        if let Some((_, known)) = self.shared.iter().find(|(of, _)| Some(*of) == key) {
+            return Entry { check: entry.check, ..*known };
+        }
+        let measured = self.measured(entry, draft, evaluator);
+        self.shared.extend(key.map(|key| (key, measured)));
+        measured
     }
 
     /// Runs a check, leaving what it read in the evaluator.
@@ -233,6 +254,7 @@ impl<'g, 's> Tracker<'g, 's> {
 
     /// Takes in the edits since the mark.
     pub fn update(&mut self, since: &Mark, draft: &Draft<'_, 's>, evaluator: &mut Evaluator<'s>) {
+        self.shared.clear();
         let mut changed = Places::default();
         let mut reclassified = Vec::new();
         let (mut population_changed, mut may_be_invalid) = (false, false);
@@ -259,7 +281,7 @@ impl<'g, 's> Tracker<'g, 's> {
             };
             if everything || is_stale || entry.reads.meets(&changed) {
                 self.log.push((position, *entry));
-                self.entries[position] = self.measured(*entry, draft, evaluator);
+                self.entries[position] = self.remeasured(*entry, draft, evaluator);
             }
         }
         for object in reclassified {

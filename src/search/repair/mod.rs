@@ -17,6 +17,7 @@ pub(super) use demand::{ClassTest, Demand};
 
 use rand::RngExt;
 
+use super::distance::STEPS_PER_VISIT;
 use super::scope::{callee, inputs_of, is_at_pre};
 use super::space::Binder;
 use super::{Draft, Scope, Side};
@@ -26,8 +27,9 @@ use crate::ocl::{Builtin, CompareOp, Evaluator, Expr, ExprKind, TypeOp, VarId};
 /// How many subexpressions one move may visit, and how deep it may go into calls.
 const FUEL: u32 = 600;
 const MAX_LEVELS: usize = 8;
-/// A move also ends after this many steps of evaluation.
-const MAX_STEPS: u64 = 300_000;
+/// A move also ends after this many steps of evaluation, and more for each object that it may have to look at.
+const MAX_STEPS: u64 = 15_000;
+const STEPS_PER_OBJECT: u64 = 2_000;
 
 /// A body that the repair is inside.
 #[derive(Clone)]
@@ -93,7 +95,8 @@ impl<'r, 'a, 's> Repair<'r, 'a, 's> {
     }
 
     fn is_spent(&self) -> bool {
-        self.fuel == 0 || self.evaluator.steps > self.last_step
+        self.fuel == 0
+            || self.evaluator.steps > self.last_step + STEPS_PER_OBJECT * self.draft.objects().id_limit() as u64
     }
 
     /// Work that grows with the data, not with the expression, brings its own fuel.
@@ -140,7 +143,13 @@ impl<'r, 'a, 's> Repair<'r, 'a, 's> {
             return false;
         }
         self.fuel -= 1;
+        self.evaluator.steps += 2 * STEPS_PER_VISIT;
+        self.evaluator.incidents.limit = None;
         let current = self.value(expr);
+        // No repair can see through an evaluation that does not end; a blind move has to break the cycle.
+        if self.evaluator.incidents.limit.is_some() && self.callers.len() > 1 {
+            self.fuel /= 4;
+        }
         if self.is_met(demand, &current) {
             return true;
         }
