@@ -76,6 +76,7 @@ impl<'a, 's> Campaign<'a, 's> {
 
     pub fn finish(mut self) -> DecisionResult {
         let conditions = 0..self.decision.conditions.len();
+
         if !self.routes.is_empty() {
             self.search_all();
         }
@@ -252,7 +253,9 @@ impl<'a, 's> Campaign<'a, 's> {
         for letter in [first, !first].into_iter().skip(usize::from(partner.is_some())) {
             let beside = partner.map(|member| self.pool.members[member].vector().clone());
             let parts = aims::showing(self.decision, condition, letter, beside.as_ref());
-            let budgets = [self.budget(), self.budget() / 3];
+            // What has no body will not get one from more searching.
+            let Incidents { no_body, broken_body, .. } = self.setbacks[condition].incidents;
+            let budgets = [self.budget() / if no_body || broken_body { PLANNED_SHARE } else { 1 }, self.budget() / 3];
             let Ok(scenario) = self.search(condition, &parts, &Hints::new(), partner, budgets) else { return };
             partner = self.admit(scenario, &|seen| seen[condition] == letter && formula.shows(condition, seen));
         }

@@ -91,6 +91,9 @@ fn names(spec: &Spec, from: &Expr, wanted: Implementation) -> Option<String> {
             {
                 Some(format!("`{}::{}`", model[model[*operation].owner].name, model[*operation].name))
             }
+            ExprKind::Opposite { feature, .. } if wanted == Implementation::Missing => model
+                .is_implemented_elsewhere(model[*feature].owner, *feature)
+                .then(|| format!("`{}`", model.feature_title(*feature))),
             ExprKind::Property { feature, .. } => {
                 let is_lacking = |class| {
                     if wanted == Implementation::Missing {

@@ -179,7 +179,20 @@ impl ClassModel {
 
     /// Whether code outside the model gives the value: nothing sets it, derives it or gives it a default.
     pub fn is_implemented_elsewhere(&self, class: ClassId, feature: FeatureId) -> bool {
-        !self.is_settable(class, feature) && !self.is_computed(class, feature) && self[feature].default.is_none()
+        !self.is_settable(class, feature)
+            && !self.is_computed(class, feature)
+            && self[feature].default.is_none()
+            && !self.is_set_from_opposite(feature)
+    }
+
+    /// Whether a read-only reference gets its links when a file sets the opposite one, as EMF arranges.
+    pub fn is_set_from_opposite(&self, feature: FeatureId) -> bool {
+        let declared = &self[feature];
+        declared.opposite.is_some_and(|back| {
+            let survives_loading = declared.is_many()
+                || (!declared.containment && (self[back].containment || self[back].is_many() || declared.transient));
+            declared.read_only && survives_loading && self.is_settable(self[back].owner, back)
+        })
     }
 
     /// What OCL sees where a file gives no value.

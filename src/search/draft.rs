@@ -254,19 +254,21 @@ impl<'a, 's> Draft<'a, 's> {
         true
     }
 
-    /// Whether a file can state the link: at this end, and at the other unless nesting implies it.
+    /// Whether a file can state the link, at both ends or at one from which loading fills the other.
     pub fn can_link(&self, source: ObjectId, feature: FeatureId, target: ObjectId) -> bool {
-        let declared = &self.model[feature];
-        let by_containment = |back| self.model.is_container_end(feature) && self.can_set(target, back);
+        let (model, declared) = (self.model, &self.model[feature]);
+        let follows = |object, end| model.is_set_from_opposite(end) && !model.is_computed(self.class_of(object), end);
         self.objects().is_alive(target)
-            && self.fence.admits_link(self.model, source, feature, target)
-            && declared.target().is_some_and(|class| self.model.conforms(self.class_of(target), class))
-            && (self.can_set(source, feature) || declared.opposite.is_some_and(by_containment))
-            && declared.opposite.is_none_or(|back| {
-                declared.containment
-                    || self.can_set(target, back)
-                    || self.model.is_computed(self.class_of(target), back)
-            })
+            && declared.target().is_some_and(|class| model.conforms(self.class_of(target), class))
+            && match declared.opposite {
+                None => self.can_set(source, feature),
+                Some(back) if self.can_set(source, feature) => {
+                    self.can_set(target, back)
+                        || follows(target, back)
+                        || model.is_computed(self.class_of(target), back)
+                }
+                Some(back) => self.can_set(target, back) && (follows(source, feature) || model[back].containment),
+            }
     }
 
     pub fn link(&mut self, source: ObjectId, feature: FeatureId, target: ObjectId) -> bool {

@@ -250,7 +250,7 @@ fn refer_to(draft: &mut Draft<'_, '_>, object: ObjectId, feature: FeatureId) {
 }
 
 fn mutate_slot(draft: &mut Draft<'_, '_>, object: ObjectId, feature: FeatureId) {
-    if !draft.can_set(object, feature) {
+    if !draft.can_set(object, feature) && !draft.model.is_set_from_opposite(feature) {
         return;
     }
     let current = draft.get(object, feature).clone();

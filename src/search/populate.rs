@@ -107,7 +107,8 @@ impl Draft<'_, '_> {
         };
         let carries = |class| {
             model[feature].opposite.is_none_or(|back| {
-                model.conforms(class, model[back].owner) && (!model[back].containment || model.is_settable(class, back))
+                model.conforms(class, model[back].owner)
+                    && (!model[back].containment || !model.is_implemented_elsewhere(class, back))
             })
         };
         let class = self.some_class(kind, &|class| filter(class) && stays(class) && carries(class))?;

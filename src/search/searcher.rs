@@ -78,6 +78,7 @@ impl<'a, 's> Searcher<'a, 's> {
             best.map_or_else(Base::default, |(standing, mut solver)| {
                 Polisher::new(&mut solver, None).polish();
                 let violated = solver.tracker.violated();
+
                 Base {
                     scenario: solver.into_scenario().in_document_order(self.space.model),
                     is_valid: standing.hard == 0,

@@ -156,6 +156,7 @@ impl Evaluator<'_> {
     ) -> Option<Vec<Value>> {
         let declared = &self.spec.model[feature];
         self.class_in(state, target)?;
+        self.incidents.no_body |= self.spec.model.is_implemented_elsewhere(declared.owner, feature);
         if !declared.computed_in.is_empty() || declared.opposite.is_some() {
             let mut sources = Vec::new();
             for candidate in self.all_instances(state, declared.owner, false)?.items() {

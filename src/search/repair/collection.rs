@@ -66,6 +66,10 @@ impl<'s> Repair<'_, '_, 's> {
             let next = self.value(expr);
             if next.items().len().abs_diff(size) < items.len().abs_diff(size) {
                 self.refuel(16);
+                if size > start + THRIFTY_GROWTH {
+                    self.last_step += super::STEPS_PER_OBJECT + 20 * items.len() as u64;
+                    self.last_object += 2;
+                }
             } else {
                 setbacks += 1;
             }

@@ -27,9 +27,11 @@ use crate::ocl::{Builtin, CompareOp, Evaluator, Expr, ExprKind, TypeOp, VarId};
 /// How many subexpressions one move may visit, and how deep it may go into calls.
 const FUEL: u32 = 600;
 const MAX_LEVELS: usize = 8;
-/// A move also ends after this many steps of evaluation, and more for each object that it may have to look at.
-const MAX_STEPS: u64 = 15_000;
-const STEPS_PER_OBJECT: u64 = 2_000;
+/// A move also ends after this many steps of evaluation, and more for each object that it may have to look at,
+/// or when it has created this many objects. Only a large size that is asked for raises the two.
+const MAX_STEPS: u64 = 12_000;
+const STEPS_PER_OBJECT: u64 = 600;
+const MAX_CREATIONS: usize = 32;
 
 /// A body that the repair is inside.
 #[derive(Clone)]
@@ -51,6 +53,7 @@ pub(super) struct Repair<'r, 'a, 's> {
     callers: Vec<Level<'s>>,
     fuel: u32,
     last_step: u64,
+    last_object: usize,
     /// If set, a two-way choice at one expression falls the same way throughout the move.
     habit: Option<u64>,
     /// Set while there is another way to try, which may do without many new objects.
@@ -69,8 +72,10 @@ impl<'r, 'a, 's> Repair<'r, 'a, 's> {
     ) -> Self {
         let habit = draft.chance(60).then(|| draft.rng.random());
         draft.side = level.side;
+        let objects = draft.objects().id_limit();
         Self {
-            last_step: evaluator.steps + MAX_STEPS,
+            last_step: evaluator.steps + MAX_STEPS + STEPS_PER_OBJECT * objects as u64,
+            last_object: objects + MAX_CREATIONS,
             draft,
             evaluator,
             level,
@@ -95,8 +100,7 @@ impl<'r, 'a, 's> Repair<'r, 'a, 's> {
     }
 
     fn is_spent(&self) -> bool {
-        self.fuel == 0
-            || self.evaluator.steps > self.last_step + STEPS_PER_OBJECT * self.draft.objects().id_limit() as u64
+        self.fuel == 0 || self.evaluator.steps > self.last_step || self.draft.objects().id_limit() > self.last_object
     }
 
     /// Work that grows with the data, not with the expression, brings its own fuel.
