@@ -38,6 +38,8 @@ const LARGE_BASE_OBJECTS: usize = 1500;
 /// Building ends after so many rounds in a row that add nothing, or so many failed checks of the whole.
 const MAX_IDLE_ROUNDS: usize = 5;
 const MAX_SETBACKS: usize = 60;
+/// After so many bases in a row on which nothing would hang, the next ones are not tried.
+const MAX_BARREN_BASES: usize = 3;
 
 pub(crate) struct Request<'r> {
     pub objects: usize,
@@ -90,6 +92,7 @@ struct Builder<'a, 's> {
     variety: vary::Variety,
     rng: ChaCha8Rng,
     serials_used: usize,
+    barren_bases: usize,
     /// The evaluations that went into pieces which failed.
     wasted: u64,
     /// A piece was refused only because it would have gone too far beyond the size asked for.
@@ -113,6 +116,7 @@ pub(crate) fn instantiate(spec: &Spec, request: &Request<'_>, on_progress: &dyn 
         variety: vary::Variety::new(&spec.model),
         rng: seeded(request.seed, "instantiate"),
         serials_used: 0,
+        barren_bases: 0,
         wasted: 0,
         has_refused_overshoot: false,
     };
@@ -169,7 +173,8 @@ impl<'a, 's> Builder<'a, 's> {
             let before = self.size();
             // Further bases are not connected to the first, so they come last unless the model calls for them.
             let is_last_resort = idle_rounds > 0 && (base_size > 0 || !self.is_base_alone());
-            let starts_anew = idle_rounds % 2 == 0 && (self.layout.repeats_root || is_last_resort);
+            let is_habit = self.layout.repeats_root || self.barren_bases > MAX_BARREN_BASES;
+            let starts_anew = idle_rounds % 2 == 0 && (is_habit || is_last_resort);
             match self.whole.base.clone().filter(|_| !starts_anew) {
                 Some(base) => self.round_on(&base),
                 None => self.new_base(base_size),
@@ -189,7 +194,7 @@ impl<'a, 's> Builder<'a, 's> {
         let mut draft =
             Draft::resume(self.space, scenario, ClassId::default(), &[], ChaCha8Rng::from_rng(&mut self.rng));
         draft.constants = &self.layout.constants;
-        draft.fence.finished = finished;
+        (draft.fence.finished, draft.fence.kept) = (finished, finished);
         draft.fence.closed = self.lessons.closed.clone();
         draft.fence.serial_offset = self.serials_used.saturating_sub(finished);
         Workshop::new(draft)
@@ -201,6 +206,7 @@ impl<'a, 's> Builder<'a, 's> {
         let extra = if self.layout.repeats_root { workshop.draft().below(2 * ROUND_OBJECTS) } else { 0 };
         self.add_pieces(&mut workshop, least_size.max(extra));
         if let Some(ids) = self.deliver(&mut workshop, &[]) {
+            self.barren_bases += 1;
             self.whole.base =
                 Some(Rc::new(Base { objects: std::mem::take(&mut workshop.draft().scenario.objects), ids }));
         }
@@ -210,7 +216,9 @@ impl<'a, 's> Builder<'a, 's> {
         let mut workshop = self.workshop(base.objects.clone());
         let size = ROUND_OBJECTS / 2 + workshop.draft().below(ROUND_OBJECTS);
         self.add_pieces(&mut workshop, size);
-        self.deliver(&mut workshop, &base.ids);
+        if self.deliver(&mut workshop, &base.ids).is_some() {
+            self.barren_bases = 0;
+        }
     }
 
     /// Varies the window's new objects and copies them to the whole. Gives the ids there of all its objects.

@@ -3,7 +3,7 @@
 use rand::seq::{IndexedRandom, SliceRandom};
 
 use super::place::{components_in, new_objects};
-use super::{Builder, Obstacle};
+use super::{Builder, LARGE_BASE_OBJECTS, Obstacle};
 use crate::mcdc::Rule;
 use crate::model::ClassId;
 use crate::search::{Draft, Workshop};
@@ -17,8 +17,9 @@ const FIRST_TRIES: u32 = 5;
 const SOME_WASTE: u64 = 60_000;
 pub(super) const MOST_WASTE: u64 = 150_000;
 const WASTE_PER_OBJECT: u64 = 10;
-/// A round ends after so many pieces in a row that failed, beyond one for each class.
-const MAX_FAILURES: usize = 8;
+/// How often in a row a class may fail in a round, and in a large base, after which comes no other try.
+const TRIES_IN_A_ROUND: usize = 3;
+const TRIES_IN_A_LARGE_BASE: usize = 16;
 
 /// How the pieces of one class have fared.
 #[derive(Clone, Default)]
@@ -121,12 +122,12 @@ impl<'a, 's> Builder<'a, 's> {
     /// Adds pieces until the window has grown by `size` objects, the whole is done, or nothing more goes in.
     pub(super) fn add_pieces(&mut self, workshop: &mut Workshop<'a, 's>, size: usize) {
         let start = new_objects(workshop.draft()).len();
+        let tries = if size >= LARGE_BASE_OBJECTS { TRIES_IN_A_LARGE_BASE } else { TRIES_IN_A_ROUND };
         let mut failed = Vec::new();
-        while failed.len() < MAX_FAILURES + self.layout.classes.len()
-            && new_objects(workshop.draft()).len() < start + size
+        while failed.len() < 3 * tries + self.layout.classes.len() && new_objects(workshop.draft()).len() < start + size
         {
             let counts = self.counts_with(workshop.draft());
-            let Some(class) = self.choose_class(&counts, &failed) else { return };
+            let Some(class) = self.choose_class(&counts, &failed, tries) else { return };
             let is_top = self.layout.depths[class.index()] == 0;
             let is_crowded = failed.contains(&class) && self.is_asked_for(&counts, class);
             if self.add_piece(workshop, class, is_top && (is_crowded || self.layout.is_loose(class))) {
@@ -138,14 +139,13 @@ impl<'a, 's> Builder<'a, 's> {
     }
 
     /// The counts that were asked for come first.
-    fn choose_class(&mut self, counts: &[usize], failed: &[ClassId]) -> Option<ClassId> {
-        const TRIES_IN_A_ROW: usize = 3;
+    fn choose_class(&mut self, counts: &[usize], failed: &[ClassId], tries: usize) -> Option<ClassId> {
         let barred = self.barred(counts);
         let mut classes = self.layout.classes.clone();
         classes.retain(|&class| {
             !barred[class.index()]
                 && !self.is_hopeless(class)
-                && failed.iter().filter(|&&other| other == class).count() < TRIES_IN_A_ROW
+                && failed.iter().filter(|&&other| other == class).count() < tries
         });
         if classes.iter().any(|&class| self.is_asked_for(counts, class)) {
             classes.retain(|&class| self.is_asked_for(counts, class));
@@ -165,6 +165,7 @@ impl<'a, 's> Builder<'a, 's> {
             Ok(()) => record.successes += 1,
             Err(Failure::NoRoom) => record.refusals += 1,
             Err(Failure::Overshoot) => self.has_refused_overshoot = true,
+            Err(Failure::Defeat(rules)) if rules.is_empty() => record.defeats += 1,
             Err(Failure::Defeat(rules)) => (record.defeats, record.resisting) = (record.defeats + 1, rules),
         }
         if !is_added {
@@ -186,7 +187,7 @@ impl<'a, 's> Builder<'a, 's> {
         let draft = workshop.draft();
         let (before, first) = (self.counts_with(draft), draft.objects().id_limit());
         let allowed = (components_in(draft) + usize::from(may_stand_apart)).max(1);
-        draft.fence.barred = self.barred(&before);
+        (draft.fence.barred, draft.fence.kept) = (self.barred(&before), first);
         if let Some(root) = layout.sole_root.filter(|&root| !self.is_asked_for(&before, root)) {
             let is_present = draft.objects().ids().any(|object| draft.class_of(object) == root);
             draft.fence.barred[root.index()] |= is_present;
@@ -204,7 +205,13 @@ impl<'a, 's> Builder<'a, 's> {
         is_placed.then_some(()).ok_or(Failure::NoRoom)?;
         forced.map_err(Failure::Defeat)?;
         workshop.force(patience, |draft| layout.tidy(draft, first, allowed)).map_err(Failure::Defeat)?;
-        if components_in(workshop.draft()) > allowed || !self.make_keys_distinct(workshop) {
+        let draft = workshop.draft();
+        let is_homeless =
+            layout.depths[class.index()] > 0 && draft.objects().container(draft.scenario.subject).is_none();
+        if is_homeless || components_in(draft) > allowed {
+            return Err(Failure::Defeat(Vec::new()));
+        }
+        if !self.make_keys_distinct(workshop) {
             return Err(Failure::Defeat(self.lessons.key_rules.clone()));
         }
         self.judge_counts(&before, &self.counts_with(workshop.draft()), class)

@@ -129,7 +129,8 @@ fn the_rules_that_stand_in_the_way_are_named() {
     assert_eq!(no_tug.has_about(100).obstacles(), ["Tug: Tug::impossible"]);
 
     let no_port = build(PORT, "context Berth inv impossible: depth <> depth", 100, &[]);
-    assert!(!no_port.built.is_complete && no_port.obstacles().contains(&"Port: Berth::impossible".to_owned()));
+    assert!(!no_port.built.is_complete);
+    assert_eq!(no_port.obstacles()[0], "Port: Berth::impossible");
 
     let few = build(PORT, "context Tug inv few: Tug.allInstances()->size() < 4", 100, &[("Tug", 9)]);
     assert!(!few.built.is_complete && few.obstacles().contains(&"Tug: Tug::few".to_owned()), "{:?}", few.obstacles());

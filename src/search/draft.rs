@@ -207,7 +207,7 @@ impl<'a, 's> Draft<'a, 's> {
     /// The subject and the arguments must stay.
     pub fn is_pinned(&self, object: ObjectId) -> bool {
         object == self.scenario.subject
-            || self.fence.encloses(object)
+            || self.fence.keeps(object)
             || self.scenario.arguments.iter().any(|argument| argument.items().contains(&Value::Object(object)))
     }
 
@@ -280,7 +280,7 @@ impl<'a, 's> Draft<'a, 's> {
     }
 
     pub fn unlink(&mut self, source: ObjectId, feature: FeatureId, target: ObjectId) {
-        let is_fixed = self.fence.encloses(source) && self.fence.encloses(target);
+        let is_fixed = self.fence.keeps(source) && self.fence.keeps(target);
         if !is_fixed && self.model.conforms(self.class_of(source), self.model[feature].owner) {
             self.edit(&[source, target], |model, objects| objects.unlink(model, source, feature, target));
         }

@@ -7,6 +7,8 @@ pub(crate) struct Fence {
     /// The objects below this index are finished. They keep their values and links, and may have links that the
     /// draft does not show, so they gain new ones only at unbounded ends.
     pub finished: usize,
+    /// The objects below this index, the finished ones among them, stay, and so do the links between them.
+    pub kept: usize,
     /// References at which finished objects gain no link at all.
     pub closed: Vec<FeatureId>,
     /// By class: whether it may get no more objects.
@@ -19,6 +21,11 @@ impl Fence {
     #[inline]
     pub fn encloses(&self, object: ObjectId) -> bool {
         object.index() < self.finished
+    }
+
+    #[inline]
+    pub fn keeps(&self, object: ObjectId) -> bool {
+        object.index() < self.kept
     }
 
     #[inline]
