@@ -94,15 +94,6 @@ impl<'s> Cache<'s> {
         }
         Self { extents: FxHashMap::default(), entries, derived: FxHashMap::default(), kept_items: 0 }
     }
-
-    pub fn clear(&mut self) {
-        self.extents.clear();
-        self.derived.clear();
-        self.kept_items = 0;
-        for entry in self.entries.iter_mut().flatten() {
-            (entry.constant, entry.source, entry.for_source, entry.index) = (None, None, None, None);
-        }
-    }
 }
 
 impl<'s> Evaluator<'s> {

@@ -112,18 +112,11 @@ impl<'s> Evaluator<'s> {
         }
     }
 
-    /// An evaluator for one large object model that does not change between calls, or [`Self::forget`] is called.
+    /// An evaluator for one large object model that does not change between calls.
     /// It remembers extents and costly results, and looks up equal keys in an index. With `reads` or `watched`
     /// set, or a state before, it does none of that.
     pub fn for_unchanging(spec: &'s Spec) -> Self {
         Self { cache: Some(Box::new(cache::Cache::new(spec))), ..Self::new(spec) }
-    }
-
-    /// Drops all that was remembered of the object model.
-    pub fn forget(&mut self) {
-        if let Some(cache) = &mut self.cache {
-            cache.clear();
-        }
     }
 
     /// Evaluates any subexpression of a body, in a frame of that body. Inner `let`s and loops write to the frame.
