@@ -56,10 +56,15 @@ impl ClassGraph {
         for nodes in &components {
             this.settle_component(model, nodes);
         }
+        // Last come the classes of which Eclipse may refuse an object.
+        let awkward: Vec<bool> =
+            model.class_ids().map(|class| super::validity::needs_generated_code(model, class)).collect();
         let creatable = |class| {
             let mut classes: Vec<ClassId> = model.subclasses(class).to_vec();
             classes.retain(|&subclass| this.cost(subclass).is_some());
-            classes.sort_by_key(|&subclass| (this.cost(subclass), model.lineage(subclass).len()));
+            classes.sort_by_key(|&subclass| {
+                (awkward[subclass.index()], this.cost(subclass), model.lineage(subclass).len())
+            });
             classes
         };
         this.creatable = model.class_ids().map(creatable).collect();

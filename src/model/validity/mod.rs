@@ -9,7 +9,7 @@ use std::collections::hash_map::Entry;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{ClassId, ClassModel, FeatureId, ObjectId, ObjectModel, Value};
+use super::{ClassId, ClassModel, Domain, FeatureId, ObjectId, ObjectModel, Value};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Fault {
@@ -120,4 +120,21 @@ pub(crate) fn id_of(model: &ClassModel, objects: &ObjectModel, object: ObjectId)
         _ => return None,
     };
     Some((feature, text))
+}
+
+/// Whether EMF accepts an object of the class only with the model's generated code: it has a required value that no
+/// file can spell, or EMF would have to make it from one of Ecore's abstract classes.
+pub(crate) fn needs_generated_code(model: &ClassModel, class: ClassId) -> bool {
+    let lacks_value = |&feature: &FeatureId| {
+        let declared = &model[feature];
+        let is_required = declared.shape.multiplicity.lower > 0 && !declared.shape.never_null;
+        is_required
+            && declared.shape.domain == Domain::Unwritable
+            && declared.is_stored_by_eclipse
+            && !declared.derived
+            && !declared.read_only
+    };
+    let first_supers = std::iter::successors(Some(class), |&below| model[below].supers.first().copied());
+    let built_in = first_supers.take(model.lineage(class).len()).find(|&base| model.is_registered(model[base].package));
+    built_in.is_some_and(|base| model[base].is_abstract) || model.all_features(class).iter().any(lacks_value)
 }

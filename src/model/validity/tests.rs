@@ -54,3 +54,14 @@ fn what_no_file_could_hold_is_a_fault() {
     use FaultKind::*;
     assert_eq!(kinds, [AbstractClass, BadValue, Multiplicity(0), RepeatedValue, ReadOnly]);
 }
+
+#[test]
+fn a_class_that_needs_generated_code_is_the_last_choice() {
+    let model = testing::model(
+        "abstract class Base class Blob extends Base { data: EByteArray[1] } class Named extends ENamedElement, Base
+         class Plain extends Base, ENamedElement { contains part: Part[1] } class Part",
+    );
+    let graph = crate::model::ClassGraph::new(&model);
+    let order: Vec<&str> = graph.creatable(class(&model, "Base")).iter().map(|&own| &*model[own].name).collect();
+    assert_eq!(order, ["Plain", "Blob", "Named"]);
+}
