@@ -9,7 +9,7 @@ use super::use_model::script;
 use super::xml::{Document, looks_like_xml};
 use super::{Loaded, Notation, uml, xmi};
 use crate::model::{ObjectId, ObjectModel, Origin};
-use crate::source::{Diagnostic, FileId, Sources};
+use crate::source::{Diagnostic, FileId, Sources, Span};
 
 /// One world of objects. A file may hold several.
 #[derive(Debug)]
@@ -33,6 +33,11 @@ impl Instance {
 
     pub fn fragment(&self, object: ObjectId) -> &str {
         &self.origins[object.index()].fragment
+    }
+
+    /// Where an object is declared, or else the start of its file.
+    pub fn span(&self, object: ObjectId) -> Span {
+        self.origins[object.index()].span.unwrap_or(self.file.span(0..0))
     }
 
     /// The object that a URI fragment names, with or without its `#`.

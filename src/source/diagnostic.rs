@@ -55,7 +55,7 @@ impl Diagnostic {
     }
 }
 
-pub(crate) fn nearest_name<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+fn nearest_name<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let wanted = name.to_lowercase();
     let tolerance = (name.chars().count() / 3).max(1);
     known

@@ -45,13 +45,7 @@ pub(crate) struct SourceFile {
     pub encoding_is_guess: bool,
 }
 
-impl SourceFile {
-    /// The SHA-256 of the original bytes, in lower-case hexadecimal.
-    pub fn sha256(&self) -> String {
-        sha256(&self.bytes)
-    }
-}
-
+/// In lower-case hexadecimal.
 pub(crate) fn sha256(bytes: &[u8]) -> String {
     Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
 }

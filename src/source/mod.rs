@@ -7,6 +7,6 @@ mod snippet;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use diagnostic::{Diagnostic, Severity, nearest_name};
+pub(crate) use diagnostic::{Diagnostic, Severity};
 pub(crate) use files::{FileId, SourceFile, Sources, Span, sha256};
 pub(crate) use snippet::{Snippet, TextRange};

@@ -67,7 +67,7 @@ fn a_file_is_read_once_by_any_path() {
     assert_eq!(sources.read(&folder.path().join("sub/../sub/model.ecore")), Ok(file));
     sources.add_text("expression", "1");
     assert_eq!(sources.inputs(), [file]);
-    assert_eq!(sources.file(file).sha256(), "ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad");
+    assert_eq!(sha256(&sources.file(file).bytes), "ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad");
     let missing = sources.read(&folder.path().join("sub/modle.ecore")).unwrap_err();
     assert_eq!((missing.code, missing.help.as_deref()), ("source::not_found", Some("did you mean `model.ecore`?")));
 }

@@ -34,7 +34,7 @@ pub(super) fn invalidities(spec: &Spec, rules: &Rules<'_>, instance: &Instance) 
     let broken: Vec<_> = all.filter(is_broken).map(|breach| (breach.0, breach)).collect();
     let mut diagnostics = structural_faults(&spec.model, instance);
     diagnostics.extend(abridged(broken, |(rule, object)| {
-        describe_breach(&mut evaluator, instance, rule, object).at(instance.origins[object.index()].span)
+        describe_breach(&mut evaluator, instance, rule, object).at(instance.span(object))
     }));
     diagnostics
 }
@@ -73,7 +73,7 @@ pub(crate) fn validate(input: &Input, rules: &Rules<'_>, instance: &Instance) ->
             }
             None => describe_breach(&mut evaluator, instance, rule, object),
         };
-        described.at(instance.origins[object.index()].span)
+        described.at(instance.span(object))
     }));
     diagnostics
 }
@@ -114,7 +114,7 @@ fn subject(model: &ClassModel, instance: &Instance, object: ObjectId) -> String 
 
 fn describe_fault(model: &ClassModel, instance: &Instance, Fault { object, feature, kind }: Fault) -> Diagnostic {
     let subject = subject(model, instance, object);
-    let span = instance.origins[object.index()].span;
+    let span = instance.span(object);
     let Some(feature) = feature else {
         return Diagnostic::error("instance::abstract_class", format!("the class of {subject} is abstract")).at(span);
     };
