@@ -25,7 +25,7 @@ impl Rule {
 
     /// Whether breaking it makes a test invalid, and not merely unclean.
     pub fn is_structural(self, spec: &Spec) -> bool {
-        matches!(self, Self::Constraint(constraint) if spec[constraint].kind == ConstraintKind::Structural)
+        matches!(self, Self::Constraint(constraint) if spec[constraint].kind == ConstraintKind::Structural && spec[constraint].class.is_some())
     }
 
     /// False, null and invalid all break a rule. `arguments` are for a precondition.
@@ -118,16 +118,19 @@ impl<'s> Rules<'s> {
         &self.by_class[class.index()]
     }
 
-    /// The preconditions that a test of this constraint should keep: the others of its operation.
+    /// The preconditions that a test of this constraint should keep: the others of its operation, or for a guard
+    /// that its source state is active.
     pub fn preconditions(&self, target: ConstraintId) -> impl Iterator<Item = ConstraintId> + use<'s> {
         let spec = self.spec;
         let candidates = spec[target].operation.map(|_| spec.constraint_ids()).into_iter().flatten();
-        candidates.filter(move |&other| {
-            other != target
-                && spec[other].kind == ConstraintKind::Precondition
-                && spec[other].operation == spec[target].operation
-                && spec[other].body.is_ok()
-        })
+        candidates
+            .filter(move |&other| {
+                other != target
+                    && spec[other].kind == ConstraintKind::Precondition
+                    && spec[other].operation == spec[target].operation
+                    && spec[other].body.is_ok()
+            })
+            .chain(spec[target].source_state.filter(|&rule| spec[rule].body.is_ok()))
     }
 
     /// Every rule that an object of the state breaks.

@@ -7,6 +7,7 @@ mod cycles;
 mod definitions;
 mod naming;
 mod overriding;
+mod source_states;
 #[cfg(test)]
 mod tests;
 
@@ -36,6 +37,8 @@ pub(crate) enum Role {
     Postcondition(OperationId),
     /// A guard of a transition, with the parameters of its trigger.
     Guard(ClassId, Vec<Parameter>),
+    /// Says that a source state of the guard just before it is active.
+    SourceState(ClassId),
     Structural(ClassId),
     /// `EXPR` or `result = EXPR`.
     Body(OperationId),
@@ -79,12 +82,13 @@ impl Compiler {
 /// Checks all the OCL, adds its `def`s to the model and marks the features that it derives.
 pub(crate) fn compile(
     mut model: ClassModel,
-    embedded: Vec<Embedded>,
+    mut embedded: Vec<Embedded>,
     documents: Vec<Snippet>,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Spec {
     model.reindex();
     let mut compiler = Compiler { spec: Spec { model, ..Spec::default() }, diagnostics: Vec::new() };
+    let ties = source_states::Ties::mark(&mut embedded);
     let mut groups = Vec::new();
     for Embedded { role, name, text, dialect } in embedded {
         let is_value = matches!(role, Role::Body(_) | Role::Derivation(..));
@@ -105,6 +109,7 @@ pub(crate) fn compile(
     compiler.check_all(tasks);
     compiler.break_cycles();
     compiler.name_constraints();
+    ties.tie(&mut compiler.spec);
     overriding::share_bodies(&mut compiler.spec);
     diagnostics.extend(in_order(compiler.diagnostics));
     compiler.spec

@@ -41,6 +41,8 @@ pub(crate) struct Constraint {
     pub body: Result<BodyId, String>,
     /// A String expression that explains a violation.
     pub message: Option<BodyId>,
+    /// For a guard: the rule, of no class, that `self` is in a state from which the transition starts.
+    pub source_state: Option<ConstraintId>,
 }
 
 impl Constraint {

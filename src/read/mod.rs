@@ -4,6 +4,7 @@ pub(crate) mod ecore;
 mod extras;
 mod folder;
 mod fragment;
+mod inheritance;
 mod instance;
 pub(crate) mod json;
 pub(crate) mod literal;

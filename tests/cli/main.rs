@@ -13,3 +13,4 @@ mod paper;
 mod reports;
 mod sandbox;
 mod settings;
+mod uml;

@@ -80,6 +80,7 @@ impl Compiler {
             }
         };
         self.spec.constraints.push(Constraint {
+            source_state: None,
             kind,
             class: subject.class(),
             data_type: if let Subject::DataType(id) = subject { Some(*id) } else { None },

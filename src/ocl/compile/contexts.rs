@@ -135,7 +135,7 @@ impl Compiler {
                 Subject::Operation(operation.owner, *id, operation.parameters.clone())
             }
             Role::Guard(class, parameters) => Subject::Guard(*class, parameters.clone()),
-            Role::Structural(class) => Subject::Structural(*class),
+            Role::Structural(class) | Role::SourceState(class) => Subject::Structural(*class),
             Role::Derivation(class, feature) => Subject::Feature(*class, *feature),
             Role::Unplaced => return None,
         })

@@ -1,21 +1,16 @@
 //! Diagnoses what is wrong in a model, and leaves it in a state that the rest of the program can rely on.
 
-use petgraph::graph::{DiGraph, NodeIndex};
-use petgraph::unionfind::UnionFind;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{ECORE_URI, Lowering, is_xml_name};
 use crate::model::{ClassId, ClassModel, Domain, FeatureId, Type};
 use crate::ocl::{Role, print_name, print_type, print_value};
+use crate::read::inheritance;
 use crate::source::{Diagnostic, Snippet};
-
-/// The longest chain of superclasses.
-const MAX_INHERITANCE_DEPTH: usize = 1000;
 
 impl Lowering<'_> {
     pub(super) fn repair(&mut self) {
-        self.cut_inheritance_cycles();
-        self.cut_deep_inheritance();
+        inheritance::repair(&mut self.model, self.diagnostics);
         self.derive_all_from_eobject();
         self.model.reindex();
         self.hide_namesake_classes();
@@ -33,39 +28,6 @@ impl Lowering<'_> {
     fn warn(&mut self, feature: FeatureId, code: &'static str, fault: &str) {
         let message = format!("`{}` {fault}", self.model.feature_title(feature));
         self.diagnostics.push(Diagnostic::warning(code, message).at(self.model[feature].origin.span));
-    }
-
-    /// Of the classes that inherit from each other, each keeps only those superclasses that were declared before it.
-    fn cut_inheritance_cycles(&mut self) {
-        let model = &mut self.model;
-        let mut knots = UnionFind::new(model.classes.len());
-        for component in inheritance_components(model) {
-            component.iter().for_each(|node| _ = knots.union(component[0].index(), node.index()));
-        }
-        for class in model.class_ids() {
-            let closes_cycle = |parent: &mut ClassId| *parent >= class && knots.equiv(parent.index(), class.index());
-            let cut: Vec<ClassId> = model.classes[class.index()].supers.extract_if(.., closes_cycle).collect();
-            for parent in cut {
-                let (name, parent) = (&model[class].name, &model[parent].name);
-                let message = format!("`{name}` inherits from itself, through its superclass `{parent}`");
-                let error = Diagnostic::error("ecore::inheritance_cycle", message).at(model[class].origin.span);
-                self.diagnostics.push(error.label(format!("read as if it did not extend `{parent}`")));
-            }
-        }
-    }
-
-    fn cut_deep_inheritance(&mut self) {
-        let mut depths = vec![0; self.model.classes.len()];
-        for index in inheritance_components(&self.model).into_iter().flatten().map(NodeIndex::index) {
-            let class = &mut self.model.classes[index];
-            depths[index] = class.supers.iter().map(|parent| depths[parent.index()] + 1).max().unwrap_or(0);
-            if depths[index] > MAX_INHERITANCE_DEPTH {
-                (depths[index], class.supers) = (0, Vec::new());
-                let message = format!("`{}` inherits deeper than the limit of {MAX_INHERITANCE_DEPTH}", class.name);
-                let error = Diagnostic::error("ecore::inheritance_too_deep", message).at(class.origin.span);
-                self.diagnostics.push(error.label("read as if it had no superclass"));
-            }
-        }
     }
 
     /// Any object may stand where an `EObject` is wanted.
@@ -221,10 +183,4 @@ impl Lowering<'_> {
             self.warn(feature, "ecore::bad_bounds", "has a lower bound above its upper bound, so no object is valid");
         }
     }
-}
-
-/// The groups of classes that inherit from each other, each after those that it inherits from.
-fn inheritance_components(model: &ClassModel) -> Vec<Vec<NodeIndex>> {
-    let edges = model.class_ids().flat_map(|class| model[class].supers.iter().map(move |parent| (class.0, parent.0)));
-    petgraph::algo::kosaraju_scc(&DiGraph::<(), ()>::from_edges(edges))
 }

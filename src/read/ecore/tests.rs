@@ -219,7 +219,7 @@ fn ecore_itself_is_added_only_when_needed_and_its_ocl_compiles() {
 fn a_cycle_of_superclasses_is_reported_and_cut() {
     let (spec, _, diagnostics) =
         testing::spec_with_diagnostics("class A extends C class B extends A class C extends B class D extends D", "");
-    assert_eq!(codes(&diagnostics), ["ecore::inheritance_cycle"; 2]);
+    assert_eq!(codes(&diagnostics), ["model::inheritance_cycle"; 2]);
     assert_eq!(spec.model.lineage(class(&spec.model, "C")).len(), 3);
     assert_eq!(spec.model.lineage(class(&spec.model, "A")).len(), 1);
 }
@@ -228,7 +228,7 @@ fn a_cycle_of_superclasses_is_reported_and_cut() {
 fn a_chain_of_superclasses_has_a_limit() {
     let chain: String = (1..1100).map(|number| format!("class C{number} extends C{} ", number - 1)).collect();
     let (_, _, diagnostics) = testing::spec_with_diagnostics(&format!("class C0 {chain}"), "");
-    assert_eq!(codes(&diagnostics), ["ecore::inheritance_too_deep"]);
+    assert_eq!(codes(&diagnostics), ["model::inheritance_too_deep"]);
 }
 
 #[test]

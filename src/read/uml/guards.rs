@@ -1,12 +1,14 @@
 //! The OCL of behaviours: guards, change events and state invariants.
 
+use std::collections::BTreeMap;
+
 use super::Reader;
 use super::states::identifier;
 use super::text::{Text, heading, is_keyword, mentions, words};
 use super::xmi::Uml;
-use crate::model::{ClassId, Multiplicity, Parameter, Shape, Type};
+use crate::model::{ClassId, Multiplicity, Parameter, Shape, StateInfo, Type};
 use crate::ocl::Role;
-use crate::read::lowering::quoted;
+use crate::read::lowering::{Rules, quoted};
 use crate::read::xml::Element;
 use crate::source::{Diagnostic, TextRange};
 
@@ -45,6 +47,13 @@ impl<'d> Reader<'d> {
             Some(class) => Role::Guard(class, self.inputs(holder, class, &text)),
             None => Role::Unplaced,
         };
+        let sources: Vec<Element> =
+            self.way_to(holder).iter().filter_map(|&step| self.files.target(step, "source")).collect();
+        let in_source = self.context(holder).and_then(|class| self.tests_of(&sources).remove(&class));
+        // From an initial pseudostate the transition starts in no state.
+        let starts_anew =
+            sources.iter().any(|source| source.kind() == "Pseudostate" && !self.incoming.contains_key(&source.key()));
+        self.source_states.extend(text.snippet.span(text.snippet.whole()).zip(in_source.filter(|_| !starts_anew)));
         let name = self.rule_name(rule).or_else(|| self.edge_name(holder));
         self.push(rule, role, name, text.snippet);
     }
@@ -63,7 +72,7 @@ impl<'d> Reader<'d> {
         let events = self.events(holder);
         let mut inputs: Vec<Parameter> = events.iter().flat_map(|&event| self.event_data(event)).collect();
         let always = if events.len() == 1 { inputs.len() } else { 0 };
-        for event in self.earlier_events(holder) {
+        for event in self.way_to(holder)[1..].iter().flat_map(|&earlier| self.events(earlier)).collect::<Vec<_>>() {
             inputs.extend(self.event_data(event));
         }
         for behaviour in holder.ancestors().take_while(|&outer| self.class(outer).is_none()).collect::<Vec<_>>() {
@@ -84,8 +93,8 @@ impl<'d> Reader<'d> {
         chosen
     }
 
-    /// The events that lead to the choice or junction from which a transition starts.
-    fn earlier_events(&self, transition: Element<'d>) -> Vec<Element<'d>> {
+    /// The transition, then those that lead to the choice or junction from which it starts.
+    fn way_to(&self, transition: Element<'d>) -> Vec<Element<'d>> {
         let mut transitions = vec![transition];
         let mut next = 0;
         while let Some(&current) = transitions.get(next) {
@@ -97,7 +106,7 @@ impl<'d> Reader<'d> {
             }
             next += 1;
         }
-        transitions[1..].iter().flat_map(|&earlier| self.events(earlier)).collect()
+        transitions
     }
 
     fn event_data(&mut self, event: Element<'d>) -> Vec<Parameter> {
@@ -150,28 +159,42 @@ impl<'d> Reader<'d> {
     pub(super) fn add_state_invariant(&mut self, state: Element<'d>, rule: Element<'d>) {
         let Some(Text { snippet, .. }) = self.text_of(rule) else { return };
         let name = self.rule_name(rule).or_else(|| Some(format!("in_{}", identifier(&state.label()))));
-        let uses: Vec<_> =
-            self.states.get(&state.key()).into_iter().flatten().map(|&at| &self.model.states[at]).collect();
-        let mut tests: Vec<(ClassId, Vec<String>)> = Vec::new();
-        for info in uses {
-            let is_namesake =
-                |other: &&crate::model::StateInfo| other.owner == info.owner && other.path.last() == info.path.last();
-            let is_ambiguous = self.model.states.iter().filter(is_namesake).count() > 1;
-            let path = &info.path[if is_ambiguous { 0 } else { info.path.len() - 1 }..];
-            let path: Vec<String> =
-                path.iter().filter(|name| !name.is_empty()).map(|name| plain_or_quoted(name)).collect();
-            let test = format!("self.oclIsInState({})", path.join("::"));
-            match tests.iter_mut().find(|(owner, _)| *owner == info.owner) {
-                Some((_, known)) => known.push(test),
-                None => tests.push((info.owner, vec![test])),
-            }
-        }
+        let tests = self.tests_of(&[state]);
         let start = heading(&snippet.text).map_or(0, |(_, start)| start) as u32;
         let range = TextRange { start, ..snippet.whole() };
         let close = if snippet.text.contains("--") { "\n)" } else { ")" };
-        for (class, tests) in tests {
-            let text = snippet.enclosed(&format!("{} implies (", tests.join(" or ")), range, close);
+        for (class, test) in tests {
+            let text = snippet.enclosed(&format!("{test} implies ("), range, close);
             self.push(rule, Role::Invariant(class), name.clone(), text);
+        }
+    }
+
+    /// For each class that has them, OCL that says that one of the states is active.
+    fn tests_of(&self, states: &[Element]) -> BTreeMap<ClassId, String> {
+        let mut tests: BTreeMap<ClassId, String> = BTreeMap::new();
+        for &position in states.iter().filter_map(|state| self.states.get(&state.key())).flatten() {
+            let info = &self.model.states[position];
+            let is_namesake = |other: &&StateInfo| other.path.last() == info.path.last();
+            let is_ambiguous = self.model.states.iter().filter(is_namesake).count() > 1;
+            let path = info.path[if is_ambiguous { 0 } else { info.path.len() - 1 }..].iter();
+            let path: Vec<String> = path.filter(|name| !name.is_empty()).map(|name| plain_or_quoted(name)).collect();
+            let test = format!("self.oclIsInState({})", path.join("::"));
+            tests.entry(info.owner).and_modify(|known| *known += &format!(" or {test}")).or_insert(test);
+        }
+        tests
+    }
+
+    /// Puts after each guard the rule that its transition can start. The order of the rules must be final.
+    pub(super) fn add_source_states(&mut self) {
+        for embedded in std::mem::take(&mut self.embedded) {
+            let rule = match (&embedded.role, embedded.text.span(embedded.text.whole())) {
+                (Role::Guard(class, _), Some(span)) => self.source_states.remove(&span).map(|text| (*class, text)),
+                _ => None,
+            };
+            self.embedded.push(embedded);
+            if let Some((class, text)) = rule {
+                Rules { model: &self.model, embedded: &mut self.embedded }.add(Role::SourceState(class), None, text);
+            }
         }
     }
 }

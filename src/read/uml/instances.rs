@@ -120,6 +120,31 @@ impl World<'_> {
         for (object, feature, order) in std::mem::take(&mut self.orders) {
             self.reorder(object, feature, &order);
         }
+        while self.merge_equal_values() {}
+    }
+
+    /// Leaves one object for each value of a data type. Says whether it found two for any.
+    fn merge_equal_values(&mut self) -> bool {
+        let (model, objects) = (self.model, &mut self.objects);
+        let (mut first_of, mut twins) = (FxHashMap::default(), Vec::new());
+        for object in objects.ids().filter(|&object| model.is_data_type(objects.class_of(object))) {
+            let class = objects.class_of(object);
+            let parts = model.all_features(class).iter().filter(|&&part| model.is_part_of_value(class, part));
+            let content: Vec<Value> = parts.map(|&part| objects.get(model, object, part).clone()).collect();
+            let first = if content.is_empty() { object } else { *first_of.entry((class, content)).or_insert(object) };
+            twins.extend((first != object).then_some((object, first)));
+        }
+        for &(twin, first) in &twins {
+            for (feature, holder) in objects.referrers(twin).to_vec() {
+                let held: Vec<ObjectId> = objects.targets(model, holder, feature).collect();
+                held.iter().for_each(|&value| objects.unlink(model, holder, feature, value));
+                held.iter().for_each(|&value| {
+                    _ = objects.link(model, holder, feature, if value == twin { first } else { value })
+                });
+            }
+            objects.remove(model, twin);
+        }
+        !twins.is_empty()
     }
 
     fn fault(&mut self, code: &'static str, message: String, element: Element) {

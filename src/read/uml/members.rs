@@ -34,13 +34,17 @@ impl<'d> Reader<'d> {
         }
     }
 
-    /// An association from a class to an enumeration or a primitive type is an attribute of the class.
+    /// An association from a class to an enumeration or a data type is an attribute of the class.
     fn add_ends_to_values(&mut self, association: Element<'d>) {
         let [one, other] = self.files.targets(association, "memberEnd")[..] else { return };
-        let class_at = |reader: &Self, end| reader.class(reader.files.target(end, "type")?);
+        let class_at = |reader: &Self, end| {
+            reader.class(reader.files.target(end, "type")?).filter(|&class| !reader.model.is_data_type(class))
+        };
         for (near, far) in [(one, other), (other, one)] {
-            let is_value =
-                far.name() == "ownedEnd" && association.kind() != "Extension" && class_at(self, far).is_none();
+            let is_value = far.name() == "ownedEnd"
+                && association.kind() == "Association"
+                && self.class(association).is_none()
+                && class_at(self, far).is_none();
             if let Some(owner) = class_at(self, near).filter(|_| is_value) {
                 self.add_attribute(far, owner);
             }
@@ -75,7 +79,12 @@ impl<'d> Reader<'d> {
                 if end.pointers("type").is_empty() { owner_of_other() } else { self.files.target(end, "type") };
             Some((end, self.class(declared?)?))
         });
-        typed.collect::<Option<Vec<_>>>().filter(|ends| ends.len() >= 2)
+        let leads_to_values = |ends: &[(Element, ClassId)]| {
+            ends.len() == 2
+                && self.class(association).is_none()
+                && ends.iter().any(|end| self.model.is_data_type(end.1))
+        };
+        typed.collect::<Option<Vec<_>>>().filter(|ends| ends.len() >= 2 && !leads_to_values(ends))
     }
 
     pub(super) fn add_attribute(&mut self, element: Element<'d>, owner: ClassId) -> FeatureId {

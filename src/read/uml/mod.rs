@@ -15,6 +15,8 @@ mod primitives;
 mod rules;
 mod semantics;
 mod states;
+#[cfg(test)]
+mod tests;
 mod text;
 mod types;
 mod values;
@@ -29,9 +31,9 @@ use self::files::Files;
 pub(crate) use self::instances::{holds_instances, read_embedded, read_instances};
 use self::xmi::{Key, Uml};
 pub(crate) use self::xmi::{is_profile, uml_roots};
-use super::lowering;
 use super::uri::{Resolver, entries, has_extension};
 use super::xml::{Document, Element};
+use super::{inheritance, lowering};
 use crate::model::{ClassId, ClassModel, DataTypeId, EnumId, FeatureId, OperationId, PackageId};
 use crate::ocl::Embedded;
 use crate::source::{Diagnostic, Snippet, Sources, Span};
@@ -52,6 +54,7 @@ pub(crate) fn read(
     files.all.iter().for_each(|file| reader.declare_file(file));
     reader.place_machines();
     reader.link_generalizations();
+    inheritance::repair(&mut reader.model, &mut reader.diagnostics);
     reader.add_members();
     reader.model.reindex();
     reader.adopt_tags();
@@ -120,6 +123,8 @@ struct Reader<'d> {
     states: FxHashMap<Key, Vec<usize>>,
     /// The transitions that end at each vertex.
     incoming: FxHashMap<Key, Vec<Element<'d>>>,
+    /// By the text of a guard, OCL that says that a source state of its transition is active.
+    source_states: FxHashMap<Span, String>,
     /// The rules that have their role.
     read: FxHashSet<Key>,
     /// How many rules each other language has, and the first of them.
@@ -151,6 +156,7 @@ impl<'d> Reader<'d> {
             contexts: Default::default(),
             states: Default::default(),
             incoming: Default::default(),
+            source_states: Default::default(),
             read: Default::default(),
             other_languages: Default::default(),
         }

@@ -30,6 +30,7 @@ impl<'d> Reader<'d> {
         }
         self.read_tool_extensions();
         self.embedded.sort_by_key(|embedded| embedded.text.span(embedded.text.whole()));
+        self.add_source_states();
         for (element, feature) in self.feature_elements.clone() {
             self.read_derivation(element, feature);
         }

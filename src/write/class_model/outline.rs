@@ -237,6 +237,9 @@ impl<'a> Outline<'a> {
     }
 
     fn add_constraint(&mut self, constraint: &Constraint, losses: &mut Losses) {
+        if constraint.kind == ConstraintKind::Structural && constraint.class.is_none() {
+            return losses.lose("the source states of guards are left out", constraint.title());
+        }
         let Some(rule) = self.rule(constraint, losses) else { return };
         let Some(class) = constraint.class else {
             return self.data_type_invariants.extend(constraint.data_type.map(|data_type| (data_type, rule)));

@@ -1,0 +1,235 @@
+//! Classes, associations and what refines them.
+
+use super::*;
+use crate::model::Domain;
+use crate::testing::feature;
+
+fn class(name: &str) -> String {
+    member(&format!("Class {name}"), &[])
+}
+
+#[test]
+fn ends_are_opposites_whoever_owns_them_and_need_no_name() {
+    let project = load(&[
+        member("Class Shelf", &[attribute(r#"Shelf.books Book 0..* aggregation="composite" association="A""#)]),
+        class("Book"),
+        member("Association A", &[end("A.1 Shelf 0..1")]),
+    ]);
+    let world =
+        project.world(&[object("s Shelf", &[]), object("b Book", &[]), object("l A", &["Shelf.books b", "A.1 s"])]);
+    project.holds(&world, "b", &["shelf.books = Set{self}", "self.Shelf = shelf", "oclContainer() = shelf"]);
+}
+
+#[test]
+fn a_bound_without_a_value_is_zero_and_a_missing_one_is_one() {
+    let attributes =
+        r#"<ownedAttribute name="a" type="A"><lowerValue/></ownedAttribute><ownedAttribute name="b" type="A"/>"#;
+    let model = load(&[member("Class A", &[attributes.into()])]).loaded.spec.model;
+    let bounds = ["A::a", "A::b"]
+        .map(|title| model[feature(&model, title)].shape.multiplicity)
+        .map(|found| (found.lower, found.upper));
+    assert_eq!(bounds, [(0, Some(1)), (1, Some(1))]);
+}
+
+#[test]
+fn an_association_class_has_one_object_for_each_pair() {
+    let job = [attribute("Job.pay Integer"), end("Job.boss Person 0..*"), end("Job.worker Person 0..*")];
+    let project = load(&[class("Person"), member("AssociationClass Job", &job)]);
+    let job = |name: &str| object(&format!("{name} Job"), &["Job.pay 5", "Job.boss a", "Job.worker b"]);
+    let mut objects = vec![object("a Person", &[]), object("b Person", &[]), job("j")];
+    let world = project.world(&objects);
+    project.holds(
+        &world,
+        "a",
+        &["worker.boss->asSet() = Set{self}", "Job[worker].pay = Bag{5}", "Job[boss]->isEmpty()"],
+    );
+    assert!(project.broken(&world.objects).is_empty());
+    objects.push(job("k"));
+    assert_eq!(project.broken(&project.world(&objects).objects), ["Job::unique_links"]);
+}
+
+#[test]
+fn the_bounds_of_a_qualified_end_hold_for_each_key() {
+    let guest = property("ownedEnd", "Stay.guest Guest 0..1", &property("qualifier", "Stay.room Integer", ""));
+    let project =
+        load(&[class("Hotel"), class("Guest"), member("Association Stay", &[end("Stay.hotel Hotel 0..1"), guest])]);
+    let stay =
+        |guest: &str, room| object(&format!("{guest}s Stay"), &["Stay.hotel h", &format!("Stay.guest {guest}"), room]);
+    let world = |room| {
+        project.world(&[
+            object("h Hotel", &[]),
+            object("a Guest", &[]),
+            object("b Guest", &[]),
+            stay("a", "Stay.room 1"),
+            stay("b", room),
+        ])
+    };
+    project.holds(
+        &world("Stay.room 2"),
+        "h",
+        &["guest->size() = 2", "guest[1] <> guest[2]", "guest[3] = null", "guest[1].hotel = self"],
+    );
+    assert!(project.broken(&world("Stay.room 2").objects).is_empty());
+    assert_eq!(project.broken(&world("Stay.room 1").objects), ["Stay::guest_upper_bound"]);
+}
+
+#[test]
+fn the_bounds_of_an_n_ary_end_hold_for_each_combination_of_the_others() {
+    let ends = [end("T.a A 0..*"), end("T.b B 0..*"), end("T.c C 1..1")];
+    let project = load(&[class("A"), class("B"), class("C"), member("Association T", &ends)]);
+    let mut objects = ["a A", "b B", "c C", "d C"].map(|head| object(head, &[])).to_vec();
+    assert_eq!(project.broken(&project.world(&objects).objects), ["A::c_lower_bound"]);
+    objects.push(object("t T", &["T.a a", "T.b b", "T.c c"]));
+    project.holds(&project.world(&objects), "a", &["b.c->asSet() = c", "c->size() = 1"]);
+    assert!(project.broken(&project.world(&objects).objects).is_empty());
+    objects.push(object("u T", &["T.a a", "T.b b", "T.c d"]));
+    assert_eq!(project.broken(&project.world(&objects).objects), ["T::c_upper_bound"]);
+}
+
+#[test]
+fn a_union_is_derived_and_a_subset_is_a_rule() {
+    let project = load(&[
+        member("Class Team", &[attribute(r#"Team.all Person 0..* isDerivedUnion="true" isReadOnly="true""#)]),
+        member(
+            "Class Crew",
+            &[
+                extends("Team"),
+                attribute(r#"Crew.hands Person 0..* subsettedProperty="Team.all""#),
+                attribute(r#"Crew.guest Person 0..1 subsettedProperty="Team.all""#),
+                attribute(r#"Crew.chief Person 0..1 subsettedProperty="Crew.hands""#),
+            ],
+        ),
+        class("Person"),
+    ]);
+    let world = |chief| {
+        project.world(&[
+            object("a Person", &[]),
+            object("b Person", &[]),
+            object("c Crew", &["Crew.hands a", "Crew.guest b", chief]),
+            object("t Team", &[]),
+        ])
+    };
+    project.holds(&world("Crew.chief a"), "c", &["all = Person.allInstances()"]);
+    project.holds(&world("Crew.chief a"), "t", &["all->isEmpty()"]);
+    assert!(project.broken(&world("Crew.chief a").objects).is_empty());
+    assert_eq!(project.broken(&world("Crew.chief b").objects), ["Crew::chief_subsets_hands"]);
+}
+
+#[test]
+fn a_redefining_end_shares_its_links_with_the_general_one() {
+    let project = load(&[
+        class("Keeper"),
+        class("Animal"),
+        member("Class Shepherd", &[extends("Keeper")]),
+        member("Class Dog", &[extends("Animal")]),
+        member("Association A", &[end("A.keeper Keeper 0..1"), end("A.animals Animal 0..*")]),
+        member(
+            "Association B",
+            &[end("B.shepherd Shepherd 0..1"), end(r#"B.dog Dog 0..1 redefinedProperty="A.animals""#)],
+        ),
+    ]);
+    let world =
+        project.world(&[object("s Shepherd", &[]), object("d Dog", &[]), object("l B", &["B.shepherd s", "B.dog d"])]);
+    project.holds(&world, "s", &["animals = Set{dog}", "dog.keeper = self", "dog.shepherd = self"]);
+    assert!(project.broken(&world.objects).is_empty());
+    let world = project.world(&[object("s Shepherd", &["A.animals a"]), object("a Animal", &[])]);
+    assert_eq!(project.broken(&world.objects), ["Shepherd::dog_redefines"]);
+}
+
+#[test]
+fn a_class_repeats_the_attribute_of_its_interface() {
+    let project = load(&[
+        member("Interface Sized", &[attribute("Sized.size Integer")]),
+        member("Class Box", &[r#"<interfaceRealization contract="Sized"/>"#.into(), attribute("Box.size Integer")]),
+    ]);
+    project.holds(
+        &project.world(&[object("b Box", &["Box.size 3"])]),
+        "b",
+        &["self.size = 3", "oclAsType(Sized).size = 3"],
+    );
+}
+
+#[test]
+fn the_opposite_of_a_derived_end_follows_it() {
+    let favourite = property(
+        "ownedAttribute",
+        r#"A.top B 0..1 isDerived="true" association="R""#,
+        &expression("defaultValue", "OCL", "bs->any(true)"),
+    );
+    let project = load(&[
+        member("Class A", &[attribute("A.bs B 0..*"), favourite]),
+        class("B"),
+        member("Association R", &[end("R.fans A 0..*")]),
+    ]);
+    project.holds(&project.world(&[object("a A", &["A.bs b"]), object("b B", &[])]), "b", &["fans = A.allInstances()"]);
+}
+
+#[test]
+fn read_only_is_constant_only_with_a_default() {
+    let limit = property(
+        "ownedAttribute",
+        r#"A.limit Real 1..1 isReadOnly="true""#,
+        r#"<defaultValue xmi:type="uml:LiteralString" value="2.5"/>"#,
+    );
+    let project = load(&[member("Class A", &[limit, attribute(r#"A.serial Integer 1..1 isReadOnly="true""#)])]);
+    project.holds(&project.world(&[object("a A", &["A.serial 7"])]), "a", &["limit = 2.5", "serial = 7"]);
+    let model = &project.loaded.spec.model;
+    assert!(model[feature(model, "A::limit")].read_only);
+}
+
+#[test]
+fn types_that_stand_for_primitives_are_known_by_name_or_by_generalization() {
+    let attributes =
+        ["A.a int", "A.b Metres", "A.c pathmap://UML_LIBRARIES/EcorePrimitiveTypes.library.uml#EShort"].map(attribute);
+    let metres = r#"<generalization><general href="pathmap://UML_LIBRARIES/UMLPrimitiveTypes.library.uml#Real"/></generalization>"#;
+    let model = load(&[member("Class A", &attributes), class("int"), member("PrimitiveType Metres", &[metres.into()])])
+        .loaded
+        .spec
+        .model;
+    let shapes = ["A::a", "A::b", "A::c"]
+        .map(|title| &model[feature(&model, title)].shape)
+        .map(|shape| (shape.ty.clone(), shape.domain));
+    let int = Domain::Range(i32::MIN.into(), i32::MAX.into());
+    assert_eq!(
+        shapes,
+        [(Type::Integer, int), (Type::Real, Domain::Unbounded), (Type::Integer, Domain::Range(-32768, 32767))]
+    );
+}
+
+#[test]
+fn a_part_that_several_wholes_demand_needs_none() {
+    let whole = |name: &str| {
+        member(
+            &format!("Association {name}"),
+            &[
+                end(&format!("{name}.in{name} Car 1..1")),
+                end(&format!(r#"{name}.{name} Wheel 1..1 aggregation="composite""#)),
+            ],
+        )
+    };
+    let project = load(&[class("Car"), class("Wheel"), whole("Front"), whole("Rear")]);
+    assert_eq!(project.codes(), ["uml::rival_owners"; 2]);
+    let model = &project.loaded.spec.model;
+    assert_eq!(
+        ["Wheel::inFront", "Car::Front"].map(|title| model[feature(model, title)].shape.multiplicity.lower),
+        [0, 1]
+    );
+}
+
+#[test]
+fn values_of_a_data_type_are_equal_by_content() {
+    let project = load(&[
+        member("DataType Day", &[attribute("Day.number Integer")]),
+        member("Class Trip", &[attribute("Trip.from Day"), attribute("Trip.to Day")]),
+    ]);
+    let world = |to| {
+        project.world(&[
+            object("a Day", &["Day.number 1"]),
+            object("b Day", &[to]),
+            object("t Trip", &["Trip.from a", "Trip.to b"]),
+        ])
+    };
+    project.holds(&world("Day.number 1"), "t", &["from = to"]);
+    project.holds(&world("Day.number 2"), "t", &["from <> to"]);
+    assert!(project.broken(&world("Day.number 1").objects).is_empty());
+}
