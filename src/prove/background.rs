@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::logic::Tags;
 use crate::mcdc::{Decisions, Rules, callees};
-use crate::model::{ClassGraph, ClassId, FeatureId, Type};
+use crate::model::{ClassGraph, ClassId, FeatureId, Parameter, Type};
 use crate::ocl::{
     BodyId, Builtin, ConstraintKind, Expr, ExprKind, Implementation, Spec, conforms_but_for_kind, is_e_object,
 };
@@ -90,7 +90,7 @@ impl<'a, 's> Background<'a, 's> {
         found
     }
 
-    /// Whether it is a postcondition that looks at the state before, where other objects may exist.
+    /// Whether it is a postcondition that can name an object which exists in one state only.
     pub(super) fn sees_two_states(&self, body: BodyId) -> bool {
         let looks_back = |expr: &Expr| match expr.kind {
             ExprKind::Property { at_pre, .. }
@@ -100,8 +100,11 @@ impl<'a, 's> Background<'a, 's> {
             _ => matches!(expr.kind, ExprKind::Builtin { op: Builtin::IsNew, .. }),
         };
         let spec = self.spec();
-        self.decisions.owner(body).is_some_and(|owner| spec[owner].kind == ConstraintKind::Postcondition)
-            && spec[body].expr.descendants().any(looks_back)
+        let may_be_gone = |parameter: &Parameter| matches!(parameter.shape.ty, Type::Class(_) | Type::Any | Type::Collection(..) | Type::Tuple(_));
+        self.decisions.owner(body).map(|owner| &spec[owner]).is_some_and(|constraint| {
+            constraint.kind == ConstraintKind::Postcondition
+                && (constraint.parameters.iter().any(may_be_gone) || spec[body].expr.descendants().any(looks_back))
+        })
     }
 }
 

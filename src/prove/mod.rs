@@ -13,6 +13,8 @@ mod tests;
 mod warnings;
 mod words;
 
+use std::collections::BTreeSet;
+
 use abstraction::Abstraction;
 pub(crate) use background::Background;
 use logic::{Prop, Solver, Verdict};
@@ -39,6 +41,12 @@ pub(crate) struct Conflict {
     pub letters: Vec<(usize, Letter)>,
     /// The premises that were needed.
     pub premises: Premises,
+}
+
+impl Conflict {
+    fn is_about_undefined(&self) -> bool {
+        self.letters.iter().any(|letter| letter.1 == Letter::U)
+    }
 }
 
 /// A variable of the decision's body, and the single-valued features to follow from it. The last may be many-valued.
@@ -148,11 +156,22 @@ impl<'a, 's> Prover<'a, 's> {
     }
 
     fn refutation<'r>(&'r mut self, condition: usize, form: Form, conflicts: &'r [Conflict]) -> Refutation<'r, 'a, 's> {
-        let mut used: Vec<usize> = conflicts.iter().flat_map(|conflict| self.axioms_behind(conflict)).collect();
-        used.sort_unstable();
-        used.dedup();
-        let axioms = used.iter().map(|&position| &self.abstraction.axioms[position]).collect();
-        Refutation { abstraction: &self.abstraction, decision: self.decision, condition, form, conflicts, axioms }
+        let is_minor = |it: &Conflict| it.is_about_undefined() && !conflicts.iter().all(Conflict::is_about_undefined);
+        let [all, telling] = [true, false].map(|with_minor| {
+            let wanted = conflicts.iter().filter(|conflict| with_minor || !is_minor(conflict));
+            wanted.flat_map(|conflict| self.axioms_behind(conflict)).collect::<BTreeSet<usize>>()
+        });
+        let [axioms, telling] =
+            [all, telling].map(|used| used.iter().map(|&at| &self.abstraction.axioms[at]).collect());
+        Refutation {
+            abstraction: &self.abstraction,
+            decision: self.decision,
+            condition,
+            form,
+            conflicts,
+            axioms,
+            telling,
+        }
     }
 
     fn axioms_behind(&mut self, conflict: &Conflict) -> Vec<usize> {

@@ -16,6 +16,8 @@ pub(super) struct Refutation<'r, 'a, 's> {
     pub conflicts: &'r [Conflict],
     /// Those from which the conflicts follow.
     pub axioms: Vec<&'r Axiom>,
+    /// Those that the core names.
+    pub telling: Vec<&'r Axiom>,
 }
 
 impl Refutation<'_, '_, '_> {
@@ -40,26 +42,28 @@ impl Refutation<'_, '_, '_> {
         self.abstraction.constants_in(self.involved().into_iter().map(|at| self.decision.conditions[at]))
     }
 
+    /// What is said of undefined conditions comes last, as it is seldom the point.
     pub fn core(&self) -> Vec<String> {
-        let (total, clashes): (Vec<_>, Vec<_>) =
-            self.conflicts.iter().partition(|conflict| matches!(conflict.letters[..], [(_, Letter::U)]));
-        let mut lines: Vec<_> = clashes.iter().map(|it| conflict_sentence(&it.letters, |at| self.text(at))).collect();
-        match &clashes[..] {
-            [only] if only.letters.len() > 1 && only.letters.iter().any(|letter| letter.0 == self.condition) => {
-                lines[0] += ", so this condition is redundant";
-            }
-            [] if total.is_empty() => {
-                lines.push(format!("a literal of the decision masks {}", self.text(self.condition)))
-            }
-            _ => {}
+        let sentence = |conflict: &&Conflict| conflict_sentence(&conflict.letters, |at| self.text(at));
+        let (main, undefined): (Vec<_>, Vec<_>) = self.conflicts.iter().partition(|it| !it.is_about_undefined());
+        let mut lines: Vec<_> = main.iter().map(sentence).collect();
+        if let [only] = &main[..]
+            && only.letters.len() > 1
+            && only.letters.iter().any(|letter| letter.0 == self.condition)
+        {
+            lines[0] += ", so this condition is redundant";
         }
+        if self.conflicts.is_empty() {
+            lines.push(format!("a literal of the decision masks {}", self.text(self.condition)));
+        }
+        let (total, partial): (Vec<_>, Vec<_>) = undefined.into_iter().partition(|it| it.letters.len() == 1);
+        let mut last: Vec<_> = partial.iter().map(sentence).collect();
         if !total.is_empty() {
             let texts: Vec<_> = total.iter().map(|conflict| self.text(conflict.letters[0].0)).collect();
-            lines.push(format!("{} {} never undefined", listed(&texts), if texts.len() == 1 { "is" } else { "are" }));
+            last.push(format!("{} {} never undefined", listed(&texts), if texts.len() == 1 { "is" } else { "are" }));
         }
-        lines.extend(self.abstraction.sentences(self.axioms.iter().copied()));
-        lines.extend(self.constants());
-        lines
+        let reasons = [self.abstraction.sentences(self.telling.iter().copied()), self.constants()].concat();
+        if lines.is_empty() { [last, reasons].concat() } else { [lines, reasons, last].concat() }
     }
 
     fn script(&self) -> String {

@@ -30,7 +30,8 @@ impl<'s> Abstraction<'_, 's> {
         let background = self.background;
         self.two_states = background.callers(decision.body).into_iter().any(|body| background.sees_two_states(body));
         let depth = (0..=CALLER_DEPTH).take_while(|&depth| self.count_ways(decision.body, depth) <= WAY_LIMIT).last();
-        let mut contexts = self.ways_to(decision.body, depth.unwrap_or(0));
+        let depth = depth.unwrap_or(0);
+        let mut contexts = self.ways_to(decision.body, depth, self.count_ways(decision.body, depth) == 1);
         let (count, mut not_yet) = (contexts.len(), Prop::TRUE);
         for (position, context) in contexts.iter_mut().enumerate() {
             self.descend(context, &decision.ancestors, decision.expr);
@@ -58,13 +59,13 @@ impl<'s> Abstraction<'_, 's> {
             .max(1)
     }
 
-    fn ways_to(&mut self, body: BodyId, depth: usize) -> Vec<Context> {
+    fn ways_to(&mut self, body: BodyId, depth: usize, is_only_way: bool) -> Vec<Context> {
         if self.sites(body, depth).is_empty() {
-            return vec![self.start(body)];
+            return vec![self.start(body, is_only_way)];
         }
         let mut ways = Vec::new();
         for site in self.background.decisions.call_sites(body) {
-            for mut context in self.ways_to(site.caller, depth - 1) {
+            for mut context in self.ways_to(site.caller, depth - 1, is_only_way) {
                 self.descend(&mut context, &site.ancestors, site.expr);
                 self.enter(&mut context, site, body);
                 ways.push(context);
@@ -74,10 +75,18 @@ impl<'s> Abstraction<'_, 's> {
     }
 
     /// The body on any inputs that a test or a caller can give it.
-    fn start(&mut self, body: BodyId) -> Context {
+    fn start(&mut self, body: BodyId, is_only_way: bool) -> Context {
         let variables = &self.spec[body].variables[..self.spec[body].inputs];
         self.terms.unfoldings = 0;
         let inputs: Vec<Term> = variables.iter().map(|it| self.terms.variable(&it.name, it.ty.clone())).collect();
+        let may_exist = inputs
+            .first()
+            .and_then(|&it| self.terms[it].ty.as_class())
+            .is_some_and(|it| !self.background.kinds(it).is_empty());
+        if is_only_way && may_exist && self.background.decisions.owner(body).is_some() {
+            // An axiom would do, but this keeps `self` out of every formula.
+            self.take_as_defined(inputs[0]);
+        }
         let mut conditions = vec![(self.all_valid(&inputs), Reason::Meaning(inputs[0]))];
         match self.background.decisions.owner(body) {
             Some(constraint) => self.test_inputs(constraint, &inputs, &mut conditions),

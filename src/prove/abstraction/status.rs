@@ -6,12 +6,15 @@ use crate::ocl::{Builtin, CompareOp, LogicOp, TypeOp};
 use crate::prove::logic::{Prop, Symbol};
 use crate::prove::proof::connect;
 
-/// At most one of the three holds.
+/// A term is invalid, null or defined, and a defined one is true or not.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Status {
     pub invalid: Prop,
     pub null: Prop,
+    pub defined: Prop,
     pub is_true: Prop,
+    /// Of a defined term that is no Boolean too.
+    pub is_false: Prop,
 }
 
 impl Abstraction<'_, '_> {
@@ -30,8 +33,7 @@ impl Abstraction<'_, '_> {
     }
 
     pub(super) fn defined(&mut self, term: Term) -> Prop {
-        let status = self.status(term);
-        self.logic.and([!status.invalid, !status.null])
+        self.status(term).defined
     }
 
     pub(super) fn all_defined(&mut self, terms: &[Term]) -> Prop {
@@ -46,8 +48,8 @@ impl Abstraction<'_, '_> {
 
     /// Where a Boolean term is true, and where it is false.
     pub(super) fn truth(&mut self, term: Term) -> [Prop; 2] {
-        let Status { invalid, null, is_true } = self.status(term);
-        [is_true, self.logic.and([!invalid, !null, !is_true])]
+        let status = self.status(term);
+        [status.is_true, status.is_false]
     }
 
     pub(super) fn symbol(&mut self, view: View) -> Prop {
@@ -66,7 +68,8 @@ impl Abstraction<'_, '_> {
         if !matches!(self.terms[term].op, Op::Variable(_)) {
             self.applications.push(term);
         }
-        Status { invalid: !valid, null: self.logic.and([valid, null]), is_true: self.logic.and([valid, !null, truth]) }
+        let defined = self.logic.and([valid, !null]);
+        Status { invalid: !valid, null: self.logic.and([valid, null]), ..self.verdict(defined, truth) }
     }
 
     /// Never null, and otherwise open.
@@ -76,7 +79,8 @@ impl Abstraction<'_, '_> {
 
     /// Never null.
     pub(super) fn verdict(&mut self, valid: Prop, holds: Prop) -> Status {
-        Status { invalid: !valid, null: Prop::FALSE, is_true: self.logic.and([valid, holds]) }
+        let [is_true, is_false] = [holds, !holds].map(|value| self.logic.and([valid, value]));
+        Status { invalid: !valid, null: Prop::FALSE, defined: valid, is_true, is_false }
     }
 
     fn status_of_cases(&mut self, cases: &[(Prop, Term)]) -> Status {
@@ -85,7 +89,9 @@ impl Abstraction<'_, '_> {
             let ways: Vec<_> = statuses.iter().map(|(guard, status)| self.logic.and([*guard, part(status)])).collect();
             self.logic.or(ways)
         };
-        Status { invalid: any(|it| it.invalid), null: any(|it| it.null), is_true: any(|it| it.is_true) }
+        let (null, defined, is_true, is_false) =
+            (any(|it| it.null), any(|it| it.defined), any(|it| it.is_true), any(|it| it.is_false));
+        Status { invalid: self.logic.and([!null, !defined]), null, defined, is_true, is_false }
     }
 
     /// `None` if it takes axioms to say where the term is valid.
@@ -95,9 +101,12 @@ impl Abstraction<'_, '_> {
             Op::Literal(value, _) => Status {
                 invalid: matches!(value, Value::Invalid).into(),
                 null: matches!(value, Value::Null).into(),
-                is_true: (value.as_bool() == Some(true)).into(),
+                ..self.verdict((!value.is_undefined()).into(), (value.as_bool() == Some(true)).into())
             },
-            Op::Not => Status { is_true: self.truth(operands[0])[1], ..self.status(operands[0]) },
+            Op::Not => {
+                let operand = self.status(operands[0]);
+                Status { is_true: operand.is_false, is_false: operand.is_true, ..operand }
+            }
             Op::Logic(op) => self.logic_status(op, operands[0], operands[1]),
             Op::Compare(op) => self.comparison(term, op, operands[0], operands[1])?,
             Op::Builtin(op, time) => self.builtin_status(term, op, time, &operands)?,
@@ -118,6 +127,13 @@ impl Abstraction<'_, '_> {
             Op::Variable(_) | Op::Bound(..) | Op::Call { .. } | Op::Elsewhere(_) => return None,
             Op::If | Op::Iterate(_) | Op::Part(_) => return None,
         })
+    }
+
+    /// Gives a variable its status before anything has asked for it.
+    pub(super) fn take_as_defined(&mut self, variable: Term) {
+        let status = self.open_value(variable, Prop::TRUE);
+        self.view(variable).status = Some(status);
+        self.cases(variable);
     }
 
     /// States what is known of a term that is not reduced.
@@ -161,7 +177,9 @@ impl Abstraction<'_, '_> {
         Status {
             invalid: self.logic.and([!is_true, !is_false, !valid]),
             null: self.logic.and([!is_true, !is_false, valid, may_be_null]),
+            defined: self.logic.or([is_true, is_false]),
             is_true,
+            is_false,
         }
     }
 

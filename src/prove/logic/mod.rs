@@ -24,6 +24,9 @@ ids!(
     Individual
 );
 
+/// A conjunction of up to this many parts is merged into one around it.
+const FLATTENING_LIMIT: usize = 4;
+
 /// A node of a [`Logic`], or its negation. Equal formulas are equal propositions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) struct Prop(u32);
@@ -163,16 +166,32 @@ impl Logic {
     }
 
     pub fn and(&mut self, parts: impl IntoIterator<Item = Prop>) -> Prop {
-        let mut parts: SmallVec<[Prop; 4]> = parts.into_iter().filter(|&part| part != Prop::TRUE).collect();
+        let mut flat = SmallVec::<[Prop; 4]>::new();
+        for part in parts.into_iter().filter(|&part| part != Prop::TRUE) {
+            match &self.nodes[part.node()] {
+                Node::And(inner) if !part.is_negated() && inner.len() <= FLATTENING_LIMIT => {
+                    flat.extend_from_slice(inner)
+                }
+                _ => flat.push(part),
+            }
+        }
+        let mut parts = flat;
         parts.sort_unstable();
         parts.dedup();
         match parts[..] {
             [] => Prop::TRUE,
             [only] => only,
             [Prop::FALSE, ..] => Prop::FALSE,
-            _ if parts.windows(2).any(|pair| pair[0] == !pair[1]) => Prop::FALSE,
+            _ if parts.iter().any(|&part| self.is_denied(part, &parts)) => Prop::FALSE,
             _ => self.intern(Node::And(parts)),
         }
+    }
+
+    /// Whether sorted propositions say the opposite of this one.
+    fn is_denied(&self, prop: Prop, by: &[Prop]) -> bool {
+        let has = |part: &Prop| by.binary_search(part).is_ok();
+        has(&!prop)
+            || matches!(&self.nodes[prop.node()], Node::And(inner) if prop.is_negated() && inner.iter().all(has))
     }
 
     pub fn or(&mut self, parts: impl IntoIterator<Item = Prop>) -> Prop {

@@ -71,7 +71,7 @@ fn knows_null_and_invalid() {
          TU FU next <> null and next.n > 0
          FT TT next <> null and next.n > 0
          F T name <> null
-         TU FU next = null or next?.n = 1 and (if next = null then true else next.b endif)
+         -U -F flag or next?.n = 1
          TF TT next = null implies next.oclIsKindOf(Leaf)
          FF FT next.oclIsUndefined() or next->notEmpty()
          F T ghost = null",
@@ -128,7 +128,7 @@ fn knows_collections() {
          F T kids.n->size() = kids->size()
          TF TT Set{1, 2}->includes(n) and n < 3
          TTF TTT kids->includesAll(pals) and pals->notEmpty() and kids->notEmpty()
-         TT TF kids->isEmpty() and kids->first().flag
+         TT TU kids->isEmpty() and kids->first().flag
          TT TF ints->forAll(i | i >= 0) and ints->sum() < 0
          U T kids->forAll(k | k.n > 0)",
     );
@@ -174,7 +174,15 @@ fn a_conflict_names_only_the_letters_and_premises_that_it_needs() {
             assert_eq!(conflict(&mut prover, asked, both), Some(Conflict { letters: letters(needed), premises }));
         }
         assert_eq!(conflict(&mut prover, "TTTTTT", Premises::default()), None);
-        assert_eq!(conflict(&mut prover_of(background, "n >= 0"), "F", CLEAN), None);
+    });
+}
+
+#[test]
+fn a_clean_test_may_break_its_target_on_self_alone() {
+    let text = "n >= 0 and (next = null or next.n < 0 or next = self)";
+    with_background(&testing::spec(MODEL, &format!("context Node inv: {text}")), |background| {
+        let mut prover = prover_of(background, text);
+        assert_eq!(["F-TT", "--TF"].map(|vector| conflict(&mut prover, vector, CLEAN).is_some()), [false, true]);
     });
 }
 

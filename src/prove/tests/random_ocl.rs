@@ -26,7 +26,7 @@ const GRAMMAR: &[(char, &[&str], &[&str])] = &[
             "$O = null",
             "$O.oclIsUndefined()",
             "$I.oclIsInvalid()",
-            "$C.oclIsInvalid()",
+            "$C->size().oclIsInvalid()",
             "$B.oclIsUndefined()",
             "$B.oclIsInvalid()",
             "$S.oclIsUndefined()",
@@ -205,7 +205,7 @@ const GRAMMAR: &[(char, &[&str], &[&str])] = &[
             "$C->flatten()",
             "(if $B then $C else $C endif)",
             "$O.Node[next]",
-            "$O.Node[spare]->asSet()",
+            
         ],
     ),
     (
