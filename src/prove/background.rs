@@ -100,7 +100,9 @@ impl<'a, 's> Background<'a, 's> {
             _ => matches!(expr.kind, ExprKind::Builtin { op: Builtin::IsNew, .. }),
         };
         let spec = self.spec();
-        let may_be_gone = |parameter: &Parameter| matches!(parameter.shape.ty, Type::Class(_) | Type::Any | Type::Collection(..) | Type::Tuple(_));
+        let may_be_gone = |parameter: &Parameter| {
+            matches!(parameter.shape.ty, Type::Class(_) | Type::Any | Type::Collection(..) | Type::Tuple(_))
+        };
         self.decisions.owner(body).map(|owner| &spec[owner]).is_some_and(|constraint| {
             constraint.kind == ConstraintKind::Postcondition
                 && (constraint.parameters.iter().any(may_be_gone) || spec[body].expr.descendants().any(looks_back))

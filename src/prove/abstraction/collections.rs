@@ -296,6 +296,9 @@ impl Abstraction<'_, '_> {
         if self.terms[part].op != Op::Range {
             return Some(self.equal(part, element));
         }
+        if !matches!(self.sort(element), Sort::Number | Sort::Unknown) {
+            return Some(Prop::FALSE);
+        }
         let ends = self.terms[part].operands.clone();
         (self.terms[element].ty == Type::Integer).then(|| {
             let all = [self.defined(element), self.at_most(ends[0], element), self.at_most(element, ends[1])];
@@ -340,6 +343,10 @@ impl Abstraction<'_, '_> {
                 let is_object = Sort::of(&ty) == Sort::Object;
                 let exists = if is_object { self.exists(element, time) } else { self.defined(element) };
                 self.state([is_member], exists, Reason::Meaning(collection));
+            }
+            Op::Builtin(Builtin::Characters | Builtin::Tokenize, _) => {
+                let defined = self.defined(element);
+                self.state([is_member], defined, Reason::Meaning(collection));
             }
             Op::Loop(op, _) => self.origin_axioms(collection, op, element, is_member),
             _ => {}

@@ -5,6 +5,8 @@ use crate::model::{Type, Value};
 use crate::ocl::Builtin;
 use crate::prove::logic::{Individual, Prop, Symbol};
 
+const FEW_CLASSES: usize = 16;
+
 impl Abstraction<'_, '_> {
     /// Both are valid, and `=` holds.
     pub(super) fn equal(&mut self, a: Term, b: Term) -> Prop {
@@ -57,16 +59,27 @@ impl Abstraction<'_, '_> {
         same
     }
 
-    /// `x.oclType() = C`.
-    fn types_alike(&mut self, of_object: Term, literal: Term) -> Option<Prop> {
-        let (Op::Builtin(Builtin::OclType, _), Some(Value::Type(ty))) =
-            (&self.terms[of_object].op, self.terms.value(literal))
-        else {
-            return None;
+    /// `x.oclType()` against a class, or against the type of an object that can be of few classes.
+    fn types_alike(&mut self, a: Term, b: Term) -> Option<Prop> {
+        let object_of = |term: Term| {
+            matches!(self.terms[term].op, Op::Builtin(Builtin::OclType, _)).then(|| self.terms[term].operands[0])
         };
-        let (object, ty) = (self.terms[of_object].operands[0], Type::Class(ty.as_class()?));
-        let both = [self.is_type_of(object, &ty)?, self.defined(object)];
-        Some(self.logic.and(both))
+        let (object, other) = (object_of(a)?, object_of(b));
+        let (classes, mut ways) = match (other, self.terms.value(b)) {
+            (_, Some(Value::Type(ty))) => (vec![ty.as_class()?], Vec::new()),
+            (Some(other), _) => {
+                let classes = self.background.graph.creatable(self.background.class_in(&self.terms[other].ty)?);
+                let nulls = [self.status(object).null, self.status(other).null];
+                (Some(classes).filter(|it| it.len() <= FEW_CLASSES)?.to_vec(), vec![self.logic.and(nulls)])
+            }
+            _ => return None,
+        };
+        for class in classes {
+            let is_of_class = |it| [self.defined(it), self.has_class(it, std::iter::once(class.index()).collect())];
+            let all: Vec<_> = std::iter::once(object).chain(other).flat_map(is_of_class).collect();
+            ways.push(self.logic.and(all));
+        }
+        Some(self.logic.or(ways))
     }
 
     fn equal_collections(&mut self, a: Term, b: Term, same: Prop) {
@@ -76,7 +89,13 @@ impl Abstraction<'_, '_> {
         self.links.insert((a, b), ());
         if let (Some(first), Some(second)) = (self.kind(a), self.kind(b)) {
             let empty = [!self.is_filled(a), !self.is_filled(b)];
-            let premises = if first == second { empty } else { [Prop::TRUE; 2] };
+            let is_filtered =
+                self.subsets.contains(&(b, a)) && !matches!(self.terms[b].op, Op::Builtin(Builtin::Intersection, _));
+            let premises = match first == second {
+                true if is_filtered => [same_size; 2],
+                true => empty,
+                false => [Prop::TRUE; 2],
+            };
             self.state(premises.into_iter().chain([defined]), same.being(first == second), Reason::Meaning(b));
         }
     }

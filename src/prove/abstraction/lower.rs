@@ -61,6 +61,9 @@ impl<'s> Abstraction<'_, 's> {
     }
 
     pub(super) fn lower(&mut self, expr: &'s Expr, scope: &mut Scope) -> Term {
+        if let Some(value) = self.constant_value(expr, scope.body) {
+            return self.terms.literal(&value, &expr.ty);
+        }
         let op = match &expr.kind {
             ExprKind::Literal(value) => return self.terms.literal(value, &expr.ty),
             ExprKind::Var(var) => return scope.frame[var.index()],
@@ -175,7 +178,7 @@ impl<'s> Abstraction<'_, 's> {
             (Sort::Number, Sort::Number) if *wanted != Type::Real => *given != Type::Real,
             (Sort::Number, Sort::Number) => self.sees_only_values(self.terms[term].operands[1]),
             (Sort::Object, Sort::Unknown) => self.background.class_in(wanted).is_some(),
-            (Sort::Enum, _) => wanted == given,
+            (Sort::Enum | Sort::Type, _) => wanted == given,
             (sort, other) => other.is_exact() && (sort == other || *wanted == Type::Any),
         }
     }

@@ -9,6 +9,7 @@ mod cases;
 mod clean;
 mod collections;
 mod equality;
+mod folding;
 mod loops;
 mod lower;
 mod numbers;
@@ -20,6 +21,7 @@ mod saturate;
 mod status;
 mod strings;
 mod terms;
+mod triggers;
 
 use std::sync::Arc;
 

@@ -188,5 +188,26 @@ impl<'s> Abstraction<'_, 's> {
             context.scope.frame[var.index()] = element;
             context.roots.push((var, element));
         }
+        if let ExprKind::Loop { op, vars, .. } = &expr.kind
+            && vars.len() > 1
+        {
+            self.pass_first_round(context, expr, *op == LoopOp::ForAll);
+        }
+    }
+
+    /// A quantifier starts with all its variables on one element, and goes no further if that settles it.
+    fn pass_first_round(&mut self, context: &mut Context, expr: &'s Expr, is_for_all: bool) {
+        let elements: Vec<Term> = loop_variables(expr).iter().map(|var| context.scope.frame[var.index()]).collect();
+        let term = self.lower(expr, &mut context.scope.clone());
+        if !self.closures.contains_key(&term) || self.sort(elements[0]) != Sort::Object {
+            return;
+        }
+        let source = self.terms[term].operands[0];
+        let first = self.witness(source);
+        let is_first: Vec<_> = elements.iter().map(|&element| self.equal(element, first)).collect();
+        let body = self.instance(term, &vec![first; elements.len()]);
+        let ways = [self.logic.and(is_first), !self.truth(body)[usize::from(is_for_all)]];
+        let known = [self.member(source, first), self.logic.or(ways)];
+        context.conditions.extend(known.map(|known| (known, Reason::FirstRound(source))));
     }
 }

@@ -42,6 +42,7 @@ pub(crate) enum Reason {
     Where(Term, bool),
     Unless(Term, bool),
     Element(Term, Term),
+    FirstRound(Term),
     Called(BodyId, Term),
     Rule(Rule, Term),
 }
@@ -143,6 +144,10 @@ impl Abstraction<'_, '_> {
             Reason::Where(it, value) => format!("evaluation gets here only where {} is {value}", term(it)),
             Reason::Unless(it, value) => format!("evaluation does not get here where {} is {value}", term(it)),
             Reason::Element(element, source) => format!("{} comes from the loop over {}", term(element), term(source)),
+            Reason::FirstRound(source) => format!(
+                "the loop over {} starts with all its variables on one element, and stops once it is settled",
+                term(source)
+            ),
             Reason::Called(caller, call) => match self.background.decisions.owner(*caller) {
                 Some(owner) => format!("evaluation gets here through {} in `{}`", term(call), self.spec[owner].title()),
                 None => format!("evaluation gets here through {}", term(call)),

@@ -4,7 +4,7 @@ use petgraph::unionfind::UnionFind;
 
 use super::{Abstraction, Op, Reason, SATURATION_BUDGET, Sort, Term};
 use crate::model::validity::id_attribute;
-use crate::model::{ClassId, FeatureId, Type};
+use crate::model::{FeatureId, Type};
 use crate::ocl::Builtin;
 use crate::prove::logic::Prop;
 
@@ -15,6 +15,7 @@ const ROUNDS: usize = 5;
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Step {
     Instance(Term, smallvec::SmallVec<[Term; 2]>),
+    Sought(Term),
     Inclusion(usize, Term),
     LeftOut(Term, Term),
     Pair(Term, Term, Term),
@@ -45,67 +46,15 @@ impl Abstraction<'_, '_> {
     }
 
     /// Whether the step is still to be taken, and there is room for it.
-    fn take(&mut self, step: Step) -> bool {
+    pub(super) fn take(&mut self, step: Step) -> bool {
         self.may_grow() && self.taken.insert(step)
     }
 
     /// The terms that are not reduced and have been asked about as elements of the collection.
-    fn elements(&mut self, collection: Term) -> Vec<(Term, Prop)> {
+    pub(super) fn elements(&mut self, collection: Term) -> Vec<(Term, Prop)> {
         let mut elements = self.members.partners(collection);
         elements.retain(|&(element, is_member)| is_member != Prop::FALSE && self.cases(element).is_empty());
         elements
-    }
-
-    /// Asks of each collection about the elements that its operands, its literal parts or the decision name.
-    fn spread_elements(&mut self) {
-        let viewed: Vec<Term> =
-            self.terms.ids().filter(|&term| self.views(term).is_some_and(|it| it.status.is_some())).collect();
-        for &collection in &viewed {
-            let data = &self.terms[collection];
-            let named: Vec<Term> = match data.op {
-                Op::AllInstances(class, _) => {
-                    viewed.iter().copied().filter(|&term| self.may_be_object_of(term, class)).collect()
-                }
-                Op::Collection(_) => {
-                    data.operands.iter().copied().filter(|&part| self.terms[part].op != Op::Range).collect()
-                }
-                Op::Builtin(Builtin::OclAsSet, _) if self.links.entries.iter().any(|link| link.0.0 == collection) => {
-                    vec![data.operands[0]]
-                }
-                Op::Builtin(Builtin::Including | Builtin::Append | Builtin::Prepend, _) => vec![data.operands[1]],
-                _ => continue,
-            };
-            named.into_iter().for_each(|element| self.ask_about(collection, element));
-        }
-        let single_sources: Vec<Term> = self.universals.iter().map(|universal| universal.1).collect();
-        for source in single_sources {
-            if let Op::Builtin(Builtin::OclAsSet, _) = self.terms[source].op {
-                self.ask_about(source, self.terms[source].operands[0]);
-            }
-        }
-        for position in 0..self.links.entries.len() {
-            let (a, b) = self.links.entries[position].0;
-            for (from, to) in [(a, b), (b, a)] {
-                self.elements(from).into_iter().for_each(|(element, _)| self.ask_about(to, element));
-                if self.counted.contains(&from) {
-                    self.counted.insert(to);
-                }
-            }
-        }
-    }
-
-    fn ask_about(&mut self, collection: Term, element: Term) {
-        if self.may_grow() && self.sort(collection) == Sort::Collection {
-            self.member(collection, element);
-        }
-    }
-
-    fn may_be_object_of(&self, term: Term, class: ClassId) -> bool {
-        matches!(self.terms[term].op, Op::Variable(_) | Op::Stored(..))
-            && self.terms[term]
-                .ty
-                .as_class()
-                .is_some_and(|own| self.background.kinds(own).overlaps(self.background.kinds(class)))
     }
 
     fn instantiate_universals(&mut self) {

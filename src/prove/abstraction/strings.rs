@@ -1,41 +1,11 @@
 //! The operations on strings: where they are valid, and what they say about lengths.
 
-use super::terms::Operands;
 use super::{Abstraction, Op, Reason, Sort, Status, Term};
-use crate::model::{ObjectModel, Type, Value};
-use crate::ocl::{Builtin, Evaluator, Expr, ExprId, ExprKind};
+use crate::model::{Type, Value};
+use crate::ocl::Builtin;
 use crate::prove::logic::{Linear, Prop};
 
-/// The steps that folding one operation on literals may take.
-const FOLDING_STEPS: u64 = 10_000;
-
 impl Abstraction<'_, '_> {
-    /// The literal that the evaluator gives for an operation on a literal string and other literals.
-    pub(super) fn folded(&mut self, term: Term) -> Option<Term> {
-        let data = &self.terms[term];
-        let (&Op::Builtin(op, _), Some(Value::String(_))) = (&data.op, self.terms.value(*data.operands.first()?))
-        else {
-            return None;
-        };
-        let node = |kind, ty: &Type| Expr { id: ExprId::default(), kind, ty: ty.clone(), range: Default::default() };
-        let argument = |&it: &Term| Some(node(ExprKind::Literal(self.terms.value(it)?.clone()), &self.terms[it].ty));
-        let args = data.operands.iter().map(argument).collect::<Option<_>>().filter(|_| op != Builtin::OclType)?;
-        let mut evaluator = Evaluator::new(self.spec);
-        evaluator.step_limit = FOLDING_STEPS;
-        let value =
-            evaluator.eval((&ObjectModel::default()).into(), &node(ExprKind::Builtin { op, args }, &data.ty), &mut []);
-        let ty = data.ty.clone();
-        evaluator.incidents.limit.is_none().then(|| self.terms.literal(&value, &ty))
-    }
-
-    /// The operation with a literal in the place of its source.
-    pub(super) fn at_literal(&mut self, term: Term, literal: Term) -> Option<Term> {
-        let data = self.terms[term].clone();
-        let operands: Operands = [literal].into_iter().chain(data.operands[1..].iter().copied()).collect();
-        let instance = self.terms.apply(data.op, &operands, data.ty);
-        self.cases(instance).first().map(|case| case.1)
-    }
-
     pub(super) fn empty_string(&mut self) -> Term {
         self.terms.literal(&Value::string(""), &Type::String)
     }

@@ -158,7 +158,8 @@ impl<'s> Terms<'s> {
             Value::String(_) => Type::String,
             Value::Date(_) => Type::Date,
             Value::Enum(id, _) => Type::Enum(*id),
-            Value::Object(_) | Value::Type(_) | Value::Tuple(_) => declared.clone(),
+            Value::Type(ty) => Type::Meta(ty.clone()),
+            Value::Object(_) | Value::Tuple(_) => declared.clone(),
         };
         let scale = if let Value::Real(real) = value { Some(real.scale()) } else { None };
         self.apply(Op::Literal(value.clone(), scale), &[], ty)
@@ -189,6 +190,7 @@ pub(crate) enum Sort {
     String,
     Enum,
     Object,
+    Type,
     Collection,
     /// It may be of any of the others, or of none.
     Unknown,
@@ -203,8 +205,9 @@ impl Sort {
             Type::String => Self::String,
             Type::Enum(_) => Self::Enum,
             Type::Class(_) => Self::Object,
+            Type::Meta(_) => Self::Type,
             Type::Collection(..) => Self::Collection,
-            Type::Any | Type::Void | Type::Invalid | Type::Opaque(_) | Type::Tuple(_) | Type::Meta(_) => Self::Unknown,
+            Type::Any | Type::Void | Type::Invalid | Type::Opaque(_) | Type::Tuple(_) => Self::Unknown,
         }
     }
 

@@ -105,6 +105,9 @@ fn knows_classes_opposites_and_containment() {
          T F kids->closure(kids)->includes(self)
          T F parent->closure(parent)->includes(self)
          TF TT parent <> null implies oclContainer() = parent
+         F T Node.allInstances()->exists(a | a = self)
+         T F next = Integer
+         TTF TTT oclIsTypeOf(Leaf) and next.oclIsTypeOf(Leaf) and oclType() = next.oclType()
          TTT TFT next <> self and next.code = code and code <> null
          TF TT oclIsKindOf(Leaf) and flag = (weight() = 1 and flag)",
     );
@@ -130,6 +133,9 @@ fn knows_collections() {
          TTF TTT kids->includesAll(pals) and pals->notEmpty() and kids->notEmpty()
          TT TU kids->isEmpty() and kids->first().flag
          TT TF ints->forAll(i | i >= 0) and ints->sum() < 0
+         TF TT pals->excludes(self) and pals->excluding(self) = pals
+         F T Sequence{1..4}->iterate(i; sum : Integer = 0 | sum + i) = 10
+         F T Set{0..9}->excludes(name.characters()->first())
          U T kids->forAll(k | k.n > 0)",
     );
 }
@@ -141,6 +147,7 @@ fn knows_the_way_to_a_nested_decision() {
          U T next = null or kids->exists(k | _) ¦ next.n > k.n
          F T kids->select(n > 5)->forAll(k | _) ¦ k.n > 3
          F T kids->forAll(k | _) ¦ kids->notEmpty()
+         T F kids->forAll(a, c | _) ¦ a.n <> c.n
          F- TF kids->forAll(k | above(k)) ¦ other <> null and n > other.n
          T F Node.allInstances()->exists(a, c | a <> c and (_) = true and a.code <> null) ¦ a = c and true",
     );

@@ -46,6 +46,8 @@ const GRAMMAR: &[(char, &[&str], &[&str])] = &[
             "$O.oclIsTypeOf(Branch)",
             "$O.oclIsKindOf(Leaf)",
             "$O.oclType() = Leaf",
+            "$O.oclType() = $O.oclType()",
+            "$C->forAll(%O, %O | $B)",
             "$O.oclContainer() = $O",
             "$O.oclContainer().oclIsKindOf(Node)",
             "$O.ghost = null",
@@ -205,7 +207,6 @@ const GRAMMAR: &[(char, &[&str], &[&str])] = &[
             "$C->flatten()",
             "(if $B then $C else $C endif)",
             "$O.Node[next]",
-            
         ],
     ),
     (

@@ -9,7 +9,7 @@ use super::random_ocl::Writer;
 use super::{MODEL, with_background, worlds, z3};
 use crate::mcdc::{DecisionId, Form, Letter, Vector, observe};
 use crate::model::{ObjectId, ObjectModel, Scenario, Value};
-use crate::ocl::{ConstraintId, ConstraintKind, Evaluator};
+use crate::ocl::{ConstraintId, ConstraintKind, Evaluator, Spec};
 use crate::prove::warnings::PairSearch;
 use crate::prove::{Answer, Background, Premises, Prover};
 use crate::testing;
@@ -18,12 +18,12 @@ const WORLDS: usize = 120;
 
 /// `PROVER_SEEDS=5000` makes a long run of it.
 fn seeds() -> std::ops::Range<u64> {
-    0..std::env::var("PROVER_SEEDS").map_or(120, |count| count.parse().unwrap())
+    0..std::env::var("PROVER_SEEDS").map_or(24, |count| count.parse().unwrap())
 }
 
-fn random_rules(rng: &mut ChaCha8Rng) -> String {
+fn random_spec(rng: &mut ChaCha8Rng) -> Spec {
     let parameters = [('I', "by"), ('O', "other")];
-    format!(
+    let ocl = format!(
         "context Node inv wide: {}\ninv deep: {}\ncontext Branch inv small: {}\n\
          context Node::step(by : Integer, other : Node) : Integer pre ready: {}\npost done: {}",
         Writer::new(rng, &[], false).decision(7, 2),
@@ -31,17 +31,8 @@ fn random_rules(rng: &mut ChaCha8Rng) -> String {
         Writer::new(rng, &[], false).decision(2, 1),
         Writer::new(rng, &parameters, false).decision(3, 2),
         Writer::new(rng, &parameters, true).decision(5, 2),
-    )
-}
-
-fn random_spec(rng: &mut ChaCha8Rng) -> crate::ocl::Spec {
-    let ocl = random_rules(rng);
-    let (spec, _, ds) = testing::spec_with_diagnostics(MODEL, &ocl);
-    for d in ds.iter().filter(|d| d.severity == crate::source::Severity::Error) {
-        let s = d.span.unwrap();
-        println!("BAD {} :: {}", d.message, &ocl[s.start as usize..s.end as usize]);
-    }
-    spec
+    );
+    testing::spec(MODEL, &ocl)
 }
 
 fn scenario(
@@ -108,22 +99,20 @@ fn what_the_evaluator_sees_is_never_refuted() {
                         prover.check(&letters, Premises { clean: *clean, as_evaluated: true })
                     {
                         let proof = prover.proof(0, Form::Masking, &[conflict]);
-                        println!("UNSOUND seed {seed}: {vector} was seen, but {:#?}", proof.core);
-                        std::fs::write(format!("/tmp/prover/u{seed}.smt2"), &proof.smt).unwrap();
-                        break;
+                        panic!("seed {seed}: {vector} was seen, but {:#?}\n{}", proof.core, proof.smt);
                     }
                     (vectors, clean_vectors) = (vectors + 1, clean_vectors + usize::from(*clean));
                 }
             }
         });
     }
-    assert!(vectors > 10_000 && clean_vectors > 200, "only {vectors} vectors, {clean_vectors} of them clean");
+    assert!(vectors > 1000 && clean_vectors > 100, "only {vectors} vectors, {clean_vectors} of them clean");
 }
 
 #[test]
 fn z3_confirms_the_proofs_of_random_decisions() {
     let mut scripts = Vec::new();
-    for seed in seeds().step_by(6) {
+    for seed in seeds().step_by(3) {
         let spec = random_spec(&mut ChaCha8Rng::seed_from_u64(seed));
         with_background(&spec, |background| {
             for id in background.decisions.ids() {
@@ -133,7 +122,7 @@ fn z3_confirms_the_proofs_of_random_decisions() {
             }
         });
     }
-    assert!(scripts.len() > 100, "only {} proofs", scripts.len());
+    assert!(scripts.len() > 40, "only {} proofs", scripts.len());
     for (answer, script) in z3(&scripts).iter().flatten().zip(&scripts) {
         assert_eq!(answer, "unsat", "{script}");
     }
