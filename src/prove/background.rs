@@ -4,9 +4,10 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 use rustc_hash::FxHashSet;
 
+use super::census;
 use super::logic::Tags;
 use crate::mcdc::{Decisions, Rules, callees};
-use crate::model::{ClassGraph, ClassId, FeatureId, Parameter, Type};
+use crate::model::{ClassId, FeatureId, Parameter, Type};
 use crate::ocl::{
     BodyId, Builtin, ConstraintKind, Expr, ExprKind, Implementation, Spec, conforms_but_for_kind, is_e_object,
 };
@@ -14,8 +15,8 @@ use crate::ocl::{
 pub(crate) struct Background<'a, 's> {
     pub(super) decisions: &'a Decisions<'s>,
     pub(super) rules: &'a Rules<'s>,
-    pub(super) graph: ClassGraph,
-    /// By class: it and its subclasses, as far as they can have objects.
+    /// By class: it and its subclasses, as far as they can have objects, as a list and as a set.
+    creatable: Vec<Vec<ClassId>>,
     kinds: Vec<Tags>,
     /// By body: whether it may call itself.
     recursive: Vec<bool>,
@@ -33,9 +34,8 @@ pub(crate) struct Background<'a, 's> {
 impl<'a, 's> Background<'a, 's> {
     pub fn new(decisions: &'a Decisions<'s>, rules: &'a Rules<'s>) -> Self {
         let Spec { model, bodies, .. } = decisions.spec;
-        let graph = ClassGraph::new(model);
-        let kinds =
-            model.class_ids().map(|class| graph.creatable(class).iter().map(|it| it.index()).collect()).collect();
+        let creatable = census::creatable(model);
+        let kinds = creatable.iter().map(|classes| classes.iter().map(|it| it.index()).collect()).collect();
         let named = |expr: &Expr| match expr.kind {
             ExprKind::Property { feature, .. } | ExprKind::Opposite { feature, .. } => Some(feature),
             _ => None,
@@ -44,7 +44,7 @@ impl<'a, 's> Background<'a, 's> {
         Self {
             decisions,
             rules,
-            graph,
+            creatable,
             kinds,
             recursive: recursive_bodies(decisions),
             features: bodies.iter().map(|body| body.expr.descendants().filter_map(named).collect()).collect(),
@@ -65,6 +65,11 @@ impl<'a, 's> Background<'a, 's> {
     /// The class to which all the objects of a type conform.
     pub(super) fn class_in(&self, ty: &Type) -> Option<ClassId> {
         ty.as_class().filter(|&class| Some(class) != self.universal)
+    }
+
+    /// The cheapest come first.
+    pub(super) fn creatable(&self, class: ClassId) -> &[ClassId] {
+        &self.creatable[class.index()]
     }
 
     pub(super) fn kinds(&self, class: ClassId) -> &Tags {

@@ -5,6 +5,7 @@
 
 mod abstraction;
 mod background;
+mod census;
 mod hints;
 mod logic;
 mod proof;

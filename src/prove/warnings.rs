@@ -1,6 +1,7 @@
 //! What the prover finds wrong with a model before any test is made.
 
 use rayon::prelude::*;
+use rustc_hash::FxHashSet;
 
 use super::abstraction::Abstraction;
 use super::logic::{Solver, Verdict};
@@ -74,11 +75,17 @@ pub(super) struct PairSearch<'a, 's> {
     prover: Prover<'a, 's>,
     planner: Planner<'a>,
     conflicts: Vec<Conflict>,
+    unrefuted: FxHashSet<Vector>,
 }
 
 impl<'a, 's> PairSearch<'a, 's> {
     pub fn new(prover: Prover<'a, 's>) -> Self {
-        Self { planner: Planner::new(&prover.decision.formula), prover, conflicts: Vec::new() }
+        Self {
+            planner: Planner::new(&prover.decision.formula),
+            prover,
+            conflicts: Vec::new(),
+            unrefuted: FxHashSet::default(),
+        }
     }
 
     /// Says why the condition has no pair, if that is proved.
@@ -98,10 +105,16 @@ impl<'a, 's> PairSearch<'a, 's> {
     }
 
     fn conflict(&mut self, vector: &Vector) -> Option<Conflict> {
+        if self.unrefuted.contains(vector) {
+            return None;
+        }
         let letters: Vec<(usize, Letter)> = vector.iter().copied().enumerate().collect();
         match self.prover.check(&letters, Premises::default()) {
             Answer::Impossible(conflict) => Some(conflict),
-            Answer::NotRefuted(_) => None,
+            Answer::NotRefuted(_) => {
+                self.unrefuted.insert(vector.clone());
+                None
+            }
         }
     }
 }
@@ -109,8 +122,8 @@ impl<'a, 's> PairSearch<'a, 's> {
 fn on_class(background: &Background<'_, '_>, class: ClassId) -> Option<Diagnostic> {
     let model = &background.spec().model;
     let declared = Some(&model[class]).filter(|it| !it.is_abstract && model[it.package].file.is_some())?;
-    let reasons = if background.graph.cost(class).is_none() {
-        vec!["its required features cannot all be filled in a finite object model".to_owned()]
+    let reasons = if !background.kinds(class).contains(class.index()) {
+        vec!["no finite object model meets the multiplicities that it depends on".to_owned()]
     } else if background.rules.of_class(class).is_empty() {
         return None;
     } else {

@@ -34,6 +34,14 @@ pub(super) fn conflict_sentence(letters: &[(usize, Letter)], text: impl Fn(usize
     match letters[..] {
         [] => "no evaluation reaches this decision".to_owned(),
         [(only, letter)] => format!("{} is never {}", text(only), value(letter)),
+        [(a, first), (b, second)] if text(a) == text(b) && first != second => {
+            format!(
+                "{} stands twice, and is never {} in one place and {} in the other",
+                text(a),
+                value(first),
+                value(second)
+            )
+        }
         [ref premises @ .., (last, Letter::F)] if premises.iter().all(|premise| premise.1 == Letter::T) => {
             let verb = if premises.len() == 1 { "implies" } else { "imply" };
             let premises: Vec<_> = premises.iter().map(|premise| text(premise.0)).collect();

@@ -161,7 +161,7 @@ impl Abstraction<'_, '_> {
         let mut groups: Vec<(Provider, Vec<usize>)> = Vec::new();
         let static_class =
             self.background.class_in(&self.terms[operands[0]].ty).filter(|&it| self.model.conforms(it, owner));
-        for &class in self.background.graph.creatable(static_class.unwrap_or(owner)) {
+        for &class in self.background.creatable(static_class.unwrap_or(owner)) {
             let provider = self.provider(callee, class);
             match groups.iter_mut().find(|group| group.0 == provider) {
                 Some(group) => group.1.push(class.index()),

@@ -53,7 +53,7 @@ impl Abstraction<'_, '_> {
             }
         }
         if self.axioms.len() > plain {
-            self.saturate();
+            self.saturate(CLEAN_BUDGET);
         }
     }
 
@@ -86,7 +86,7 @@ impl Abstraction<'_, '_> {
     /// Each rule, with the classes that have it unless all do.
     fn rules_on(&self, object: Term) -> Vec<(Rule, Term, Option<Tags>)> {
         let Some(class) = self.terms[object].ty.as_class() else { return Vec::new() };
-        let classes = self.background.graph.creatable(class);
+        let classes = self.background.creatable(class);
         let having = |rule: &Rule| {
             classes.iter().filter(|&&it| self.background.rules.of_class(it).contains(rule)).collect::<Vec<_>>()
         };

@@ -68,7 +68,7 @@ impl Abstraction<'_, '_> {
         let (classes, mut ways) = match (other, self.terms.value(b)) {
             (_, Some(Value::Type(ty))) => (vec![ty.as_class()?], Vec::new()),
             (Some(other), _) => {
-                let classes = self.background.graph.creatable(self.background.class_in(&self.terms[other].ty)?);
+                let classes = self.background.creatable(self.background.class_in(&self.terms[other].ty)?);
                 let nulls = [self.status(object).null, self.status(other).null];
                 (Some(classes).filter(|it| it.len() <= FEW_CLASSES)?.to_vec(), vec![self.logic.and(nulls)])
             }

@@ -121,9 +121,8 @@ impl<'s> Abstraction<'_, 's> {
         self.terms.written(op, &operands, ty, Source::Written(scope.body, expr))
     }
 
-    /// Whether files set the feature on every object that has it.
     pub(super) fn is_plain(&self, feature: FeatureId) -> bool {
-        self.model[feature].computed_in.is_empty() && self.model.is_settable(self.model[feature].owner, feature)
+        crate::prove::census::is_plain(self.model, feature)
     }
 
     pub(super) fn reading(&self, feature: FeatureId, time: Time, nesting: u8) -> Op {

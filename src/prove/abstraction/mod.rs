@@ -28,7 +28,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Background;
-use super::logic::{Individual, Linear, Logic, Prop, Solution, Solver, Symbol};
+use super::logic::{Individual, Linear, Logic, Prop, Solution, Solver, Symbol, Verdict};
 use super::proof::connect;
 use crate::mcdc::{Decision, Formula, Letter};
 use crate::model::{ClassId, ClassModel, Type, Value};
@@ -43,11 +43,11 @@ pub(super) use terms::{Op, Term, Time};
 use terms::{Sort, Terms};
 
 /// How far the terms and formulas may grow, by unfolding bodies and instantiating axioms, for each condition; for
-/// the way to the decision; for what follows from those; and for the rules of a clean test.
+/// the way to the decision; for what follows from those; and for the rules of a clean test, and again for what follows from them.
 const CONDITION_BUDGET: usize = 400;
 const PATH_BUDGET: usize = 300;
 const SATURATION_BUDGET: usize = 1_200;
-const CLEAN_BUDGET: usize = 1_000;
+const CLEAN_BUDGET: usize = 600;
 
 pub(super) struct Axiom {
     pub prop: Prop,
@@ -183,7 +183,7 @@ impl<'a, 's> Abstraction<'a, 's> {
             let is_undefined = this.logic.and([!is_true, !is_false]);
             this.letters.push([is_true, is_false, is_undefined]);
         }
-        this.saturate();
+        this.saturate(SATURATION_BUDGET);
         this
     }
 
@@ -209,7 +209,14 @@ impl<'a, 's> Abstraction<'a, 's> {
     /// The positions of a few of the first `count` axioms that refute the propositions, which together they do.
     pub fn axioms_refuting(&self, solver: &mut Solver, props: &[Prop], count: usize) -> Vec<usize> {
         let axioms: Vec<Prop> = self.axioms[..count].iter().map(|axiom| axiom.prop).collect();
-        let core = solver.core(&self.logic, props, &axioms);
+        let core = match solver.solve(&self.logic, &[props, &axioms].concat()) {
+            // A solver that has seen only the first core makes it minimal much sooner.
+            Verdict::Unsatisfiable(mut core) => {
+                core.retain(|prop| axioms.contains(prop));
+                Some(Solver::default().minimize(&self.logic, props, core))
+            }
+            Verdict::Satisfiable | Verdict::GaveUp => None,
+        };
         (0..count).filter(|&at| core.as_ref().is_none_or(|core| core.contains(&axioms[at]))).collect()
     }
 

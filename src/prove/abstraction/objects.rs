@@ -62,7 +62,7 @@ impl Abstraction<'_, '_> {
         if self.is_plain(feature) {
             return Prop::TRUE;
         }
-        let classes = self.background.graph.creatable(self.model[feature].owner).iter();
+        let classes = self.background.creatable(self.model[feature].owner).iter();
         let setting =
             classes.filter(|&&class| self.model.is_settable(class, feature)).map(|class| class.index()).collect();
         self.has_class(self.terms[slot].operands[0], setting)

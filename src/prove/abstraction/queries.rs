@@ -11,6 +11,7 @@ impl Abstraction<'_, '_> {
         let usable = [defined, self.all_valid(operands)];
         let usable = self.logic.and(usable);
         let takes_two = self.sort(last) == Sort::Collection;
+        self.compares_objects |= op == Intersection;
         let (valid, holds) = match op {
             IsEmpty | NotEmpty => (defined, self.is_filled(source).being(op == NotEmpty)),
             Includes | Excludes => {

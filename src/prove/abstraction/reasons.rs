@@ -172,13 +172,13 @@ impl Abstraction<'_, '_> {
 
     fn class_sentence(&self, subject: &str, class: ClassId) -> String {
         let name = &self.model[class].name;
-        match self.background.graph.creatable(class) {
+        match self.background.creatable(class) {
             [] if self.model.subclasses(class).iter().all(|&it| self.model[it].is_abstract) => {
                 format!("`{name}` is abstract and has no concrete subclass")
             }
-            [] => format!(
-                "no valid object model has an object of `{name}`, as its required features cannot all be filled"
-            ),
+            [] => {
+                format!("`{name}` can have no object, as no finite model meets the multiplicities that it depends on")
+            }
             [only] if *only == class => format!("{subject} is of class `{name}`"),
             classes => format!(
                 "{subject} is a `{name}`, and of those only {} can have objects",

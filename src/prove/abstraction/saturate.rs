@@ -2,7 +2,7 @@
 
 use petgraph::unionfind::UnionFind;
 
-use super::{Abstraction, Op, Reason, SATURATION_BUDGET, Sort, Term};
+use super::{Abstraction, Op, Reason, Sort, Term};
 use crate::model::validity::id_attribute;
 use crate::model::{FeatureId, Type};
 use crate::ocl::Builtin;
@@ -28,8 +28,8 @@ pub(super) enum Step {
 }
 
 impl Abstraction<'_, '_> {
-    pub(super) fn saturate(&mut self) {
-        self.allow(SATURATION_BUDGET);
+    pub(super) fn saturate(&mut self, budget: usize) {
+        self.allow(budget);
         for _ in 0..ROUNDS {
             let before = (self.axioms.len(), self.members.entries.len());
             self.spread_elements();
@@ -261,7 +261,7 @@ impl Abstraction<'_, '_> {
             (&self.model[feature], |&class: &_| id_attribute(self.model, class) == Some(feature));
         declared.is_id
             && matches!(declared.shape.ocl_type(), Type::String | Type::Integer)
-            && self.background.graph.creatable(declared.owner).iter().all(is_first)
+            && self.background.creatable(declared.owner).iter().all(is_first)
     }
 
     fn relate_strings(&mut self, groups: &[u32]) {

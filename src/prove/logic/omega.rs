@@ -161,15 +161,21 @@ impl Omega<'_> {
         if bounds.lower.len() * bounds.upper.len() > WORK_LIMIT {
             return None;
         }
-        if let Err(sources) = self.solve(bounds.shadow(&others, false)?, depth)? {
+        let has_gaps = |side: &[(Ratio, Row)]| side.iter().any(|bound| bound.0 != Ratio::ONE);
+        let is_exact = !(self.is_integer[bounds.unknown.index()] && has_gaps(&bounds.lower) && has_gaps(&bounds.upper));
+        let kept = if is_exact { Vec::new() } else { others.clone() };
+        if let Err(sources) = self.solve(bounds.shadow(others, false)?, depth)? {
             return Some(Err(sources));
         }
         if self.choose(&bounds)? {
             return Some(Ok(()));
         }
-        match self.solve(bounds.shadow(&others, true)?, depth)? {
+        if is_exact {
+            return None;
+        }
+        match self.solve(bounds.shadow(kept.clone(), true)?, depth)? {
             Ok(()) => self.choose(&bounds)?.then_some(Ok(())),
-            Err(sources) => self.splinter(&bounds, others, sources, depth),
+            Err(sources) => self.splinter(&bounds, kept, sources, depth),
         }
     }
 
@@ -211,9 +217,8 @@ impl Omega<'_> {
 }
 
 impl Bounds {
-    /// What the rows say of the other unknowns. The dark shadow also leaves room for an integer.
-    fn shadow(&self, others: &[Row], dark: bool) -> Option<Vec<Row>> {
-        let mut rows = others.to_vec();
+    /// Adds what the bounds say of the other unknowns. The dark shadow also leaves room for an integer.
+    fn shadow(&self, mut rows: Vec<Row>, dark: bool) -> Option<Vec<Row>> {
         for (a, lower) in &self.lower {
             for (b, upper) in &self.upper {
                 let linear = lower.linear().times(*b)?.plus_times(*a, upper.linear())?;

@@ -1,6 +1,6 @@
 //! Lazy satisfiability modulo theories: a SAT solver proposes, and the theories add a clause for each clash.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, VecDeque};
 
 use batsat::{Callbacks, ClauseKind, Lit, SolverInterface, lbool};
 use rustc_hash::FxHashMap;
@@ -8,8 +8,11 @@ use rustc_hash::FxHashMap;
 use super::linear::{Inequality, Sum};
 use super::{Logic, Node, Prop, Ratio, Solution, theory};
 
-/// The Boolean models that one question may try.
-const ROUND_LIMIT: usize = 300;
+/// The Boolean models that one question may try: as many as have this many variables in all, within these bounds.
+const VARIABLES_TRIED: usize = 80_000;
+const ROUNDS: [usize; 2] = [24, 300];
+/// How many questions that were not refuted are remembered.
+const REMEMBERED: usize = 32;
 /// The clauses that the SAT solver may learn for one question.
 const CONFLICT_LIMIT: usize = 5_000;
 
@@ -44,6 +47,8 @@ pub(crate) struct Solver {
     asserted: Vec<Prop>,
     /// The atoms on each sum, by their slack.
     ladders: FxHashMap<Sum, BTreeMap<(Ratio, bool), Lit>>,
+    /// The latest assumptions that were not refuted, so that no part of them need be tried.
+    unrefuted: VecDeque<Vec<Prop>>,
     clause: Vec<Lit>,
     solution: Solution,
 }
@@ -106,9 +111,18 @@ impl Solver {
     }
 
     pub fn solve(&mut self, logic: &Logic, assumptions: &[Prop]) -> Verdict {
+        let verdict = self.search(logic, assumptions);
+        if !matches!(verdict, Verdict::Unsatisfiable(_)) {
+            self.unrefuted.truncate(REMEMBERED - 1);
+            self.unrefuted.push_front(assumptions.to_vec());
+        }
+        verdict
+    }
+
+    fn search(&mut self, logic: &Logic, assumptions: &[Prop]) -> Verdict {
         let literals: Vec<Lit> = assumptions.iter().map(|&prop| self.literal(logic, prop)).collect();
         self.sat.cb_mut().0 = 0;
-        for _ in 0..ROUND_LIMIT {
+        for _ in 0..(VARIABLES_TRIED / (1 + self.sat.num_vars() as usize)).clamp(ROUNDS[0], ROUNDS[1]) {
             let answer = self.sat.solve_limited(&literals);
             if answer == lbool::FALSE {
                 let needed =
@@ -161,7 +175,8 @@ impl Solver {
             }
             let others: Vec<Prop> =
                 fixed.iter().chain(needed.iter().filter(|&&prop| prop != candidate)).copied().collect();
-            if let Verdict::Unsatisfiable(core) = self.solve(logic, &others) {
+            let is_hopeless = self.unrefuted.iter().any(|known| others.iter().all(|prop| known.contains(prop)));
+            if !is_hopeless && let Verdict::Unsatisfiable(core) = self.solve(logic, &others) {
                 needed.retain(|prop| *prop != candidate && core.contains(prop));
             }
         }

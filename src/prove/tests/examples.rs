@@ -4,7 +4,7 @@ use super::{MODEL, prover_of, with_background, z3};
 use crate::mcdc::{Form, Letter, Vector};
 use crate::model::Value;
 use crate::prove::warnings::PairSearch;
-use crate::prove::{Answer, Conflict, Fact, Premises, Prover, warnings};
+use crate::prove::{Answer, Conflict, Fact, Premises, Prover, census, warnings};
 use crate::testing;
 
 const CLEAN: Premises = Premises { clean: true, as_evaluated: false };
@@ -129,6 +129,7 @@ fn knows_collections() {
          F T kids->isUnique(k | k)
          TF TT kids->one(flag) and kids->exists(flag)
          F T kids.n->size() = kids->size()
+         F T kids->intersection(spare->asSet())->isEmpty()
          TF TT Set{1, 2}->includes(n) and n < 3
          TTF TTT kids->includesAll(pals) and pals->notEmpty() and kids->notEmpty()
          TT TU kids->isEmpty() and kids->first().flag
@@ -241,6 +242,22 @@ fn a_proof_is_of_the_form_that_was_asked_for() {
         Form::STRONGEST_FIRST.map(|form| prover.proof(3, form, &conflicts).smt)
     });
     z3(&scripts).inspect(|answers| assert_eq!(answers, &["unsat", "unsat", "sat"]));
+}
+
+#[test]
+fn counting_links_finds_the_classes_that_can_have_no_object() {
+    let outline = |tutors: &str| {
+        format!(
+            "class Desk {{ users: Pupil[2..2] opposite desk; tutors: Pupil[{tutors}] opposite tutored }}
+             class Pupil {{ desk: Desk[1] opposite users; tutored: Desk[1] opposite tutors }}
+             class Room {{ desk: Desk[1] }} class Hall {{ desk: Desk }}"
+        )
+    };
+    let possible = |tutors| {
+        census::creatable(&testing::model(&outline(tutors))).iter().map(|it| !it.is_empty()).take(4).collect::<Vec<_>>()
+    };
+    assert_eq!(possible("1..2"), [true; 4]);
+    assert_eq!(possible("3..4"), [false, false, false, true]);
 }
 
 #[test]
