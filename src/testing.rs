@@ -143,3 +143,27 @@ pub(crate) fn folder(files: &[(&str, &str)]) -> tempfile::TempDir {
     }
     folder
 }
+
+/// A USE model, read as `m.use`.
+pub(crate) fn use_spec(text: &str) -> (Spec, Sources, Vec<Diagnostic>) {
+    let (mut sources, mut diagnostics) = (Sources::default(), Vec::new());
+    let file = sources.add_text("m.use", text);
+    let read = crate::read::use_model::read(file, &Resolver::default(), &mut sources, &mut diagnostics);
+    let (model, embedded) = read.unwrap_or_default();
+    (ocl::compile(model, embedded, Vec::new(), &mut diagnostics), sources, diagnostics)
+}
+
+/// The text with a few of its words dropped, doubled or swapped for others of its own, and at times cut short.
+pub(crate) fn garbled(rng: &mut ChaCha8Rng, text: &str) -> String {
+    let mut words: Vec<&str> = text.split_inclusive(|character: char| !character.is_alphanumeric()).collect();
+    for _ in 0..rng.random_range(1..6) {
+        let (at, other) = (rng.random_range(0..words.len()), words[rng.random_range(0..words.len())]);
+        match rng.random_range(0..10) {
+            0 => words.truncate(at + 1),
+            1..4 => words[at] = "",
+            4..7 => words.insert(at, other),
+            _ => words[at] = other,
+        }
+    }
+    words.concat()
+}

@@ -12,7 +12,7 @@ mod load;
 mod lowering;
 pub(crate) mod uml;
 pub(crate) mod uri;
-mod use_model;
+pub(crate) mod use_model;
 mod value_json;
 pub(crate) mod xmi;
 pub(crate) mod xml;

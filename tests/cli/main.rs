@@ -2,13 +2,16 @@
 
 mod aircraft;
 mod check;
+mod convert;
 mod eval;
 mod existing;
 mod faults;
 mod frame;
 mod generate;
 mod instantiate;
+mod instantiate;
 mod library;
+mod paper;
 mod paper;
 mod reports;
 mod sandbox;

@@ -6,7 +6,7 @@ mod constraints;
 mod cursor;
 mod machines;
 mod parser;
-pub(super) mod script;
+pub(crate) mod script;
 mod syntax;
 #[cfg(test)]
 mod tests;

@@ -146,6 +146,8 @@ impl<'m> World<'m> {
     fn convert_one(&self, value: &Value, ty: &Type) -> Option<Value> {
         let fits = match (value, ty) {
             (Value::Int(number), Type::Real) => return Some(Value::Real(Decimal::new(*number, 0))),
+            // USE lets an integer be `*`, and stores it as -1.
+            (Value::Unlimited, Type::Integer) => return Some(Value::Int(-1)),
             (Value::Int(milliseconds), Type::Date) => return Some(Value::Date(*milliseconds)),
             (Value::BigInt(number), Type::Real) => {
                 return Some(Value::Real(Decimal::from_parts((**number).clone(), 0)));

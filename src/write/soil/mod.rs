@@ -1,5 +1,8 @@
 //! Writes an object model as a SOIL script, which builds it in USE.
 
+#[cfg(test)]
+mod tests;
+
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
