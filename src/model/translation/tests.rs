@@ -3,7 +3,10 @@ use crate::testing::{feature, use_spec};
 
 #[test]
 fn names_become_identifiers() {
-    assert_eq!(["max speed", "2nd", "", "größe", "end"].map(ecore_name), ["max_speed", "_2nd", "unnamed", "größe", "end"]);
+    assert_eq!(
+        ["max speed", "2nd", "", "größe", "end"].map(ecore_name),
+        ["max_speed", "_2nd", "unnamed", "größe", "end"]
+    );
     assert_eq!(["größe", "end", "ends"].map(use_name), ["gr__e", "end_", "ends"]);
 }
 

@@ -11,6 +11,7 @@ mod states;
 mod tests;
 mod type_names;
 mod typing;
+mod undefined;
 
 use std::sync::Arc;
 
@@ -143,6 +144,7 @@ impl<'a> Checker<'a> {
     }
 
     fn node(&mut self, kind: ExprKind, ty: Type, range: TextRange) -> Expr {
+        let kind = self.reading_undefined_flag(kind);
         self.next_id += 1;
         let range = if self.composing { TextRange::default() } else { range };
         Expr { id: (self.next_id - 1).into(), kind, ty, range }

@@ -230,7 +230,7 @@ impl<'a> Builder<'a> {
 
     /// A literal is a default. Any other expression is evaluated when a script creates an object.
     fn initial_value(&mut self, initial: Piece, shape: &Shape) -> Option<Value> {
-        let is_blank = ["null", "Undefined"].contains(&initial.text) || initial.text.ends_with("{}");
+        let is_blank = ["null", "Undefined"].contains(&initial.text);
         let value = self.literal(initial.text, &shape.ocl_type());
         if value.is_none() && !is_blank {
             self.model.scripts.initial_values.push((

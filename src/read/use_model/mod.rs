@@ -11,6 +11,7 @@ mod syntax;
 #[cfg(test)]
 mod tests;
 mod tokens;
+mod undefined;
 
 use std::sync::Arc;
 
@@ -43,6 +44,7 @@ pub(crate) fn read(
     let mut builder = Builder::new(&files[0], &sources.file(file).path, &mut faults);
     builder.add_types(&files);
     builder.add_members(&files);
+    builder.add_undefined_flags(texts.iter().map(|(_, text)| &**text));
     builder.add_associations(&files);
     builder.add_constraints(&files);
     let (mut model, mut embedded) = (builder.model, builder.embedded);

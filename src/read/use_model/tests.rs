@@ -72,7 +72,9 @@ fn an_expression_ends_where_the_next_member_starts() {
 
 #[test]
 fn a_stray_word_is_an_error_and_does_not_cut_the_constraint_short() {
-    let (spec, ..) = use_spec("model M class A attributes x : Integer end constraints context A inv a: x > 0 adn x < 9 inv b: x > 1");
+    let (spec, ..) = use_spec(
+        "model M class A attributes x : Integer end constraints context A inv a: x > 0 adn x < 9 inv b: x > 1",
+    );
     assert_eq!(titles(&spec, ConstraintKind::Invariant), ["A::b"]);
     assert_eq!(spec.constraints.len(), 2);
 }
@@ -98,15 +100,18 @@ fn each_mistake_is_reported_and_the_rest_is_read() {
 fn cycles_duplicates_and_other_files_are_named() {
     assert_eq!(errors("model M class A < B end class B < A end"), ["class `B` inherits from itself @ A"]);
     assert_eq!(errors("model M class A end enum A {x}"), ["`A` is declared twice @ A"]);
-    assert_eq!(errors("model M class A end /* open"), [
-        "expected `class`, `association`, `enum`, `constraints` or `context`, found a comment that is never closed @ /*"
-    ]);
+    assert_eq!(
+        errors("model M class A end /* open"),
+        [
+            "expected `class`, `association`, `enum`, `constraints` or `context`, found a comment that is never closed @ /*"
+        ]
+    );
     assert_eq!(errors("Dear reader"), ["`m.use` is not a USE model @ Dear"]);
 }
 
 #[test]
 fn a_constraint_on_what_the_model_lacks_is_listed_with_its_error() {
-    let (spec, ..) = use_spec("model M class A end constraints context B inv b: true context A::f() pre p: true");
+    let (spec, ..) = use_spec("model M class A end constraints context B inv b: true context C::f() pre p: true");
     assert_eq!(spec.constraints.iter().filter(|constraint| constraint.body.is_err()).count(), 2);
 }
 
@@ -151,7 +156,10 @@ fn imports_are_followed_once() {
 fn line_ends_and_pasted_characters_change_nothing() {
     let pasted = OBSERVATORY.replace('\n', "\r\n").replace(" : ", "\u{a0}:\u{a0}");
     for text in [pasted, OBSERVATORY.replace('\n', "\r")] {
-        assert_eq!(titles(&read(&text), ConstraintKind::Invariant), titles(&read(OBSERVATORY), ConstraintKind::Invariant));
+        assert_eq!(
+            titles(&read(&text), ConstraintKind::Invariant),
+            titles(&read(OBSERVATORY), ConstraintKind::Invariant)
+        );
     }
     let quoted = read("model M class A attributes s : String constraints inv a: s = ‘the end’ inv b: true end");
     assert_eq!(quoted.constraints.len(), 2);

@@ -35,25 +35,8 @@ pub(crate) fn to_bytes(
         Notation::Uml => spec.model.as_uml(!has_associations),
         Notation::Use => spec.model.as_use(!has_associations),
     };
-    if target == Notation::Use {
-        for data_type in spec.model.data_types.iter().filter(|own| !spec.model.is_registered(own.package)) {
-            losses.rewrite("data types are replaced by the primitive types that they stand for", &data_type.name);
-        }
-    }
-    for (feature, ..) in &spec.model.scripts.initial_values {
-        losses.lose("initial values that are no literals are left out", spec.model.feature_title(*feature));
-    }
-    for declared in spec.model.scripts.bodies.iter().map(|(operation, ..)| &spec.model[*operation]) {
-        losses
-            .lose("imperative bodies are left out", format!("{}::{}", spec.model[declared.owner].name, declared.name));
-    }
     note_renamings(&spec.model, &model, target, losses);
-    for feature in model.feature_ids().filter(|&id| model[id].default.is_none() && spec.model[id].default.is_some()) {
-        losses.lose(
-            "defaults that would keep the feature from being empty are left out",
-            spec.model.feature_title(feature),
-        );
-    }
+    note_losses(&spec.model, &model, target, losses);
     if target != Notation::Uml {
         drop_static(&mut model, losses);
     }
@@ -62,6 +45,25 @@ pub(crate) fn to_bytes(
         Notation::Ecore => document_bytes(ecore::write(&outline, losses)),
         Notation::Uml => document_bytes(uml::write(&outline, losses)),
         Notation::Use => Ok(use_model::write(&outline, losses).into_bytes()),
+    }
+}
+
+/// What no writer sees, as the model that it is given no longer has it.
+fn note_losses(old: &ClassModel, new: &ClassModel, target: Notation, losses: &mut Losses) {
+    for data_type in old.data_types.iter().filter(|own| target == Notation::Use && !old.is_registered(own.package)) {
+        losses.rewrite("data types are replaced by the primitive types that they stand for", &data_type.name);
+    }
+    for &(feature, ..) in &old.scripts.initial_values {
+        losses.lose("initial values that are no literals are left out", old.feature_title(feature));
+    }
+    for declared in old.scripts.bodies.iter().map(|&(operation, ..)| &old[operation]) {
+        losses.lose("imperative bodies are left out", format!("{}::{}", old[declared.owner].name, declared.name));
+    }
+    for &(_, flag) in &old.scripts.undefined_flags {
+        losses.rewrite("an attribute says whether a collection is undefined", old.feature_title(flag));
+    }
+    for feature in new.feature_ids().filter(|&id| new[id].default.is_none() && old[id].default.is_some()) {
+        losses.lose("defaults that would keep the feature from being empty are left out", old.feature_title(feature));
     }
 }
 

@@ -2,7 +2,9 @@
 
 use std::cell::Cell;
 
-use crate::model::{ClassModel, Type, Value, ecore_name, use_name};
+use rustc_hash::FxHashSet;
+
+use crate::model::{ClassId, ClassModel, Type, Value, ecore_name, use_name};
 use crate::ocl::*;
 use crate::read::Notation;
 use crate::source::Snippet;
@@ -35,7 +37,7 @@ impl<'a> Rewriter<'a> {
     pub fn new(source: &'a Spec, model: ClassModel, notation: Notation) -> Self {
         let mut target = source.clone();
         (target.model, target.has_use_dialect) = (model.clone(), false);
-        target.model.states.clear();
+        (target.model.states, target.model.scripts) = Default::default();
         if notation == Notation::Ecore {
             target.model.associations.clear();
         }
@@ -72,11 +74,27 @@ impl<'a> Rewriter<'a> {
         if self.notation == Notation::Use {
             return !written.contains('\'') && written.split_whitespace().eq(printed.split_whitespace());
         }
+        if body.variables[0].ty.as_class().is_some_and(|class| self.names_a_type_out_of_sight(class, written)) {
+            return false;
+        }
         let parameters = &body.variables[1..body.inputs];
         let parameters: Vec<_> = parameters.iter().map(|input| (self.legal(&input.name), input.ty.clone())).collect();
         let context = Some(body.variables[0].ty.clone());
         let reread = compile_query(&self.target, context, &parameters, Snippet::synthetic(written));
         reread.is_ok_and(|reread| print(&self.target, &reread, &reread.expr) == printed)
+    }
+
+    /// Eclipse looks for a type only in the packages around the context, where `ocl-mcdc` looks in all.
+    fn names_a_type_out_of_sight(&self, context: ClassId, written: &str) -> bool {
+        let model = &self.model;
+        let around: Vec<_> =
+            std::iter::successors(Some(model[context].package), |&inner| model[inner].parent).collect();
+        let classes = model.classes.iter().map(|class| (class.package, &class.name));
+        let types = classes.chain(model.enums.iter().map(|enumeration| (enumeration.package, &enumeration.name)));
+        let paths = written.split(|character: char| !character.is_alphanumeric() && !matches!(character, '_' | ':'));
+        let heads: FxHashSet<&str> =
+            paths.filter_map(|path| path.split("::").next()).flat_map(|head| head.split(':')).collect();
+        types.filter(|(package, _)| !around.contains(package)).any(|(_, name)| heads.contains(name.as_str()))
     }
 
     pub fn literal(&self, value: &Value) -> String {
@@ -128,7 +146,9 @@ impl<'a> Rewriter<'a> {
                 missing_in_use(expr).inspect(|&what| self.missing.set(Some(what)));
                 None
             }),
-            Notation::Uml | Notation::Ecore => self.with_declared_type(scope, expr),
+            Notation::Uml | Notation::Ecore => {
+                self.with_declared_type(scope, expr).or_else(|| self.call_before(scope, expr))
+            }
         })
     }
 
@@ -191,6 +211,23 @@ impl<'a> Rewriter<'a> {
 
     pub(super) fn member(&self, name: &str) -> String {
         if self.notation == Notation::Use { name.to_owned() } else { print_name(name) }
+    }
+
+    /// Eclipse takes `@pre` only after the arguments of a call.
+    fn call_before(&self, scope: Scope, expr: &Expr) -> Option<Printed> {
+        let call = match &expr.kind {
+            ExprKind::AllInstances { class, at_pre: true } => {
+                format!("{}.allInstances()", self.type_name(&Type::Class(*class)))
+            }
+            ExprKind::Call { operation, args, at_pre: true } => {
+                let arguments: Vec<String> =
+                    args[1..].iter().map(|argument| self.print(scope, argument).text).collect();
+                let name = self.member(&self.model[*operation].name);
+                format!("{}.{name}({})", self.operand(scope, &args[0]), arguments.join(", "))
+            }
+            _ => return None,
+        };
+        Some(Printed::primary(call + "@pre"))
     }
 
     /// A reference that may hold repeats becomes one that may not, if it is an end of an association.

@@ -1,8 +1,8 @@
 use super::{Losses, to_bytes};
 use crate::ocl::Spec;
 use crate::read::Notation;
-use crate::testing::{assert_no_errors, read_ecore, spec_with_diagnostics, use_spec};
 use crate::source::Sources;
+use crate::testing::{assert_no_errors, read_ecore, spec_with_diagnostics, use_spec};
 
 /// The text of the file, and the messages about it.
 fn convert(spec: &Spec, source: Notation, target: Notation) -> (String, String) {
@@ -22,7 +22,21 @@ fn text_that_eclipse_reads_is_kept_and_other_text_is_printed() {
         constraints inv kept: x  >  1 inv printed: e = #a and x.isDefined end";
     let (ecore, _) = convert(&use_spec(model).0, Notation::Use, Notation::Ecore);
     assert_holds(&ecore, r#"key="kept" value="x  &gt;  1""#);
-    assert_holds(&ecore, r#"key="printed" value="self.e = E::a and not self.x.oclIsUndefined()""#);
+    assert_holds(&ecore, r#"key="printed" value="self.e = E::a and self.x.oclIsUndefined() = false""#);
+}
+
+#[test]
+fn a_type_of_another_package_is_qualified() {
+    let (spec, ..) =
+        spec_with_diagnostics("class A {} package sub { class B {} }", "context A inv i: B.allInstances()->isEmpty()");
+    assert_holds(&convert(&spec, Notation::Ecore, Notation::Ecore).0, "m::sub::B.allInstances()");
+}
+
+#[test]
+fn at_pre_follows_the_arguments_for_eclipse() {
+    let model = "model M class A operations f() : Integer = 1 g() post p: f@pre() = A.allInstances@pre()->size() end";
+    let (ecore, _) = convert(&use_spec(model).0, Notation::Use, Notation::Ecore);
+    assert_holds(&ecore, "self.f()@pre = A.allInstances()@pre-&gt;size()");
 }
 
 #[test]

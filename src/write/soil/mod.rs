@@ -207,6 +207,9 @@ impl<'a> Writer<'a> {
         let (model, objects) = (self.model, self.objects);
         for &feature in model.settable_features(objects.class_of(object)) {
             let is_state = model.states.iter().any(|state| state.active_when.iter().any(|(own, _)| *own == feature));
+            if model.scripts.undefined_flags.iter().any(|&(_, flag)| flag == feature) {
+                continue;
+            }
             let is_unset = *objects.get(model, object, feature) == model.unset_value(feature);
             // In USE a collection that nothing sets is undefined, not empty.
             let starts_otherwise = model[feature].is_many() || model.scripts.initial_value(feature).is_some();
@@ -240,7 +243,10 @@ impl<'a> Writer<'a> {
             Value::Object(target) => Some(self.names[target.index()].clone()),
             plain => literal_in(Dialect::Use, self.model, plain).map(|printed| printed.text),
         };
+        let flag = self.model.scripts.undefined_flag(feature);
+        let is_undefined = flag.is_some_and(|flag| *self.objects.get(self.model, object, flag) == Value::Bool(true));
         let text = match self.objects.get(self.model, object, feature) {
+            _ if is_undefined => item(&Value::Null),
             Value::Collection(all) => {
                 let items = all.items.iter().map(item).collect::<Option<Vec<_>>>();
                 items.map(|items| format!("{}{{{}}}", all.kind.name(), items.join(", ")))

@@ -27,13 +27,20 @@ fn values_survive() {
     objects.set(model, object, feature(model, "A::s"), Value::string("it's\n--! \\ ‘x’ /* end"));
     objects.set(model, object, feature(model, "A::n"), Value::Null);
     let reals = [0, 0, -15].map(|tenths| Value::Real(crate::model::Decimal::new(tenths, 1)));
-    objects.set(model, object, feature(model, "A::r"), Value::collection(crate::model::CollectionKind::Sequence, reals.into()));
+    objects.set(
+        model,
+        object,
+        feature(model, "A::r"),
+        Value::collection(crate::model::CollectionKind::Sequence, reals.into()),
+    );
     assert!(written(&spec, &objects).contains("!set a1.n := null"));
 }
 
 #[test]
 fn both_ends_keep_their_order_even_where_no_insertion_gives_it() {
-    let spec = use_spec("model M class A end class B end association R between A[*] role xs ordered B[*] role ys ordered end").0;
+    let spec =
+        use_spec("model M class A end class B end association R between A[*] role xs ordered B[*] role ys ordered end")
+            .0;
     let (model, mut objects) = (&spec.model, ObjectModel::default());
     let [a1, a2, b1, b2] = ["A", "A", "B", "B"].map(|name| objects.create(model, class(model, name)));
     let (xs, ys) = (feature(model, "B::xs"), feature(model, "A::ys"));
@@ -41,7 +48,8 @@ fn both_ends_keep_their_order_even_where_no_insertion_gives_it() {
         objects.link(model, source, ys, target);
     }
     assert!(!written(&spec, &objects).contains("--!"));
-    let ordered = |items: [_; 2]| Value::collection(model[xs].shape.multiplicity.kind(), items.map(Value::Object).into());
+    let ordered =
+        |items: [_; 2]| Value::collection(model[xs].shape.multiplicity.kind(), items.map(Value::Object).into());
     objects.set(model, a2, ys, ordered([b1, b2]));
     assert!(written(&spec, &objects).contains("--!set"));
 }

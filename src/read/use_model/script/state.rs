@@ -62,6 +62,11 @@ impl<'m> World<'m> {
             },
         };
         let object = self.objects.create(self.model, class);
+        for &(_, flag) in &self.model.scripts.undefined_flags {
+            if self.model.conforms(class, self.model[flag].owner) {
+                self.objects.set(self.model, object, flag, Value::Bool(true));
+            }
+        }
         self.by_name.insert(name.clone(), object);
         self.origins.push(Origin { span: Some(place.span), fragment: name });
         Ok(object)
@@ -95,6 +100,9 @@ impl<'m> World<'m> {
             return Err(Box::new(fault("soil::unknown_attribute", message, name).suggest(name.text, known)));
         };
         let feature = self.storage(class, declared, name)?;
+        if let Some(flag) = model.scripts.undefined_flag(feature) {
+            self.objects.set(model, object, flag, Value::Bool(value.is_undefined()));
+        }
         let value = self.convert(feature, value, name)?;
         if model[feature].target().is_none() {
             self.objects.set(model, object, feature, value);

@@ -40,7 +40,9 @@ fn state(spec: &Spec, script: &str) -> Result<ObjectModel, String> {
     sources.add_text("m.use", OBSERVATORY);
     let file = sources.add_text("s.soil", script);
     let built = run(spec, file, &mut sources, &mut diagnostics);
-    built.map(|(objects, _)| objects).ok_or_else(|| format!("{} @ {}", diagnostics[0].message, underlined(&sources, &diagnostics[0])))
+    built
+        .map(|(objects, _)| objects)
+        .ok_or_else(|| format!("{} @ {}", diagnostics[0].message, underlined(&sources, &diagnostics[0])))
 }
 
 #[track_caller]
@@ -58,7 +60,8 @@ fn verdicts(model: &str, script: &str, kind: ConstraintKind) -> Vec<bool> {
     for constraint in spec.constraints.iter().filter(|constraint| constraint.kind == kind) {
         let body = &spec[constraint.body.clone().unwrap()];
         for object in objects.instances(&spec.model, constraint.class.unwrap()) {
-            let value = Evaluator::new(&spec).eval((&objects).into(), &body.expr, &mut body.frame([Value::Object(object)]));
+            let value =
+                Evaluator::new(&spec).eval((&objects).into(), &body.expr, &mut body.frame([Value::Object(object)]));
             found.push(value == Value::Bool(true));
         }
     }
@@ -92,6 +95,14 @@ fn an_existential_invariant_needs_one_object() {
         context a, b : A existential inv both: a.x = b.x + 5";
     let script = "!create p, q : A\n!p.x := 1\n!q.x := 2";
     assert_eq!(verdicts(model, script, ConstraintKind::Invariant), [true, true, true, true, false, false]);
+}
+
+#[test]
+fn an_undefined_collection_is_not_an_empty_one() {
+    let model = "model M class A attributes xs : Set(Integer) ys : Set(Integer) constraints
+        inv a: xs = oclUndefined(Set(Integer)) inv b: xs.isDefined inv c: null <> self.ys end";
+    let script = "!create fresh, empty : A\n!empty.xs := Set{}\n!empty.ys := Set{}";
+    assert_eq!(verdicts(model, script, ConstraintKind::Invariant), [true, false, false, true, false, true]);
 }
 
 #[test]
