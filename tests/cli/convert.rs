@@ -71,7 +71,8 @@ fn losses_are_named_and_can_be_denied() {
     run.exits(1).says("comments are left out: `House`").says("`Bed::end to end_`").says("`Crop::planted`");
     assert!(sandbox.read("g.use").contains("inv watered") && !sandbox.read("g.use").contains("planted"));
     let uml = Sandbox::with_testdata("uml");
-    uml.run(&["convert", "ferry.uml", "-o", "f.ecore"]).exits(0).says("state machines").says("profiles");
+    uml.run(&["convert", "ferry.uml", "-o", "f.ecore"]).exits(0).says("state machines").says("`Ferry::mayLeave`");
+    uml.run(&["convert", "storage.profile.uml", "-o", "s.use"]).says("profiles become packages");
 }
 
 #[test]

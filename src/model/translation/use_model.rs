@@ -1,7 +1,7 @@
 //! A class model as a `.use` file can hold it.
 
 use super::names::{Names, is_use_keyword, use_name};
-use crate::model::{ClassModel, PackageId};
+use crate::model::{Aggregation, ClassModel};
 
 const BUILT_IN_TYPES: [&str; 6] = ["Boolean", "Integer", "Real", "String", "OclAny", "OclVoid"];
 
@@ -11,14 +11,22 @@ impl ClassModel {
     pub fn as_use(&self, every_reference: bool) -> ClassModel {
         let mut model = self.clone();
         let mut names = Names::reserving(BUILT_IN_TYPES);
-        let classes = model.classes.iter_mut().map(|class| (&mut class.package, &mut class.name));
-        let enums = model.enums.iter_mut().map(|enumeration| (&mut enumeration.package, &mut enumeration.name));
-        for (package, name) in classes.chain(enums) {
-            (*package, *name) = (PackageId::default(), names.claim(use_name(name)));
+        let classes = model.classes.iter_mut().map(|class| &mut class.name);
+        for name in classes.chain(model.enums.iter_mut().map(|enumeration| &mut enumeration.name)) {
+            *name = names.claim(use_name(name));
         }
+        model.nest_packages((0..self.packages.len()).map(Into::into).collect());
         model.data_types.iter_mut().for_each(|data_type| data_type.name = "String".to_owned());
         model.rename_members(use_name, &["self"]);
         model.add_missing_associations(every_reference);
+        for association in model.associations.iter_mut().filter(|association| association.ends.len() == 2) {
+            // USE takes the first end for the whole.
+            if association.ends[1].aggregation == Aggregation::None
+                && association.ends[0].aggregation != Aggregation::None
+            {
+                association.ends.reverse();
+            }
+        }
         for position in 0..model.associations.len() {
             let association = &model.associations[position];
             let classes = || association.ends.iter().map(|end| model[end.class].name.as_str()).collect::<Vec<_>>();

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use rustc_hash::FxHashMap;
 
+use super::cursor::MAX_NESTING;
 use super::syntax::{self, Declaration, Piece, Signature, TypeName};
 use crate::model::*;
 use crate::ocl::{Dialect, Embedded, Role};
@@ -65,7 +66,30 @@ impl<'a> Builder<'a> {
         for (class, declared) in self.classes_of(files) {
             declared.supers.iter().for_each(|&name| self.add_superclass(class, name));
         }
+        files
+            .iter()
+            .flat_map(|file| &file.packages)
+            .for_each(|&[name, path, uri]| self.move_to_package(name, path, uri));
         self.model.reindex();
+    }
+
+    fn move_to_package(&mut self, type_name: &str, path: &str, uri: &str) {
+        let packages = &mut self.model.packages;
+        let mut package = PackageId::default();
+        for name in path.split("::").take(MAX_NESTING) {
+            let known = packages.iter().position(|known| known.parent == Some(package) && known.name == name);
+            if known.is_none() {
+                let file = packages[0].file.clone();
+                packages.push(Package { name: name.to_owned(), parent: Some(package), file, ..Package::default() });
+            }
+            package = known.unwrap_or(packages.len() - 1).into();
+        }
+        packages[package.index()].ns_uri = uri.to_owned();
+        match self.types.get(type_name) {
+            Some(Type::Class(class)) => self.model.classes[class.index()].package = package,
+            Some(Type::Enum(enumeration)) => self.model.enums[enumeration.index()].package = package,
+            _ => {}
+        }
     }
 
     fn claim(&mut self, name: Piece, ty: Type) -> bool {

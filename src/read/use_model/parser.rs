@@ -106,10 +106,15 @@ impl<'a> Parser<'a> {
     fn annotation(&mut self) {
         let start = self.cursor.position;
         let (name, key, value) = (self.cursor.ahead(1).text, self.cursor.ahead(3).text, self.cursor.ahead(5));
+        let second = self.cursor.ahead(9).text.trim_matches('"');
         while !(self.cursor.at_end() || self.cursor.advance().text == ")") {}
         let (whole, value) = (self.cursor.since(start), value.text.trim_matches('"'));
         match (name, key) {
             ("Namespace", "uri") => self.model.namespace = Some(value),
+            ("Package", "path") => {
+                let type_name = self.cursor.ahead(1 + usize::from(self.cursor.at("abstract"))).text;
+                self.model.packages.push([type_name, value, second]);
+            }
             ("Multiplicity", "value") => self.bounds = range(&mut Cursor::new(Piece { text: value, ..whole })).ok(),
             _ => self.model.annotations.push(whole),
         }

@@ -54,6 +54,8 @@ pub(super) struct Model<'a> {
     pub name: Option<Piece<'a>>,
     /// From `@Namespace(uri="...")`.
     pub namespace: Option<&'a str>,
+    /// From `@Package(path="a::b", uri="...")`: the name of the type after it, the path and the URI.
+    pub packages: Vec<[&'a str; 3]>,
     /// File names, in their quotes.
     pub imports: Vec<Piece<'a>>,
     pub enums: Vec<Enumeration<'a>>,

@@ -17,6 +17,7 @@ use super::xml::document_bytes;
 use crate::model::ClassModel;
 use crate::ocl::Spec;
 use crate::read::Notation;
+use crate::read::ecore::xml_namespace;
 pub(crate) use losses::Losses;
 use outline::Outline;
 
@@ -35,6 +36,10 @@ pub(crate) fn to_bytes(
         Notation::Uml => spec.model.as_uml(!has_associations),
         Notation::Use => spec.model.as_use(!has_associations),
     };
+    for (position, package) in model.packages.iter_mut().enumerate().filter(|_| source == Notation::Ecore) {
+        // The instances of an Ecore model name a namespace even for a package that declares none.
+        package.ns_uri = xml_namespace(&spec.model, position.into()).into_owned();
+    }
     note_renamings(&spec.model, &model, target, losses);
     note_losses(&spec.model, &model, target, losses);
     if target != Notation::Uml {

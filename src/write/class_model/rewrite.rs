@@ -126,7 +126,7 @@ impl<'a> Rewriter<'a> {
         self.print(scope, expr).at_least(Precedence::Primary)
     }
 
-    fn variable(&self, scope: Scope, variable: VarId) -> String {
+    pub(super) fn variable(&self, scope: Scope, variable: VarId) -> String {
         let name = &scope.body.variables[variable.index()].name;
         let is_input = variable.index() < scope.body.inputs;
         let name = match scope.depth {

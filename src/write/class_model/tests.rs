@@ -92,3 +92,18 @@ fn associations_are_declared_where_the_target_has_them() {
     assert!(!uml.contains("unique_links"), "the association says it already");
     assert_holds(&convert(&spec, Notation::Use, Notation::Ecore).0, "unique_links");
 }
+
+#[test]
+fn use_keeps_packages_wholes_and_the_meaning_of_a_dot() {
+    let outline = "class A { contains parts: B[0..*] opposite whole } package sub { class B {} }";
+    let (mut spec, ..) =
+        spec_with_diagnostics(outline, "context A inv i: parts.oclIsKindOf(m::sub::B)->includes(true)");
+    spec.model.add_missing_associations(true);
+    spec.model.associations[0].ends.reverse();
+    let (read, _, diagnostics) = use_spec(&convert(&spec, Notation::Uml, Notation::Use).0);
+    assert_no_errors(&diagnostics);
+    let model = &read.model;
+    assert!(model[crate::testing::feature(model, "A::parts")].containment);
+    assert_eq!(model[model[crate::testing::class(model, "B")].package].name, "sub");
+    assert_holds(&read.constraints[0].text, "self.parts->collect(");
+}

@@ -11,6 +11,17 @@ impl Rewriter<'_> {
                 let test = self.type_test(scope, left, right).or_else(|| self.type_test(scope, right, left))?;
                 if *op == CompareOp::Eq { test } else { format!("(not {test})") }
             }
+            ExprKind::Let { var, value, body } if matches!(body.kind, ExprKind::If { implicit: true, .. }) => {
+                let (name, value) = (self.variable(scope, *var), self.operand(scope, value));
+                format!("(let {name} = {value} in {})", self.print(scope, body).text)
+            }
+            // USE would apply `oclAsType` and its like to the collection itself.
+            ExprKind::Loop { source, vars, body, implicit: true, .. }
+                if matches!(body.kind, ExprKind::TypeOp { .. } | ExprKind::Builtin { .. }) =>
+            {
+                let (source, item) = (self.operand(scope, source), self.variable(scope, vars[0]));
+                format!("{source}->collect({item} | {})", self.print(scope, body).text)
+            }
             ExprKind::Builtin { op, args } => self.builtin(scope, expr, *op, args)?,
             _ => return None,
         };

@@ -10,13 +10,13 @@ pub(super) fn write(outline: &Outline, losses: &mut Losses) -> String {
     let model = outline.model();
     note_losses(outline, losses);
     let writer = Writer { outline, model };
-    let main = model.packages.iter().find(|package| package.parent.is_none() && package.file.is_some());
+    let main = model.packages.iter().find(|package| package.parent.is_none());
     let namespace =
         main.filter(|main| !main.ns_uri.is_empty()).map(|main| annotation("Namespace", &[("uri", &main.ns_uri)]));
     let name = use_name(main.map_or("model", |main| &main.name));
     let mut parts = vec![format!("{}model {name}\n", namespace.map(|line| line + "\n").unwrap_or_default())];
-    parts.extend(model.enums.iter().map(enumeration));
-    parts.extend(outline.classes().map(|class| writer.class(class)));
+    parts.extend(model.enums.iter().map(|declared| writer.package(declared.package) + &enumeration(declared)));
+    parts.extend(outline.classes().map(|class| writer.package(model[class].package) + &writer.class(class)));
     let plain = model.associations.iter().filter(|association| !association.is_class);
     parts
         .extend(plain.map(|association| {
@@ -27,8 +27,8 @@ pub(super) fn write(outline: &Outline, losses: &mut Losses) -> String {
 
 fn note_losses(outline: &Outline, losses: &mut Losses) {
     let model = outline.model();
-    for package in model.packages.iter().filter(|package| package.file.is_some()).skip(1) {
-        losses.lose("USE has no packages, so their classes are merged into one model", &package.name);
+    for package in model.packages.iter().filter(|package| package.parent.is_some() && package.file.is_some()) {
+        losses.lose("packages are kept in annotations, which USE ignores", &package.name);
     }
     for (_, rule) in &outline.data_type_invariants {
         losses.lose("invariants of data types are left out", &rule.name);
@@ -38,7 +38,7 @@ fn note_losses(outline: &Outline, losses: &mut Losses) {
             losses.lose("the spellings of literals in XMI are left out", &enumeration.name);
         }
     }
-    for id in model.feature_ids().filter(|&id| !outline.is_end(id) && outline.derivations[id.index()].is_none()) {
+    for id in model.feature_ids().filter(|&id| !model.is_computed(model[id].owner, id)) {
         let (feature, title) = (&model[id], model.feature_title(id));
         let facts = [
             (
@@ -47,7 +47,7 @@ fn note_losses(outline: &Outline, losses: &mut Losses) {
             ),
             (feature.shape.ty == Type::Date, "dates become integers, in milliseconds"),
             (
-                bounds(feature).is_some(),
+                !outline.is_end(id) && bounds(feature).is_some(),
                 "the multiplicities of attributes are kept in annotations, which USE does not check",
             ),
             (feature.is_id || !feature.keys.is_empty(), "IDs and keys are left out"),
@@ -121,6 +121,16 @@ struct Writer<'a> {
 }
 
 impl Writer<'_> {
+    /// The annotation of a type that lies below the root package.
+    fn package(&self, package: PackageId) -> String {
+        let model = self.model;
+        let around = std::iter::successors(Some(package), |&inner| model[inner].parent)
+            .filter(|&own| model[own].parent.is_some());
+        let path = around.map(|own| use_name(&model[own].name)).reduce(|inner, outer| format!("{outer}::{inner}"));
+        path.map(|path| annotation("Package", &[("path", &path), ("uri", &model[package].ns_uri)]) + "\n")
+            .unwrap_or_default()
+    }
+
     fn class(&self, class: ClassId) -> String {
         let (model, members) = (self.model, &self.outline.members[class.index()]);
         let declared = &model[class];
