@@ -83,7 +83,7 @@ pub(super) fn run(args: Args, console: &Console) -> Outcome {
     let (options, measuring, model) = (args.options(&input), &args.measuring, input.loaded.model_file.display());
     if args.remove_embedded {
         let outcome = if located(input.remove_embedded(), &input, console)? { "no longer holds" } else { "holds no" };
-        console.status(&format!("`{model}` {outcome} embedded tests"));
+        console.status(format_args!("`{model}` {outcome} embedded tests"));
         return Ok(Verdict::Passed);
     }
     let folder = args.output.clone().or_else(|| input.config.output());
@@ -110,7 +110,7 @@ pub(super) fn run(args: Args, console: &Console) -> Outcome {
         faults.push(error.help("run the same command without --check"));
     } else if args.embed && !args.check {
         let outcome = if input.embed(&suite)? { "embedded in" } else { "already in" };
-        console.status(&format!("{} {outcome} `{model}`", counted(suite.report.summary.tests, "test")));
+        console.status(format_args!("{} {outcome} `{model}`", counted(suite.report.summary.tests, "test")));
     }
     console.diagnostics(&input.sources, &faults);
     Ok(Verdict::Passed)

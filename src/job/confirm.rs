@@ -25,7 +25,7 @@ pub(super) struct Stored {
     pub before: Option<String>,
 }
 
-/// The files of one constraint. Its tests share those that would be the same.
+/// The files of one constraint. A test of a nested decision shares one that would be the same.
 #[derive(Default)]
 pub(super) struct Shelf {
     pub files: Vec<OutputFile>,
@@ -78,7 +78,9 @@ impl Confirmer<'_> {
         let codec = self.codec.ok_or("no file holds one of its tests")?;
         let (contents, call) =
             self.encode(codec, test, stem).map_err(|why| format!("a test cannot be written: {why}"))?;
-        if let Some((_, stored)) = shelf.stored.iter().find(|(known, _)| *known == contents) {
+        // Tests that differ only in their arguments would otherwise lie in a file that is named for another vector.
+        let may_share = !self.decisions[decision].root;
+        if let Some((_, stored)) = shelf.stored.iter().find(|(known, _)| may_share && *known == contents) {
             return self.evaluate(decision, test, stored.clone(), &call);
         }
         let stored =

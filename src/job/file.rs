@@ -22,7 +22,7 @@ pub(super) fn refuse_input(path: &Path, inputs: &Sources) -> Result<(), Diagnost
 }
 
 /// Like [`write_file`], for a file that is meant to be replaced. A link is followed, and permissions are kept.
-pub(crate) fn replace_file(path: &Path, bytes: &[u8]) -> Result<(), Diagnostic> {
+pub(super) fn replace_file(path: &Path, bytes: &[u8]) -> Result<(), Diagnostic> {
     let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
     replace(&target, bytes).map_err(|error| cannot_write(path, &error))
 }

@@ -2,7 +2,7 @@
 
 use super::Config;
 use crate::ocl::{ConstraintId, ConstraintKind, Spec};
-use crate::read::{self, Loaded, Notation, Request};
+use crate::read::{self, Loaded, Request};
 use crate::source::{Diagnostic, Sources};
 
 pub(crate) struct Input {

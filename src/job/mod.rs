@@ -25,7 +25,7 @@ mod workers;
 mod world;
 
 pub(crate) use config::Config;
-pub(crate) use file::{replace_file, write_file};
+pub(crate) use file::write_file;
 pub(crate) use folder::Changes;
 pub use format::Format;
 pub(crate) use input::Input;

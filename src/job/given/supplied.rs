@@ -12,11 +12,12 @@ use crate::job::Log;
 use crate::job::confirm::Stored;
 use crate::job::provenance::{absolute, relative};
 use crate::job::record::Record;
+use crate::job::validate::evaluator_for;
 use crate::job::world::World;
 use crate::mcdc::{self, DecisionId, Rule};
 use crate::model::{ObjectId, Value};
-use crate::ocl::{ConstraintId, ConstraintKind, Evaluator};
-use crate::read::{instance_files, read_instance};
+use crate::ocl::{ConstraintId, ConstraintKind};
+use crate::read::{Instance, instance_files, read_instance};
 use crate::source::Diagnostic;
 
 /// A generated test lies two folders below its report.
@@ -30,22 +31,21 @@ impl Existing<'_> {
         generates: bool,
         log: &mut Log,
     ) -> Result<(), Diagnostic> {
-        let mut worlds = Vec::new();
-        let mut valid = BTreeSet::new();
+        let mut instances = Vec::new();
         for (path, identity) in self.files(paths, generates)? {
             let read = read_instance(&self.input.loaded, &path, &mut log.sources, &mut log.diagnostics);
-            for instance in read.into_iter().flatten() {
-                let name = Some(instance.name.clone()).filter(|name| !name.is_empty());
-                match World::of_valid(self.input.spec(), self.rules, instance) {
-                    Ok(world) => {
-                        let file = relative(&identity, self.folder);
-                        worlds.push(Arc::new(Stored { world, file, instance: name, before: None }));
-                        valid.insert(identity.clone());
-                    }
-                    Err(errors) => log.diagnostics.extend(errors),
-                }
-            }
+            instances.extend(read.into_iter().flatten().map(|instance| (identity.clone(), instance)));
         }
+        let store = |(path, instance): (PathBuf, Instance)| {
+            let name = Some(instance.name.clone()).filter(|name| !name.is_empty());
+            let world = World::of_valid(self.input.spec(), self.rules, instance)?;
+            Ok((Arc::new(Stored { world, file: relative(&path, self.folder), instance: name, before: None }), path))
+        };
+        let judged: Vec<Result<_, Vec<Diagnostic>>> = instances.into_par_iter().map(store).collect();
+        let (worlds, valid): (Vec<Arc<Stored>>, BTreeSet<PathBuf>) = judged
+            .into_iter()
+            .filter_map(|result| result.map_err(|errors| log.diagnostics.extend(errors)).ok())
+            .unzip();
         let reach = self.reach();
         let found: Vec<Best> = worlds.par_iter().map(|stored| self.on_every_object(stored, &reach)).collect();
         self.best.extend(found.into_iter().flat_map(|best| best.0.into_values()));
@@ -94,7 +94,7 @@ impl Existing<'_> {
     /// Evaluates each constraint that needs nothing but `self` on each object of its class.
     fn on_every_object(&self, stored: &Arc<Stored>, reach: &[Vec<DecisionId>]) -> Best {
         let (spec, objects) = (self.input.spec(), &stored.world.states.objects);
-        let mut evaluator = Evaluator::for_unchanging(spec);
+        let mut evaluator = evaluator_for(spec, objects);
         let mut broken: FxHashMap<Rule, Vec<ObjectId>> = FxHashMap::default();
         for breach in self.rules.breaches(&mut evaluator, objects) {
             broken.entry(breach.rule).or_default().push(breach.object);

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use super::Input;
 use crate::mcdc::{Rule, Rules};
 use crate::model::validity::{Fault, FaultKind, faults};
-use crate::model::{ClassModel, FeatureId, ObjectId, Value};
+use crate::model::{ClassModel, FeatureId, ObjectId, ObjectModel, Value};
 use crate::ocl::{ConstraintId, Evaluator, Incidents, Spec};
 use crate::read::Instance;
 use crate::source::Diagnostic;
@@ -15,6 +15,13 @@ use values::{Witness, show};
 
 /// How often one rule, or one feature, is reported for one instance.
 const MAX_REPEATS: usize = 10;
+
+/// Setting up an evaluator's caches takes a pass over all the OCL, which fewer objects than this do not repay.
+const MIN_OBJECTS_FOR_CACHES: usize = 64;
+
+pub(super) fn evaluator_for<'s>(spec: &'s Spec, objects: &ObjectModel) -> Evaluator<'s> {
+    if objects.id_limit() < MIN_OBJECTS_FOR_CACHES { Evaluator::new(spec) } else { Evaluator::for_unchanging(spec) }
+}
 
 /// An error for each fault in the structure: multiplicities, values, IDs and keys.
 fn structural_faults(model: &ClassModel, instance: &Instance) -> Vec<Diagnostic> {
@@ -24,7 +31,7 @@ fn structural_faults(model: &ClassModel, instance: &Instance) -> Vec<Diagnostic>
 
 /// What keeps an instance from being a test: its structure, and the rules of its notation.
 pub(super) fn invalidities(spec: &Spec, rules: &Rules<'_>, instance: &Instance) -> Vec<Diagnostic> {
-    let (objects, mut evaluator) = (&instance.objects, Evaluator::for_unchanging(spec));
+    let (objects, mut evaluator) = (&instance.objects, evaluator_for(spec, &instance.objects));
     let all = objects
         .ids()
         .flat_map(|object| rules.of_class(objects.class_of(object)).iter().map(move |&rule| (rule, object)));
@@ -48,7 +55,7 @@ pub(crate) fn validate(input: &Input, rules: &Rules<'_>, instance: &Instance) ->
         }
         Rule::DerivedFits(_) => true,
     };
-    let mut evaluator = Evaluator::for_unchanging(spec);
+    let mut evaluator = evaluator_for(spec, objects);
     let mut undecided: BTreeMap<Rule, usize> = BTreeMap::new();
     let mut broken = Vec::new();
     for object in objects.ids() {

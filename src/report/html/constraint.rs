@@ -12,6 +12,8 @@ use crate::report::{ConditionReport, ConstraintReport, DecisionReport, Location,
 
 /// Longer vectors are named by the number of their test, and share one cell.
 const MAX_VECTOR_COLUMNS: usize = 16;
+/// A longer list of broken rules starts folded.
+const MAX_UNFOLDED_RULES: usize = 4;
 const MAX_HEADING: usize = 90;
 
 pub(super) struct Page<'a> {
@@ -217,9 +219,19 @@ fn vectors(figures: &[Figure<'_>], pairs: &[Pair<'_>]) -> Markup {
                     td { (test.outcome) @if let Some(via) = &test.via { span.faint { " in " (via) } } }
                     td { (link(&test.file)) @if let Some(before) = &test.before { " after " (link(before)) } }
                     td { code { (test.subject) } }
-                    td { @if test.violates.is_empty() { span.faint { "nothing" } } (test.violates.join(", ")) }
+                    td { (violations(&test.violates)) }
                 }
             }
+        }
+    }
+}
+
+fn violations(rules: &[String]) -> Markup {
+    html! {
+        @match rules.len() {
+            0 => span.faint { "nothing" },
+            1..=MAX_UNFOLDED_RULES => (rules.join(", ")),
+            count => details { summary { (count) " rules" } (rules.join(", ")) },
         }
     }
 }
