@@ -150,10 +150,11 @@ def main() -> None:
     parser.add_argument("binary", help="the ocl-mcdc executable")
     parser.add_argument("model")
     parser.add_argument("--ocl", action="append", default=[], help="a Complete OCL document; repeatable")
+    parser.add_argument("--only", action="append", default=[], help="a glob on Context::name; repeatable")
     parser.add_argument("--strategy", action="append", help="repeatable; auto and avmrc by default")
     parser.add_argument("--seed", type=int, default=0)
     args = parser.parse_args()
-    model = [args.model, *(word for document in args.ocl for word in ("--ocl", document))]
+    model = [args.model, *(f"--ocl={document}" for document in args.ocl), *(f"--only={glob}" for glob in args.only)]
     results = {name: measure(args.binary, model, name, args.seed) for name in args.strategy or ["auto", "avmrc"]}
     everything = {mutant for told_apart in results.values() for mutant in told_apart}
     columns = {kind: {mutant for mutant in everything if mutant.kind == kind} for kind in KINDS}

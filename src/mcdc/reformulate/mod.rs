@@ -9,7 +9,7 @@ mod route;
 mod tests;
 
 use super::{Decision, DecisionId, Decisions, Letter, Observation};
-use crate::ocl::{self, ConstraintId, Expr, Spec, VarId};
+use crate::ocl::{self, ConstraintId, Spec, VarId, Variable};
 use defined::Defined;
 use route::Route;
 
@@ -32,18 +32,29 @@ pub(crate) fn vector_ocl(decisions: &Decisions<'_>, constraint: ConstraintId, ob
     text(decisions.spec, route)
 }
 
-/// The condition with its implicit iterators named, if it uses one from outside itself.
+/// The condition with its implicit iterators named, if it uses one from outside itself. It declares anew the other
+/// objects and collections that it uses, as a binding that is null or empty does not show its type.
 pub(crate) fn probe(decisions: &Decisions<'_>, decision: DecisionId, condition: usize) -> Option<String> {
     let (spec, decision) = (decisions.spec, &decisions[decision]);
     let condition = decision.conditions[condition];
-    let is_hidden = |var: VarId| spec[decision.body].variables[var.index()].implicit && build::uses(condition, var);
-    decision.locals().into_iter().any(is_hidden).then(|| in_scope_of(spec, decision, condition.clone()))
+    let body = &spec[decision.body];
+    let outer = (1..body.inputs).map(VarId::from).chain(decision.locals()).filter(|&var| build::uses(condition, var));
+    let (implicit, named): (Vec<VarId>, Vec<VarId>) = outer.partition(|var| body.variables[var.index()].implicit);
+    if implicit.is_empty() {
+        return None;
+    }
+    let declarations =
+        named.iter().map(|var| &body.variables[var.index()]).filter_map(|Variable { name, ty, .. }| {
+            let (name, shows_type) = (ocl::print_name(name), ty.as_class().is_none() && !ty.is_collection());
+            (!shows_type).then(|| format!("let {name} : {} = {name} in ", ocl::print_type(&spec.model, ty)))
+        });
+    Some(declarations.chain([ocl::print(spec, body, condition)]).collect())
 }
 
 /// For each `select` and `reject` in a condition, the items that it leaves out (Table 2, row 5).
 pub(crate) fn complements(spec: &Spec, decision: &Decision<'_>, condition: usize) -> Vec<String> {
     let chain = std::iter::successors(Some(decision.conditions[condition]), |expr| expr.children().first().copied());
-    chain.filter_map(negate::complement).map(|complement| in_scope_of(spec, decision, complement)).collect()
+    chain.filter_map(negate::complement).map(|complement| ocl::print(spec, &spec[decision.body], &complement)).collect()
 }
 
 fn within_body<'s>(spec: &'s Spec, decision: &Decision<'_>, vector: &[Letter]) -> Route<'s> {
@@ -55,10 +66,6 @@ fn within_body<'s>(spec: &'s Spec, decision: &Decision<'_>, vector: &[Letter]) -
     });
     let statement = clauses.reduce(build::and).unwrap_or_else(|| build::truth(true));
     Route::new(spec, decision.body, statement).climb(decision.expr, &decision.ancestors)
-}
-
-fn in_scope_of(spec: &Spec, decision: &Decision<'_>, expr: Expr) -> String {
-    text(spec, Route::new(spec, decision.body, expr))
 }
 
 fn text(spec: &Spec, route: Route<'_>) -> String {

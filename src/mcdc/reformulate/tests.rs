@@ -234,3 +234,10 @@ fn only_a_condition_with_an_implicit_iterator_has_a_probe() {
     assert_eq!(probe(&decisions, DecisionId(1), 1), None);
     assert_eq!(probe(&decisions, DecisionId(0), 0), None);
 }
+
+#[test]
+fn a_probe_declares_the_types_that_null_would_hide() {
+    let spec = spec_of("let other = next, limit = 1 in kids->exists(n > other.n + limit)");
+    let text = probe(&all_decisions(&spec), DecisionId(1), 0).unwrap();
+    assert!(text.starts_with("let other : Node = other in it") && text.ends_with(".n > other.n + limit"), "{text}");
+}
