@@ -7,7 +7,7 @@ use rand::{RngExt, SeedableRng};
 use super::*;
 use crate::mcdc::{PairSet, Vector, observe};
 use crate::model::{ObjectId, ObjectModel, State, Type, Value};
-use crate::ocl::{Body, Evaluator};
+use crate::ocl::{Body, Evaluator, Expr};
 use crate::source::Snippet;
 use crate::testing;
 

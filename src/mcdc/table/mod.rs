@@ -28,7 +28,7 @@ impl PairSet {
         let mut offers: Vec<Option<Vector>> = vec![None; count];
         let mut row = Vector(lowest_open_rows(formula).into_iter().flatten().min().unwrap_or_default());
         loop {
-            for condition in deciding(formula, &row).1.into_iter().filter(|&condition| set.pairs[condition].is_none()) {
+            for condition in formula.shown_by(&row).into_iter().filter(|&condition| set.pairs[condition].is_none()) {
                 offers[condition] = offers[condition].take().into_iter().chain([row.inverted_at(condition)]).min();
             }
             set.rows.push(row);
@@ -69,29 +69,6 @@ impl Vector {
         let mut inverted = self.clone();
         inverted[condition] = !self[condition];
         inverted
-    }
-}
-
-/// The formula's value, and the conditions that each change it when inverted alone.
-fn deciding(formula: &Formula, row: &[Letter]) -> (Letter, Vec<usize>) {
-    match formula {
-        Formula::Constant(value) => ((*value).into(), Vec::new()),
-        Formula::Condition(index) => (row[*index], vec![*index]),
-        Formula::Not(operand) => {
-            let (value, conditions) = deciding(operand, row);
-            (!value, conditions)
-        }
-        Formula::Binary(op, left, right) => {
-            let ((left, mut conditions), (right, on_the_right)) = (deciding(left, row), deciding(right, row));
-            let (left_masks, right_masks) = masking_values(*op);
-            if Some(right) == right_masks {
-                conditions.clear();
-            }
-            if Some(left) != left_masks {
-                conditions.extend(on_the_right);
-            }
-            (left.apply(*op, right), conditions)
-        }
     }
 }
 
