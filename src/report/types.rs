@@ -208,7 +208,7 @@ pub enum Status {
     Justified,
 }
 
-/// One evaluation of a decision on an object model. Values are encoded as `docs/reports.md` describes.
+/// One evaluation of a decision on an object model. Values are encoded as `docs/evaluation.md` describes.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
 pub struct TestReport {

@@ -27,7 +27,7 @@ pub(crate) struct Object {
     pub id: String,
     /// The name of its class, with the packages in front if two classes have that name.
     pub class: String,
-    /// By the name of the feature, encoded as `docs/reports.md` describes. One that is left out has its default.
+    /// By the name of the feature, encoded as `docs/evaluation.md` describes. One that is left out has its default.
     #[serde(default)]
     pub values: Map<String, Json>,
 }
