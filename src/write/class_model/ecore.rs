@@ -178,7 +178,8 @@ impl Writer<'_> {
         start
             .with_if(!ordered && shape.multiplicity.is_many(), "ordered", "false")
             .with_if(!unique, "unique", "false")
-            .with_if(lower > 0, "lowerBound", lower.to_string())
+            // EMF would reject every object for want of a value that no file can give.
+            .with_if(lower > 0 && shape.domain != Domain::Unwritable, "lowerBound", lower.to_string())
             .with_if(upper.is_none_or(|upper| upper > 1), "upperBound", upper.map_or(-1, i64::from).to_string())
             .with("eType", self.type_reference(shape))
     }

@@ -226,7 +226,11 @@ impl<'a> Outline<'a> {
             text.is_none().then(|| losses.lose("the messages of constraints are left out", constraint.title()));
             text
         });
-        let mut name = self.ocl.legal(&constraint.name);
+        // Ecore takes any word as the name of an invariant, and a report then finds it under its own.
+        let is_word = !constraint.name.contains(|letter: char| letter.is_whitespace() || letter == '$');
+        let keeps_name =
+            is_word && self.ocl.notation == Notation::Ecore && constraint.kind == ConstraintKind::Invariant;
+        let mut name = if keeps_name { constraint.name.clone() } else { self.ocl.legal(&constraint.name) };
         if let Some(class) = constraint.class {
             name = self.members[class.index()].rule_names.claim(name);
         }
