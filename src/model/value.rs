@@ -55,6 +55,23 @@ impl Value {
         Self::Collection(Arc::new(Collection { kind, items }))
     }
 
+    /// The type of a value that shows its own.
+    pub fn literal_type(&self) -> Option<Type> {
+        Some(match self {
+            Self::Invalid => Type::Invalid,
+            Self::Null => Type::Void,
+            Self::Bool(_) => Type::Boolean,
+            Self::Int(_) | Self::BigInt(_) => Type::Integer,
+            Self::Unlimited => Type::UnlimitedNatural,
+            Self::Real(_) => Type::Real,
+            Self::String(_) => Type::String,
+            Self::Date(_) => Type::Date,
+            Self::Enum(id, _) => Type::Enum(*id),
+            Self::Type(ty) => Type::Meta(ty.clone()),
+            Self::Object(_) | Self::Collection(_) | Self::Tuple(_) => return None,
+        })
+    }
+
     pub fn is_undefined(&self) -> bool {
         matches!(self, Self::Null | Self::Invalid)
     }

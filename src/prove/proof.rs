@@ -4,7 +4,7 @@ use super::abstraction::{Abstraction, Axiom};
 use super::logic::{Logic, Prop, Script, Symbol, Vocabulary};
 use super::words::{conflict_sentence, listed, quoted};
 use super::{Conflict, Proof};
-use crate::mcdc::{Decision, Form, Formula, Letter, masking_values};
+use crate::mcdc::{Decision, Form, Formula, masking_values};
 use crate::ocl::LogicOp;
 
 /// A condition with no pair, and why.
@@ -121,7 +121,7 @@ impl Vocabulary for Unnamed {
     }
 }
 
-/// "Is true" and "is false", indexed by [`Letter`].
+/// "Is true" and "is false".
 type Truth = [Prop; 2];
 
 struct Pair {

@@ -229,3 +229,12 @@ fn tests_still_find_their_model_after_both_have_moved() {
         "{location}"
     );
 }
+
+#[test]
+fn a_redundant_condition_is_a_warning_at_its_text() {
+    let sandbox = Sandbox::new();
+    sandbox.write("m.ecore", package("store", &class("Shelf", "", &attribute("load", "EInt", ""))));
+    sandbox.write("m.ocl", "context Shelf\ninv heavy: load > 120 and load > 900");
+    let run = sandbox.run(&["check", "m.ecore", "--ocl", "m.ocl"]).exits(0).says("m.ocl:2:12");
+    run.says("`load > 900` implies `load > 120`, so this condition is redundant");
+}

@@ -151,19 +151,7 @@ impl<'a> Checker<'a> {
     }
 
     fn literal(&mut self, value: Value, range: TextRange) -> Expr {
-        let ty = match &value {
-            Value::Invalid => Type::Invalid,
-            Value::Null => Type::Void,
-            Value::Bool(_) => Type::Boolean,
-            Value::Int(_) | Value::BigInt(_) => Type::Integer,
-            Value::Unlimited => Type::UnlimitedNatural,
-            Value::Real(_) => Type::Real,
-            Value::String(_) => Type::String,
-            Value::Date(_) => Type::Date,
-            Value::Enum(id, _) => Type::Enum(*id),
-            Value::Type(ty) => Type::Meta(ty.clone()),
-            Value::Object(_) | Value::Collection(_) | Value::Tuple(_) => Type::Any,
-        };
+        let ty = value.literal_type().unwrap_or(Type::Any);
         self.node(ExprKind::Literal(value), ty, range)
     }
 

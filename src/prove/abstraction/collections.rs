@@ -1,6 +1,6 @@
 //! The size and the elements of a collection.
 
-use super::{Abstraction, Op, Reason, Sort, Status, Term, View};
+use super::{Abstraction, Op, Reason, Sort, Term, View};
 use crate::model::{CollectionKind, Type};
 use crate::ocl::{Builtin, LoopOp, TypeOp};
 use crate::prove::logic::{Linear, Prop};

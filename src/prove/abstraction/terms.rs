@@ -142,25 +142,12 @@ impl<'s> Terms<'s> {
 
     /// `declared` is the type of a value that does not show its own.
     pub fn literal(&mut self, value: &Value, declared: &Type) -> Term {
-        let ty = match value {
-            Value::Collection(collection) => {
-                let items: Vec<_> =
-                    collection.items.iter().map(|item| self.literal(item, declared.element())).collect();
-                let ty = Type::collection(collection.kind, declared.element().clone());
-                return self.apply(Op::Collection(collection.kind), &items, ty);
-            }
-            Value::Invalid => Type::Invalid,
-            Value::Null => Type::Void,
-            Value::Bool(_) => Type::Boolean,
-            Value::Int(_) | Value::BigInt(_) => Type::Integer,
-            Value::Unlimited => Type::UnlimitedNatural,
-            Value::Real(_) => Type::Real,
-            Value::String(_) => Type::String,
-            Value::Date(_) => Type::Date,
-            Value::Enum(id, _) => Type::Enum(*id),
-            Value::Type(ty) => Type::Meta(ty.clone()),
-            Value::Object(_) | Value::Tuple(_) => declared.clone(),
-        };
+        if let Value::Collection(collection) = value {
+            let items: Vec<_> = collection.items.iter().map(|item| self.literal(item, declared.element())).collect();
+            let ty = Type::collection(collection.kind, declared.element().clone());
+            return self.apply(Op::Collection(collection.kind), &items, ty);
+        }
+        let ty = value.literal_type().unwrap_or_else(|| declared.clone());
         let scale = if let Value::Real(real) = value { Some(real.scale()) } else { None };
         self.apply(Op::Literal(value.clone(), scale), &[], ty)
     }
