@@ -22,7 +22,6 @@ pub(super) struct Layout {
     pub sole_root: Option<ClassId>,
     /// One root has room for only one object of most classes, so variety takes many roots.
     pub repeats_root: bool,
-    pub shared_rules: Vec<Rule>,
     /// By feature: whether a rule may read it, and the numbers that those rules spell out.
     pub is_read: Vec<bool>,
     pub numbers: Vec<Vec<Value>>,
@@ -41,7 +40,6 @@ impl Layout {
             root: None,
             sole_root: None,
             repeats_root: false,
-            shared_rules: Vec::new(),
             is_read: vec![false; model.features.len()],
             numbers: vec![Vec::new(); model.features.len()],
             constants: Vec::new(),
@@ -127,10 +125,6 @@ impl Layout {
         rules.sort();
         rules.dedup();
         for rule in rules {
-            let uses_self = |expr: &&Expr| expr.free_variables().contains(&VarId::SELF);
-            if matches!(rule, Rule::Constraint(_)) && !roots_of(spec, rule).iter().any(uses_self) {
-                self.shared_rules.push(rule);
-            }
             let mut constants: Vec<Value> =
                 expressions_of(spec, rule).filter_map(|expr| constant(spec, expr)).collect();
             constants.dedup();

@@ -104,7 +104,6 @@ pub(crate) fn instantiate(spec: &Spec, request: &Request<'_>, on_progress: &dyn 
     let rules = Rules::new(spec);
     let mut space = Space::new(spec, &rules, request.preferences);
     let layout = Layout::new(&space);
-    space.shared_rules = layout.shared_rules.clone();
     let classes = spec.model.classes.len();
     let mut builder = Builder {
         request,

@@ -151,15 +151,7 @@ impl Confirmer<'_> {
         let observations = mcdc::observe(self.decisions, &[decision], constraint, scenario.state(), scenario.inputs());
         let observation = observations.into_iter().find(|observation| observation.vector == *vector);
         let observation = observation.ok_or_else(|| format!("the file for {vector} gives another vector"))?;
-        let mut violated = self.rules.violated(constraint, &scenario);
-        // Only the constraint that lists the decision is excused on `self`.
-        let is_bystander =
-            constraint != self.decisions[decision].constraint && spec[constraint].kind == ConstraintKind::Invariant;
-        let own = Rule::Constraint(constraint);
-        if is_bystander && !own.holds(&mut Evaluator::new(spec), scenario.state(), subject, &[]) {
-            violated.push(own);
-        }
-        violated.sort();
+        let violated = self.rules.violated_via(self.decisions[decision].constraint, constraint, &scenario);
         let mut violates: Vec<String> = violated.iter().map(|rule| rule.title(spec)).collect();
         violates.dedup();
         if let (InvariantPolicy::Require, Some(broken)) = (self.options.invariants, violates.first()) {

@@ -138,7 +138,12 @@ impl<'s> Rules<'s> {
         let all = objects.ids().flat_map(|object| {
             self.of_class(objects.class_of(object)).iter().map(move |&rule| Breach { rule, object })
         });
-        all.filter(|breach| !breach.rule.holds(evaluator, objects.into(), breach.object, &[])).collect()
+        let mut shared = rustc_hash::FxHashMap::default();
+        let mut holds = |Breach { rule, object }| {
+            let mut evaluate = || rule.holds(evaluator, objects.into(), object, &[]);
+            if self.ignores_self(rule) { *shared.entry(rule).or_insert_with(evaluate) } else { evaluate() }
+        };
+        all.filter(|&breach| !holds(breach)).collect()
     }
 
     /// The rules that a test of `target` breaks, sorted: in either state, and the target on `self` aside.

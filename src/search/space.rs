@@ -40,8 +40,6 @@ pub(crate) struct Space<'a, 's> {
     pub graph: ClassGraph,
     pub rules: &'a Rules<'s>,
     pub preferences: &'a FxHashMap<FeatureId, Preference>,
-    /// Sorted. Rules that do not mention `self`, for which one check is to stand for all objects.
-    pub shared_rules: Vec<Rule>,
     binders: Vec<Vec<Binder<'s>>>,
     /// For each feature, whether it holds one value that takes no part in an ID or a key.
     free_values: Vec<bool>,
@@ -63,17 +61,7 @@ impl<'a, 's> Space<'a, 's> {
             .collect();
         model.features.iter().flat_map(|feature| &feature.keys).for_each(|key| free_values[key.index()] = false);
         let binders = spec.bodies.iter().map(binders).collect();
-        Self {
-            spec,
-            model,
-            graph: ClassGraph::new(model),
-            rules,
-            preferences,
-            shared_rules: Vec::new(),
-            binders,
-            free_values,
-            containments,
-        }
+        Self { spec, model, graph: ClassGraph::new(model), rules, preferences, binders, free_values, containments }
     }
 
     pub(super) fn binder(&self, body: BodyId, var: VarId) -> Binder<'s> {

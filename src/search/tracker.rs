@@ -99,8 +99,8 @@ pub(super) struct Tracker<'g, 's> {
     weights: Vec<f64>,
     groups: FxHashMap<Rule, usize>,
     log: Vec<(usize, Entry)>,
-    /// What the rules that ignore `self` gave since the last edit.
-    shared: Vec<((Rule, Side), Entry)>,
+    /// The rules that ignore `self`, and so have one check for all objects.
+    shared: Vec<Rule>,
     /// Objects below this index have their entries.
     tracked: usize,
     /// Whether rules that only make a test unclean are tracked too.
@@ -158,7 +158,7 @@ impl<'g, 's> Tracker<'g, 's> {
         }
         let entry =
             Entry { check, distance: 0.0, incidents: Incidents::default(), hard, group, reads: Places::default() };
-        let entry = self.remeasured(entry, draft, evaluator);
+        let entry = self.measured(entry, draft, evaluator);
         self.entries.push(entry);
     }
 
@@ -176,10 +176,13 @@ impl<'g, 's> Tracker<'g, 's> {
             .filter(|_| object == draft.scenario.subject)
             .map(|goal| Rule::Constraint(goal.decision.constraint));
         for &rule in draft.space.rules.of_class(class) {
-            if draft.space.shared_rules.binary_search(&rule).is_ok() && self.hand_over(rule, draft, evaluator) {
+            if self.is_shared(rule, draft) && self.hand_over(rule, draft, evaluator) {
                 continue;
             }
             if Some(rule) != excused && (self.keeps_rules || rule.is_structural(draft.space.spec)) {
+                if self.is_shared(rule, draft) && !self.shared.contains(&rule) {
+                    self.shared.push(rule);
+                }
                 for &side in draft.sides().iter().filter(|&&side| draft.state_of(side).now.is_alive(object)) {
                     self.add(Check::Rule { rule, side, object, class }, draft, evaluator);
                 }
@@ -187,21 +190,11 @@ impl<'g, 's> Tracker<'g, 's> {
         }
     }
 
-    /// A rule that does not look at `self` gives the same on every object, so it is run once for all.
-    fn remeasured(&mut self, entry: Entry, draft: &Draft<'_, 's>, evaluator: &mut Evaluator<'s>) -> Entry {
-        let key = match entry.check {
-            Check::Rule { rule, side, object, class } if draft.space.rules.ignores_self(rule) => {
-                let objects = draft.state_of(side).now;
-                Some((rule, side)).filter(|_| objects.is_alive(object) && objects.class_of(object) == class)
-            }
-            _ => None,
-        };
-        if let Some((_, known)) = self.shared.iter().find(|(of, _)| Some(*of) == key) {
-            return Entry { check: entry.check, ..*known };
-        }
-        let measured = self.measured(entry, draft, evaluator);
-        self.shared.extend(key.map(|key| (key, measured)));
-        measured
+    /// The rule under test is excused on one object, and a second state has other objects.
+    fn is_shared(&self, rule: Rule, draft: &Draft<'_, 's>) -> bool {
+        draft.space.rules.ignores_self(rule)
+            && draft.scenario.before.is_none()
+            && self.goal.is_none_or(|goal| rule != Rule::Constraint(goal.decision.constraint))
     }
 
     /// Runs a check, leaving what it read in the evaluator.
@@ -254,7 +247,6 @@ impl<'g, 's> Tracker<'g, 's> {
 
     /// Takes in the edits since the mark.
     pub fn update(&mut self, since: &Mark, draft: &Draft<'_, 's>, evaluator: &mut Evaluator<'s>) {
-        self.shared.clear();
         let mut changed = Places::default();
         let mut reclassified = Vec::new();
         let (mut population_changed, mut may_be_invalid) = (false, false);
@@ -281,7 +273,7 @@ impl<'g, 's> Tracker<'g, 's> {
             };
             if everything || is_stale || entry.reads.meets(&changed) {
                 self.log.push((position, *entry));
-                self.entries[position] = self.remeasured(*entry, draft, evaluator);
+                self.entries[position] = self.measured(*entry, draft, evaluator);
             }
         }
         for object in reclassified {
@@ -291,7 +283,7 @@ impl<'g, 's> Tracker<'g, 's> {
             }
         }
         if population_changed || everything {
-            for &rule in &draft.space.shared_rules {
+            for rule in self.shared.clone() {
                 self.hand_over(rule, draft, evaluator);
             }
         }

@@ -85,7 +85,8 @@ impl<'a> Existing<'a> {
         let test = |(number, candidate): (usize, Candidate)| {
             let Candidate { stored, constraint, subject, arguments, observation, origin, .. } = candidate;
             let scenario = Arc::new(stored.world.scenario(subject, arguments));
-            let violates = self.rules.violated(constraint, &scenario);
+            let violates =
+                self.rules.violated_via(self.decisions[observation.decision].constraint, constraint, &scenario);
             let test = Test { constraint, scenario, observation, violates, given: Some(number) };
             (test, (origin == Origin::User).then_some(stored))
         };

@@ -6,10 +6,14 @@ use std::borrow::Cow;
 use crate::model::{Domain, Feature, ObjectModel, Value};
 use crate::ocl::{Evaluator, Spec};
 
+/// Setting up the evaluator's cache looks at all the OCL, which a small test does not repay.
+const WORTH_CACHING: usize = 500;
+
 /// The objects, with a value for each feature that only a document or another tool's annotation derives.
 pub(crate) fn with_derived_values<'o>(spec: &Spec, objects: &'o ObjectModel) -> Cow<'o, ObjectModel> {
     let model = &spec.model;
-    let mut evaluator = Evaluator::for_unchanging(spec);
+    let mut evaluator =
+        if objects.id_limit() < WORTH_CACHING { Evaluator::new(spec) } else { Evaluator::for_unchanging(spec) };
     let mut filled = Cow::Borrowed(objects);
     for object in objects.ids() {
         let class = objects.class_of(object);
