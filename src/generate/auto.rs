@@ -5,10 +5,10 @@ use rand::rngs::ChaCha8Rng;
 use super::knowledge::{Knowledge, Trust};
 use super::pool::{Member, Pool, Rank};
 use super::{DecisionResult, InvariantPolicy, Run, Status, Test, aims, cause};
-use crate::mcdc::{Decision, DecisionId, Form, Letter, Rule, Vector};
+use crate::mcdc::{Decision, DecisionId, Form, Hints, Letter, Rule, Vector};
 use crate::model::{Scenario, Value};
 use crate::ocl::Incidents;
-use crate::prove::{Hints, Premises, Prover};
+use crate::prove::{Premises, Prover};
 use crate::search::{Goal, Outcome, Part, Route, Task, routes, seeded};
 
 /// The evaluations for one vector, unless the user says otherwise.

@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::mcdc::{Form, Formula, Letter, Planner, Switch, Vector};
-use crate::prove::{Answer, Conflict, Hints, Premises, Proof, Prover};
+use crate::mcdc::{Form, Formula, Hints, Letter, Planner, Switch, Vector};
+use crate::prove::{Answer, Conflict, Premises, Proof, Prover};
 
 /// Each round learns a conflict, and a wide decision can have very many.
 const MAX_ROUNDS: usize = 600;

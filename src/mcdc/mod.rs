@@ -2,6 +2,7 @@
 
 mod decisions;
 mod formula;
+mod hints;
 mod observe;
 mod pair;
 mod planner;
@@ -11,6 +12,7 @@ mod table;
 
 pub(crate) use decisions::{CallSite, Decision, DecisionId, Decisions, callees, reached_from};
 pub(crate) use formula::{Formula, Letter, Vector};
+pub(crate) use hints::{AccessPath, Fact, Hints};
 pub(crate) use observe::{Observation, observe};
 pub use pair::Form;
 pub(crate) use pair::{masking_values, pair_form};

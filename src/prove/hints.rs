@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::abstraction::{Abstraction, Op, Term, Time};
 use super::logic::{Individual, Ratio, Solution};
-use super::{AccessPath, Fact, Hints};
+use crate::mcdc::{AccessPath, Fact, Hints};
 use crate::model::{Decimal, Type, Value};
 
 /// A longer string or larger collection is no useful start.

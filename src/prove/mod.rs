@@ -22,9 +22,7 @@ use logic::{Prop, Solver, Verdict};
 use proof::Refutation;
 pub(crate) use warnings::warnings;
 
-use crate::mcdc::{Decision, DecisionId, Form, Letter};
-use crate::model::{ClassId, FeatureId, Value};
-use crate::ocl::VarId;
+use crate::mcdc::{Decision, DecisionId, Form, Hints, Letter};
 
 /// What may be assumed beyond the class model.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -49,25 +47,6 @@ impl Conflict {
         self.letters.iter().any(|letter| letter.1 == Letter::U)
     }
 }
-
-/// A variable of the decision's body, and the single-valued features to follow from it. The last may be many-valued.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct AccessPath {
-    pub root: VarId,
-    pub steps: Vec<FeatureId>,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Fact {
-    /// A primitive value, an enumeration literal or null.
-    Is(Value),
-    /// An object of exactly this class.
-    Object(ClassId),
-    Size(usize),
-}
-
-/// Part of a solution of the abstraction: a start for the search, and no witness. Shorter paths come first.
-pub(crate) type Hints = Vec<(AccessPath, Fact)>;
 
 pub(crate) enum Answer {
     Impossible(Conflict),

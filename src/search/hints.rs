@@ -3,9 +3,8 @@
 use super::Draft;
 use super::goal::Arrival;
 use super::repair::{ClassTest, Demand, Repair};
+use crate::mcdc::{Fact, Hints};
 use crate::ocl::Evaluator;
-use crate::prove::Fact;
-pub(super) use crate::prove::Hints;
 
 pub(super) fn apply<'s>(draft: &mut Draft<'_, 's>, evaluator: &mut Evaluator<'s>, arrival: Arrival<'s>, hints: &Hints) {
     let mut repair = Repair::new(draft, evaluator, arrival.level, arrival.callers);

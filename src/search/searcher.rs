@@ -5,12 +5,11 @@ use std::sync::OnceLock;
 use rand::SeedableRng;
 use rand::rngs::ChaCha8Rng;
 
-use super::hints::Hints;
 use super::polish::Polisher;
 use super::solver::{Limits, Solver};
 use super::tracker::{Check, Standing};
 use super::{Draft, Goal, Space, seeded};
-use crate::mcdc::Rule;
+use crate::mcdc::{Hints, Rule};
 use crate::model::{ClassId, Scenario, Value};
 use crate::ocl::{ConstraintKind, Incidents};
 

@@ -5,7 +5,7 @@ use std::ops::ControlFlow::{Break, Continue};
 use super::avm::{self, Point};
 use super::tracker::{Check, Revision, Standing, Tracker};
 use super::{Draft, Goal, Mark, Side, hints, moves};
-use crate::mcdc::Rule;
+use crate::mcdc::{Hints, Rule};
 use crate::model::{Decimal, Place, Scenario, Type, Value};
 use crate::ocl::Evaluator;
 
@@ -107,7 +107,7 @@ impl<'a, 's> Solver<'a, 's> {
     }
 
     /// Writes the hints into the draft, if evaluation gets to the decision.
-    pub fn follow(&mut self, hints: &hints::Hints) {
+    pub fn follow(&mut self, hints: &Hints) {
         let Some(goal) = self.tracker.goal else { return };
         self.edit(true, |draft, evaluator| {
             if let Some(arrival) = goal.arrival(draft, evaluator, true) {
