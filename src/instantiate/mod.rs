@@ -102,7 +102,7 @@ struct Builder<'a, 's> {
 /// `on_progress` is told the number of objects so far.
 pub(crate) fn instantiate(spec: &Spec, request: &Request<'_>, on_progress: &dyn Fn(usize)) -> Built {
     let rules = Rules::new(spec);
-    let mut space = Space::new(spec, &rules, request.preferences);
+    let space = Space::new(spec, &rules, request.preferences);
     let layout = Layout::new(&space);
     let classes = spec.model.classes.len();
     let mut builder = Builder {
