@@ -24,7 +24,6 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 #![warn(missing_docs)]
-#![allow(dead_code, unused_imports, unused_variables)]
 
 mod cli;
 mod experiment;

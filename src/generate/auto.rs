@@ -4,6 +4,7 @@ use rand::rngs::ChaCha8Rng;
 
 use super::knowledge::{Knowledge, Trust};
 use super::pool::{Member, Pool, Rank};
+use super::revisit::Seed;
 use super::{DecisionResult, InvariantPolicy, Run, Status, Test, aims, cause};
 use crate::mcdc::{Decision, DecisionId, Form, Hints, Letter, Rule, Vector};
 use crate::model::{Scenario, Value};
@@ -38,6 +39,7 @@ pub(super) struct Campaign<'a, 's> {
     knowledge: Knowledge<'a, 's>,
     pool: Pool<'a>,
     constants: Vec<Value>,
+    seeds: &'a [Seed],
     stubborn: Vec<Rule>,
     setbacks: Vec<Setbacks>,
     /// The route that last led to a test.
@@ -62,6 +64,7 @@ impl<'a, 's> Campaign<'a, 's> {
             knowledge: Knowledge::new(&decision.formula, Prover::new(run.background, id)),
             pool,
             constants: aims::constants(spec, decision),
+            seeds: &[],
             stubborn: Vec::new(),
             setbacks: vec![Setbacks::default(); decision.conditions.len()],
             route: 0,
@@ -72,6 +75,12 @@ impl<'a, 's> Campaign<'a, 's> {
             evaluations: 0,
             wasted: 0,
         }
+    }
+
+    /// Lets searches start from scenarios that were found for other decisions, and take another course than before.
+    pub fn seeded(mut self, seeds: &'a [Seed], pass: u64) -> Self {
+        self.rng.set_stream(pass);
+        Self { seeds, ..self }
     }
 
     pub fn finish(mut self) -> DecisionResult {
@@ -300,6 +309,7 @@ impl<'a, 's> Campaign<'a, 's> {
                 goal: Goal { decision: self.decision, route: &self.routes[route], parts },
                 hints,
                 constants: &self.constants,
+                seeds: &self.seeds.iter().filter(|seed| seed.0 == constraint).map(|seed| &seed.1).collect::<Vec<_>>(),
                 parent: parent.filter(|parent| parent.test.constraint == constraint).map(Member::scenario),
                 budget: if route == first {
                     budget / self.routes.len().min(2) as u64

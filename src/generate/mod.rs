@@ -8,6 +8,7 @@ mod knowledge;
 mod paper;
 mod pool;
 mod result;
+mod revisit;
 mod settings;
 #[cfg(test)]
 mod tests;
@@ -99,5 +100,9 @@ pub(crate) fn generate(
         result
     };
     // Decisions differ a thousandfold in cost, so each is a job of its own.
-    work.into_par_iter().with_max_len(1).map(solve).collect()
+    let mut results: Vec<DecisionResult> = work.into_par_iter().with_max_len(1).map(solve).collect();
+    if settings.strategy == Strategy::Auto && !settings.measure_only && goes_on.into_inner() {
+        revisit::revisit(&run, &mut results);
+    }
+    results
 }

@@ -157,8 +157,14 @@ fn steer_nested<'s>(draft: &mut Draft<'_, 's>, evaluator: &mut Evaluator<'s>, go
     for round in 0..MAX_OBSTACLES {
         if let Some(Arrival { level, callers }) = goal.arrival(draft, evaluator, false).filter(|_| round > 0 || !detour)
         {
+            let mark = draft.mark();
             let mut repair = Repair::new(draft, evaluator, level, callers);
-            return goal.parts.iter().for_each(|part| steer_part(&mut repair, part));
+            goal.parts.iter().for_each(|part| steer_part(&mut repair, part));
+            // The repair may have closed the way here, which another round can open again.
+            if !draft.has_changed_since(&mark) || draft.chance(40) {
+                return;
+            }
+            continue;
         }
         let mark = draft.mark();
         clear_obstacle(draft, evaluator, goal, detour && round == 0);

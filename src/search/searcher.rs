@@ -4,6 +4,7 @@ use std::sync::OnceLock;
 
 use rand::SeedableRng;
 use rand::rngs::ChaCha8Rng;
+use rand::seq::IndexedRandom;
 
 use super::polish::Polisher;
 use super::solver::{Limits, Solver};
@@ -17,6 +18,7 @@ use crate::ocl::{ConstraintKind, Incidents};
 const BASE_BUDGET: u64 = 2500;
 /// How many of a context's subclasses are tried for one that has a clean object.
 const BASE_CANDIDATES: usize = 3;
+const SEEDS_COMPARED: usize = 24;
 
 /// A small object model around an object of one class, as clean as could be had.
 #[derive(Default)]
@@ -40,6 +42,8 @@ pub(crate) struct Task<'t, 's> {
     pub constants: &'t [Value],
     /// A scenario for the same constraint, from which the result should differ little.
     pub parent: Option<&'t Scenario>,
+    /// Other scenarios for the same constraint, which may be nearer to the goal than a fresh one.
+    pub seeds: &'t [&'t Scenario],
     /// The evaluations for reaching the goal, and those for keeping the rules as well.
     pub budget: u64,
     pub clean_budget: u64,
@@ -104,7 +108,7 @@ impl<'a, 's> Searcher<'a, 's> {
         self.cleanest_base(context).map_or(&[], |base| &base.violated)
     }
 
-    /// The first rounds start from the parent and from the base; later ones also from nothing.
+    /// The first rounds start from the parent, and from a seed or the base; later ones also from nothing.
     fn start<'t>(
         &'t self,
         task: &Task<'t, 's>,
@@ -115,6 +119,18 @@ impl<'a, 's> Searcher<'a, 's> {
         let (context, parameters, rng) = (constraint.class?, &constraint.parameters[..], ChaCha8Rng::from_rng(rng));
         if let Some(parent) = task.parent.filter(|_| round.is_multiple_of(3)) {
             return Some((Draft::resume(self.space, parent.clone(), context, parameters, rng), Some(parent)));
+        }
+        if round % 3 < 2 && !task.seeds.is_empty() {
+            let mut rng = rng;
+            let sample: Vec<&&Scenario> = task.seeds.sample(&mut rng, SEEDS_COMPARED).collect();
+            let graded = sample.into_iter().map(|&seed| {
+                let draft =
+                    Draft::resume(self.space, seed.clone(), context, parameters, ChaCha8Rng::from_rng(&mut rng));
+                Solver::new(draft, Some(task.goal), false)
+            });
+            return graded
+                .min_by(|a, b| a.tracker.score().total_cmp(&b.tracker.score()))
+                .map(|nearest| (nearest.draft, None));
         }
         let mut draft =
             Draft::resume(self.space, self.cleanest_base(context)?.scenario.clone(), context, parameters, rng);

@@ -66,7 +66,8 @@ impl<'s> Repair<'_, '_, 's> {
                 defined => defined,
             };
             let demand = Demand::Compare(if moved == 0 { op } else { op.mirrored() }, other.clone());
-            !matches!(other, Value::Invalid) && !(is_ordering && other.is_undefined()) && this.steer(moving, &demand)
+            let is_comparable = if is_ordering { !other.is_undefined() } else { other != Value::Invalid };
+            is_comparable && this.steer(moving, &demand)
         })
     }
 

@@ -194,9 +194,10 @@ impl<'s> Repair<'_, '_, 's> {
                 let reached: Vec<Value> = source.items().iter().chain(current.items()).cloned().collect();
                 let at_source = matches!(demand, Demand::Exclude(_)) || reached.is_empty() || self.draft.chance(25);
                 let by_source = at_source && self.steer(iteration.source, demand);
-                (by_source && !matches!(demand, Demand::Exclude(_)))
-                    || self.collected(iteration, &reached, demand)
-                    || by_source
+                match demand {
+                    Demand::Exclude(_) => self.collected(iteration, &reached, demand) | by_source,
+                    _ => by_source || self.collected(iteration, &reached, demand),
+                }
             }
             _ => self.steer(iteration.source, demand),
         }
