@@ -2,7 +2,7 @@
 
 use crate::mcdc::{Rule, reached_from};
 use crate::model::{ClassId, FeatureId, Value};
-use crate::ocl::{Expr, ExprKind, Implementation, Spec, VarId};
+use crate::ocl::{Expr, ExprKind, Implementation, Spec};
 use crate::search::Space;
 
 const MAX_CONSTANTS: usize = 200;

@@ -94,9 +94,9 @@ impl Assembler<'_> {
                     reason: None,
                 };
                 match status {
-                    generate::Status::Covered { pair, .. } => {
+                    generate::Status::Covered { pair, form } => {
                         let halves = pair.map(|at| (&ids[at], &*result.tests[at].observation.vector));
-                        self.cover(&mut condition, &decision.formula, number, halves);
+                        self.cover(&mut condition, &decision.formula, number, *form, halves);
                     }
                     generate::Status::Infeasible(proof) => {
                         let path = format!("{}.smt2", stem(&format!("c{number}")));
@@ -119,16 +119,17 @@ impl Assembler<'_> {
         }
     }
 
-    /// Covers the condition if both tests were confirmed and their vectors are a pair.
+    /// Covers the condition if both tests were confirmed and their vectors are a pair of the claimed form.
     fn cover(
         &self,
         condition: &mut ConditionReport,
         formula: &Formula,
         number: usize,
+        claimed: mcdc::Form,
         mut halves: [(&Result<String, String>, &[Letter]); 2],
     ) {
         halves.sort_by_key(|(_, vector)| vector[number]);
-        let form = mcdc::pair_form(formula, number, halves[0].1, halves[1].1);
+        let form = mcdc::pair_form(formula, number, halves[0].1, halves[1].1).filter(|&form| form == claimed);
         let fault = match (halves[0].0, halves[1].0, form.filter(|&form| form >= self.confirmer.options.criterion)) {
             (Ok(first), Ok(second), Some(form)) => {
                 (condition.status, condition.form) = (Status::Covered, Some(form));

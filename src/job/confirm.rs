@@ -8,9 +8,9 @@ use super::format::Codec;
 use super::world::{Call, World};
 use super::{Input, Options};
 use crate::generate::{InvariantPolicy, Test};
-use crate::mcdc::{self, DecisionId, Decisions, Observation, Rule, Rules};
+use crate::mcdc::{self, DecisionId, Decisions, Observation, Rules};
 use crate::model::{ObjectModel, Scenario};
-use crate::ocl::{ConstraintId, ConstraintKind, Evaluator};
+use crate::ocl::ConstraintId;
 use crate::read::read_instance_bytes;
 use crate::source::{Severity, Sources};
 

@@ -55,6 +55,7 @@ impl Not for Letter {
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct Vector(pub Vec<Letter>);
 
+#[cfg(test)]
 impl Vector {
     pub fn parse(text: &str) -> Option<Self> {
         text.chars().map(|letter| "TFU".find(letter).map(|at| Letter::ALL[at])).collect::<Option<_>>().map(Self)

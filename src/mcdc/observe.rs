@@ -2,7 +2,7 @@
 
 use super::{DecisionId, Decisions, Letter, Vector};
 use crate::model::{Scenario, State, Value};
-use crate::ocl::{ConstraintId, Evaluator, ExprId, Frame, Incidents};
+use crate::ocl::{ConstraintId, Evaluator, ExprId, Frame};
 
 /// One evaluation of a decision that ended in true or false.
 #[derive(Clone, Debug)]
@@ -16,7 +16,6 @@ pub(crate) struct Observation {
     pub calls: Vec<ExprId>,
     /// Evaluation came through an `@pre`, so the decision saw the state before.
     pub in_before: bool,
-    pub incidents: Incidents,
 }
 
 impl Scenario {
@@ -57,7 +56,6 @@ pub(crate) fn observe(
         if let (Some(outcome), None, true) =
             (decisions[id].formula.value(&vector).as_bool(), evaluator.incidents.limit, is_new)
         {
-            let incidents = evaluator.incidents;
             observations.push(Observation {
                 decision: id,
                 vector,
@@ -65,7 +63,6 @@ pub(crate) fn observe(
                 frame: hit.frame,
                 calls: hit.calls,
                 in_before: hit.in_before,
-                incidents,
             });
         }
     }

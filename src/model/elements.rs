@@ -39,7 +39,6 @@ pub(crate) struct Enumeration {
     pub name: String,
     pub package: PackageId,
     pub literals: Vec<EnumLiteral>,
-    pub origin: Origin,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -59,7 +58,6 @@ pub(crate) struct DataType {
     /// The type that OCL sees.
     pub ty: Type,
     pub domain: Domain,
-    pub origin: Origin,
 }
 
 /// Which values of its type a file can hold.
@@ -199,7 +197,6 @@ pub(crate) struct Operation {
     pub is_static: bool,
     /// Declared by an OCL `def`, not by the class model.
     pub is_def: bool,
-    pub origin: Origin,
 }
 
 /// A state of a state machine, in terms of the features that say which states are active.

@@ -259,6 +259,7 @@ impl<'a, 's> Draft<'a, 's> {
         let (model, declared) = (self.model, &self.model[feature]);
         let follows = |object, end| model.is_set_from_opposite(end) && !model.is_computed(self.class_of(object), end);
         self.objects().is_alive(target)
+            && self.fence.admits_link(model, source, feature, target)
             && declared.target().is_some_and(|class| model.conforms(self.class_of(target), class))
             && match declared.opposite {
                 None => self.can_set(source, feature),

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::mcdc::{Rule, Rules};
+use crate::mcdc::Rules;
 use crate::model::{ClassGraph, ClassId, ClassModel, FeatureId, Value};
 use crate::ocl::{Body, BodyId, Expr, ExprKind, Spec, VarId};
 

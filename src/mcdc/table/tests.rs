@@ -1,7 +1,7 @@
 use std::collections::BTreeSet;
 
+use rand::SeedableRng;
 use rand::rngs::ChaCha8Rng;
-use rand::{RngExt, SeedableRng};
 
 use super::*;
 use crate::mcdc::{Form, pair_form};

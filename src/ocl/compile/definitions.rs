@@ -112,7 +112,7 @@ impl Compiler {
         };
         let (subject, result) =
             (Subject::Operation(owner, model.operations.len().into(), parameters.clone()), declared.result);
-        model.operations.push(Operation { name, owner, parameters, result, is_static, is_def: true, origin });
+        model.operations.push(Operation { name, owner, parameters, result, is_static, is_def: true });
         subject
     }
 

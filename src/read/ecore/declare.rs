@@ -70,13 +70,13 @@ impl<'f> Lowering<'f> {
             }
             Some("EEnum") => {
                 let literals = element.children_named("eLiterals").map(|child| literal(child, &origin)).collect();
-                model.enums.push(Enumeration { name, package, literals, origin });
+                model.enums.push(Enumeration { name, package, literals });
                 Declared::Enum((model.enums.len() - 1).into())
             }
             Some("EDataType") => {
                 let id = DataTypeId::from(model.data_types.len());
                 let Primitive { ty, domain, never_null } = data_type(element, id);
-                model.data_types.push(DataType { name, package, ty, domain, origin });
+                model.data_types.push(DataType { name, package, ty, domain });
                 self.data_type_elements.push(element);
                 Declared::DataType(id, never_null)
             }
@@ -115,8 +115,7 @@ impl<'f> Lowering<'f> {
             let id = DataTypeId::from(self.model.data_types.len());
             let (ty, domain) =
                 primitive.map_or((Type::Opaque(id), Domain::Unwritable), |known| (known.ty, known.domain));
-            let origin = Origin { span: None, fragment: format!("//{name}") };
-            self.model.data_types.push(DataType { name: name.to_owned(), package, ty, domain, origin });
+            self.model.data_types.push(DataType { name: name.to_owned(), package, ty, domain });
             id
         })
     }

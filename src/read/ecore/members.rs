@@ -112,7 +112,6 @@ impl<'f> Lowering<'f> {
             owner,
             parameters: parameters.collect(),
             result: self.shape(element, false).map(passed),
-            origin: origin(element, &self.model[owner].origin.fragment),
             ..Operation::default()
         };
         self.record(element, Declared::Operation(self.model.operations.len().into()));

@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{ECORE_URI, Lowering, is_xml_name};
-use crate::model::{ClassId, ClassModel, Domain, FeatureId, Type};
+use crate::model::{ClassId, Domain, FeatureId, Type};
 use crate::ocl::{Role, print_name, print_type, print_value};
 use crate::read::inheritance;
 use crate::source::{Diagnostic, Snippet};

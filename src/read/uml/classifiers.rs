@@ -131,7 +131,7 @@ impl<'d> Reader<'d> {
             let (name, value) = (literal.label(), literals.len() as i64);
             literals.push(EnumLiteral { literal: name.clone(), name, value, origin: literal.origin() });
         }
-        self.model.enums.push(Enumeration { name: element.label(), package, literals, origin: element.origin() });
+        self.model.enums.push(Enumeration { name: element.label(), package, literals });
         self.enums.insert(element.key(), id);
     }
 
@@ -148,7 +148,7 @@ impl<'d> Reader<'d> {
             .stated_primitive(element)
             .or_else(|| names.find_map(|name| primitives::by_name(&name)))
             .unwrap_or((Type::Opaque(id), Domain::Unbounded));
-        self.model.data_types.push(DataType { name: element.label(), package, ty, domain, origin: element.origin() });
+        self.model.data_types.push(DataType { name: element.label(), package, ty, domain });
         self.data_types.insert(element.key(), id);
         id
     }

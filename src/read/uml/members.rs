@@ -154,7 +154,6 @@ impl<'d> Reader<'d> {
             result,
             is_static: element.is("isStatic"),
             is_def: false,
-            origin: element.origin(),
         };
         self.operations.insert(element.key(), self.model.operations.len().into());
         self.model.operations.push(operation);

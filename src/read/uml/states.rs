@@ -162,7 +162,7 @@ impl<'d> Reader<'d> {
         let place = outer.path[1..].last().map(|state| format!("In{}", identifier(state))).unwrap_or_default();
         let class = &self.model[outer.owner];
         let name = fresh(&format!("{}State{place}", identifier(&class.name)), &mut names.types);
-        self.model.enums.push(Enumeration { name, package: class.package, literals, ..Enumeration::default() });
+        self.model.enums.push(Enumeration { name, package: class.package, literals });
         let multiplicity = Multiplicity { lower: 1, ..Multiplicity::default() };
         let shape = Shape { ty: Type::Enum(id), multiplicity, never_null: true, ..Shape::default() };
         let name = fresh(&format!("activeState{place}"), &mut names.features);

@@ -54,7 +54,7 @@ impl<'a> Builder<'a> {
     pub fn add_types(&mut self, files: &[syntax::Model]) {
         for declared in files.iter().flat_map(|file| &file.enums) {
             if self.claim(declared.name, Type::Enum(self.model.enums.len().into())) {
-                self.add_enumeration(declared.name.text.to_owned(), declared.name, &declared.literals);
+                self.add_enumeration(declared.name.text.to_owned(), &declared.literals);
             }
         }
         for declared in files.iter().flat_map(|file| &file.classes) {
@@ -102,7 +102,7 @@ impl<'a> Builder<'a> {
         is_free
     }
 
-    pub fn add_enumeration(&mut self, name: String, place: Piece, declared: &[Piece]) -> EnumId {
+    pub fn add_enumeration(&mut self, name: String, declared: &[Piece]) -> EnumId {
         let mut literals: Vec<EnumLiteral> = Vec::new();
         let mut seen = rustc_hash::FxHashSet::default();
         for &literal in declared {
@@ -113,7 +113,7 @@ impl<'a> Builder<'a> {
             let (name, value) = (literal.text.to_owned(), literals.len() as i64);
             literals.push(EnumLiteral { literal: name.clone(), name, value, origin: origin(literal) });
         }
-        self.model.enums.push(Enumeration { name, literals, origin: origin(place), ..Enumeration::default() });
+        self.model.enums.push(Enumeration { name, literals, ..Enumeration::default() });
         (self.model.enums.len() - 1).into()
     }
 
@@ -296,8 +296,8 @@ impl<'a> Builder<'a> {
             self.diagnostics.push(note.help("its preconditions and postconditions are tested all the same"));
         }
         let (parameters, result) = (self.parameters(parameters), result.as_ref().map(|result| self.shape(result)));
-        let (origin, name) = (origin(*name), name.text.to_owned());
-        self.model.operations.push(Operation { name, owner, parameters, result, origin, ..Operation::default() });
+        let name = name.text.to_owned();
+        self.model.operations.push(Operation { name, owner, parameters, result, ..Operation::default() });
     }
 }
 

@@ -25,7 +25,7 @@ impl Builder<'_> {
 
     fn add_states(&mut self, owner: ClassId, machine: &Machine, states: &[Piece]) {
         let type_name = format!("{}{}State", self.model[owner].name, machine.name.text);
-        let enumeration = self.add_enumeration(type_name, machine.name, states);
+        let enumeration = self.add_enumeration(type_name, states);
         let feature = self.model.features.len().into();
         let literals = self.model[enumeration].literals.clone();
         self.model.states.extend(literals.iter().zip(0..).map(|(literal, position)| StateInfo {
