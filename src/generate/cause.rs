@@ -46,6 +46,14 @@ pub(super) fn explain(run: &Run<'_, '_>, decision: &Decision<'_>, pool: &Pool<'_
         );
         return Status::Unsupported(cause("no-body", advice));
     }
+    if is_blocked && run.background.may_create_or_destroy_self(&spec[decision.constraint]) {
+        let reason = "it needs an operation that creates or destroys `self`, and tests keep `self` in both states";
+        return Status::Unsupported(cause("self-lifetime", reason.to_owned()));
+    }
+    if is_blocked && spec.model.excerpt.is_some() {
+        let reason = "it needs an owner that the built-in excerpt of UML's metamodel lacks, and a full copy may have";
+        return Status::Unsupported(cause("partial-metamodel", reason.to_owned()));
+    }
     let missing = facts.plan.found().map(|pair| {
         let absent: Vec<String> =
             pair.iter().filter(|vector| pool.find(vector).is_none()).map(Vector::to_string).collect();
@@ -98,6 +106,7 @@ fn names(spec: &Spec, from: &Expr, wanted: Implementation) -> Option<String> {
                 let is_lacking = |class| {
                     if wanted == Implementation::Missing {
                         model.is_implemented_elsewhere(class, *feature)
+                            || (model.may_stay_unset(*feature) && !model.is_computed(class, *feature))
                     } else {
                         dispatches(class)
                     }

@@ -263,3 +263,45 @@ fn preferred_values_are_taken_where_they_serve() {
     assert_eq!(values(&spec, root, "name"), [names[1].clone(), names[0].clone()]);
     assert_eq!(values(&spec, root, "a"), [40, 40].map(Value::Int));
 }
+
+#[test]
+fn no_proof_rests_on_the_lower_bound_of_what_code_derives() {
+    let model = "abstract class Ghost {} class A { n: EInt; derived label: EString[1] } class B { n: EInt; derived ghost: Ghost[1] }";
+    let root = |ocl| statuses(&generated(&testing::spec(model, ocl), &Settings::default())[0]);
+    assert_eq!(root("context A inv: label <> null and n > 0"), ["no-body", "unique-cause"]);
+    assert_eq!(root("context B inv: n > 0"), ["no-object"]);
+}
+
+#[test]
+fn a_precondition_of_a_subclass_binds_only_its_objects() {
+    let spec = testing::spec(
+        "class A { n: EInt; op go(): EInt } class B extends A {}",
+        "context A::go() : Integer pre: self.oclIsKindOf(B) or n > 5  context B::go() : Integer pre: n < 0",
+    );
+    assert_eq!(statuses(&generated(&spec, &with_policy(InvariantPolicy::Require))[0]), ["unique-cause"; 2]);
+}
+
+#[test]
+fn a_postcondition_that_destroys_self_is_not_infeasible() {
+    let spec = testing::spec(PLANT, "context Plant::audit() : Boolean post: Plant.allInstances()->excludes(self)");
+    assert_eq!(statuses(&generated(&spec, &Settings::default())[0]), ["self-lifetime"]);
+}
+
+#[test]
+fn no_proof_rests_on_an_owner_that_the_built_in_metamodel_lacks() {
+    let profile = r#"<uml:Profile xmlns:xmi="http://www.omg.org/spec/XMI/20131001" xmlns:uml="http://www.eclipse.org/uml2/5.0.0/UML" name="p">
+        <packagedElement xmi:type="uml:Stereotype" xmi:id="Timed" name="Timed"><ownedAttribute name="base_Lifeline">
+          <type href="pathmap://UML_METAMODELS/UML.metamodel.uml#Lifeline"/>
+        </ownedAttribute></packagedElement></uml:Profile>"#;
+    let root = |condition: &str| {
+        let folder = testing::folder(&[("p.uml", profile), ("p.ocl", &format!("context Timed inv: {condition}"))]);
+        let [model, document] = ["p.uml", "p.ocl"].map(|name| folder.path().join(name));
+        let request = crate::read::Request { model, documents: vec![document], ..Default::default() };
+        let spec = crate::read::load(&request, &mut Default::default(), &mut Vec::new()).unwrap().spec;
+        let target = spec.constraint_ids().find(|&id| spec[id].text == condition).unwrap();
+        let decisions = Decisions::find(&spec, &[target], false);
+        statuses(&generate(&decisions, &Rules::new(&spec), &Settings::default(), Vec::new(), &|_| true)[0])
+    };
+    assert_eq!(root("base_Lifeline.owner <> null"), ["partial-metamodel"]);
+    assert_eq!(root("base_Lifeline <> null"), ["infeasible"]);
+}

@@ -5,7 +5,10 @@ use schemars::schema_for;
 use super::Config;
 use super::names::{Namer, safe_name};
 use super::provenance::relative;
+use super::world::World;
+use crate::model::{CollectionKind, Scenario, Value};
 use crate::report::{Message, Report};
+use crate::testing;
 
 /// `UPDATE_SCHEMAS=1 cargo test --lib schemas` writes them anew.
 #[test]
@@ -54,4 +57,22 @@ fn names_differ_by_more_than_case() {
 fn a_relative_path_goes_up_and_then_down() {
     assert_eq!(relative(Path::new("/p/model/m.ecore"), Path::new("/p/out/tests")), "../../model/m.ecore");
     assert_eq!(relative(Path::new("/p/m.ecore"), Path::new("/p")), "m.ecore");
+}
+
+#[test]
+fn a_recorded_call_serves_only_while_its_arguments_fit() {
+    let spec = testing::spec(
+        "class A { op go(name: EString[1], steps: EInt[1..2]): EInt }",
+        "context A::go(name : String, steps : OrderedSet(Integer)) : Integer pre: true",
+    );
+    let mut states = Scenario::default();
+    let subject = states.objects.create(&spec.model, testing::class(&spec.model, "A"));
+    let world = World { states, now: vec!["/".to_owned()], before: Vec::new() };
+    let serves = |name: Value, count: i64| {
+        let steps = Value::collection(CollectionKind::OrderedSet, (0..count).map(Value::Int).collect());
+        let call = world.call(&spec, Default::default(), subject, &[name, steps]);
+        world.inputs(&spec, Default::default(), &call).is_some()
+    };
+    assert_eq!([0, 1, 2, 3].map(|count| serves(Value::string("x"), count)), [false, true, true, false]);
+    assert_eq!([Value::Null, Value::Invalid].map(|name| serves(name, 1)), [false; 2]);
 }

@@ -6,7 +6,7 @@ use serde_json::{Map, Value as Json};
 
 use super::validate::invalidities;
 use crate::mcdc::Rules;
-use crate::model::{ClassModel, ObjectId, ObjectModel, Scenario, Value};
+use crate::model::{ClassModel, Domain, ObjectId, ObjectModel, Scenario, Shape, Type, Value};
 use crate::ocl::{ConstraintId, ConstraintKind, Spec};
 use crate::read::{Instance, value_from_json};
 use crate::source::Diagnostic;
@@ -114,19 +114,27 @@ impl World {
             };
             let shape = &parameter.shape;
             let value = value_from_json(model, json, &shape.ocl_type(), &|name| self.find(name)).ok()?;
-            let fits = |item: &Value| match (item.as_object(), shape.ty.as_class()) {
-                (Some(object), Some(class)) => is_a(object, class),
-                _ => shape.admits(model, item),
-            };
-            let items = if shape.multiplicity.is_many() || value.is_undefined() {
-                value.items()
-            } else {
-                std::slice::from_ref(&value)
-            };
-            items.iter().all(fits).then_some(())?;
+            self.admits(model, shape, &value).then_some(())?;
             arguments.push(value);
         }
         Some((subject, arguments))
+    }
+
+    /// Whether a caller can pass the value. Null stands in where no test can spell one.
+    fn admits(&self, model: &ClassModel, shape: &Shape, value: &Value) -> bool {
+        let fits = |item: &Value| match (item.as_object(), shape.ty.as_class()) {
+            (Some(object), Some(class)) => model.conforms(self.states.objects.class_of(object), class),
+            _ => shape.admits(model, item),
+        };
+        let is_unspellable = shape.domain == Domain::Unwritable
+            || matches!(shape.ty, Type::Any | Type::Opaque(_) | Type::Collection(..) | Type::Tuple(_));
+        match value {
+            Value::Null if is_unspellable => true,
+            Value::Collection(all) if shape.multiplicity.is_many() => {
+                shape.multiplicity.admits(all.items.len()) && all.items.iter().all(fits)
+            }
+            _ => !shape.multiplicity.is_many() && fits(value),
+        }
     }
 
     pub fn scenario(&self, subject: ObjectId, arguments: Vec<Value>) -> Scenario {

@@ -39,7 +39,11 @@ impl Rule {
             })
         };
         match self {
-            Self::Constraint(constraint) => is_true(evaluator, constraint, Value::Object(object)),
+            Self::Constraint(constraint) => {
+                // A subclass may state a precondition of its own for an operation that it inherits.
+                let binds = |context| spec.model.conforms(state.now.class_of(object), context);
+                !spec[constraint].class.is_none_or(binds) || is_true(evaluator, constraint, Value::Object(object))
+            }
             Self::OnValues(constraint, feature) => evaluator
                 .property(state, object, feature)
                 .items()

@@ -17,6 +17,8 @@ pub(crate) struct ClassModel {
     pub refinements: Vec<Refinement>,
     /// The UML metaclass of each class that is not declared as a plain one, such as `Interface` or `DataType`.
     pub metaclasses: std::collections::BTreeMap<ClassId, String>,
+    /// The built-in excerpt of UML's metamodel, whose classes lack some of the references that can contain them.
+    pub excerpt: Option<PackageId>,
     pub states: Vec<StateInfo>,
     pub lowered_ocl: LoweredOcl,
     pub scripts: Scripts,
@@ -177,12 +179,18 @@ impl ClassModel {
             || self.is_computed(class, feature))
     }
 
-    /// Whether code outside the model gives the value: nothing sets it, derives it or gives it a default.
+    /// Whether code outside the model gives the value: nothing sets it or derives it, and it is no constant.
     pub fn is_implemented_elsewhere(&self, class: ClassId, feature: FeatureId) -> bool {
         !self.is_settable(class, feature)
             && !self.is_computed(class, feature)
-            && self[feature].default.is_none()
+            && !self[feature].is_constant()
             && !self.is_set_from_opposite(feature)
+    }
+
+    /// Whether a valid object may fall short of the lower bound, because code is to derive the value.
+    pub fn may_stay_unset(&self, feature: FeatureId) -> bool {
+        let declared = &self[feature];
+        declared.derived && self.unset_value(feature).items().len() < declared.shape.multiplicity.lower as usize
     }
 
     /// Whether a read-only reference gets its links when a file sets the opposite one, as EMF arranges.

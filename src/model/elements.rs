@@ -180,6 +180,11 @@ impl Feature {
     pub fn is_many(&self) -> bool {
         self.shape.multiplicity.is_many()
     }
+
+    /// The default of a feature that merely cannot be written to a file is only where it starts.
+    pub fn is_constant(&self) -> bool {
+        self.default.is_some() && (self.read_only || self.is_static)
+    }
 }
 
 #[derive(Clone, Debug, Default)]

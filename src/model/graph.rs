@@ -26,7 +26,11 @@ pub(crate) struct ClassGraph {
     cost: Vec<Option<u64>>,
     /// For each class, its subclasses that can have objects, cheapest first.
     creatable: Vec<Vec<ClassId>>,
+    is_required: IsRequired,
 }
+
+/// Whether an object must fill a feature that a file can set.
+type IsRequired = fn(&ClassModel, FeatureId) -> bool;
 
 fn exact(class: ClassId) -> NodeIndex {
     NodeIndex::new(2 * class.index())
@@ -41,18 +45,34 @@ impl ClassModel {
     pub fn is_container_end(&self, feature: FeatureId) -> bool {
         self[feature].opposite.is_some_and(|back| self[back].containment) && !self[feature].containment
     }
+
+    /// Whether every valid object has a value of the feature, where a file can set it.
+    pub fn must_be_filled(&self, feature: FeatureId) -> bool {
+        self[feature].shape.multiplicity.lower > 0 && !self.may_stay_unset(feature)
+    }
 }
 
 impl ClassGraph {
+    /// For making objects, which fill all that they can.
     pub fn new(model: &ClassModel) -> Self {
-        let graph = required_references(model);
+        Self::requiring(model, |model, feature| model[feature].shape.multiplicity.lower > 0)
+    }
+
+    /// For proofs, which must allow for every valid object.
+    pub fn of_least_needs(model: &ClassModel) -> Self {
+        Self::requiring(model, ClassModel::must_be_filled)
+    }
+
+    fn requiring(model: &ClassModel, is_required: IsRequired) -> Self {
+        let graph = required_references(model, is_required);
         // Successors come first, so a component's needs are settled before it is.
         let components = kosaraju_scc(&graph);
         let mut component = vec![0; graph.node_count()];
         for (index, nodes) in components.iter().enumerate() {
             nodes.iter().for_each(|node| component[node.index()] = index);
         }
-        let mut this = Self { cost: vec![None; graph.node_count()], graph, component, creatable: Vec::new() };
+        let cost = vec![None; graph.node_count()];
+        let mut this = Self { cost, graph, component, creatable: Vec::new(), is_required };
         for nodes in &components {
             this.settle_component(model, nodes);
         }
@@ -105,7 +125,7 @@ impl ClassGraph {
         if node == kind_of(class) {
             return self.graph.neighbors(node).filter_map(|choice| self.cost[choice.index()]).min();
         }
-        if model[class].is_abstract || is_malformed(model, class) {
+        if model[class].is_abstract || is_malformed(model, class, self.is_required) {
             return None;
         }
         self.graph.edges(node).try_fold(1, |total: u64, edge| {
@@ -140,7 +160,7 @@ impl ClassGraph {
     }
 }
 
-fn required_references(model: &ClassModel) -> DiGraph<(), Need> {
+fn required_references(model: &ClassModel, is_required: IsRequired) -> DiGraph<(), Need> {
     let mut graph = DiGraph::new();
     for _ in 0..2 * model.classes.len() {
         graph.add_node(());
@@ -152,7 +172,8 @@ fn required_references(model: &ClassModel) -> DiGraph<(), Need> {
         }
         // petgraph lists a node's edges newest first.
         for &feature in model.settable_features(class).iter().rev() {
-            if let (Some(target), count @ 1..) = (model[feature].target(), model[feature].shape.multiplicity.lower) {
+            if let Some(target) = model[feature].target().filter(|_| is_required(model, feature)) {
+                let count = model[feature].shape.multiplicity.lower;
                 graph.add_edge(exact(class), kind_of(target), Need::Links { feature, count });
             }
         }
@@ -161,9 +182,8 @@ fn required_references(model: &ClassModel) -> DiGraph<(), Need> {
 }
 
 /// Whether the class's own declarations rule out every object: two required containers, or a value that cannot be had.
-fn is_malformed(model: &ClassModel, class: ClassId) -> bool {
-    let required =
-        || model.settable_features(class).iter().filter(|&&feature| model[feature].shape.multiplicity.lower > 0);
+fn is_malformed(model: &ClassModel, class: ClassId, is_required: IsRequired) -> bool {
+    let required = || model.settable_features(class).iter().filter(|&&feature| is_required(model, feature));
     let has_no_value = |&feature: &FeatureId| {
         let shape = &model[feature].shape;
         !shape.multiplicity.admits(shape.multiplicity.lower as usize)

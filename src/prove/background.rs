@@ -6,10 +6,11 @@ use rustc_hash::FxHashSet;
 
 use super::census;
 use super::logic::Tags;
-use crate::mcdc::{Decisions, Rules, callees};
+use crate::mcdc::{Decisions, Rules, callees, reached_from};
 use crate::model::{ClassId, FeatureId, Parameter, Type};
 use crate::ocl::{
-    BodyId, Builtin, ConstraintKind, Expr, ExprKind, Implementation, Spec, conforms_but_for_kind, is_e_object,
+    BodyId, Builtin, Constraint, ConstraintKind, Expr, ExprKind, Implementation, Spec, conforms_but_for_kind,
+    is_e_object,
 };
 
 pub(crate) struct Background<'a, 's> {
@@ -110,7 +111,21 @@ impl<'a, 's> Background<'a, 's> {
         };
         self.decisions.owner(body).map(|owner| &spec[owner]).is_some_and(|constraint| {
             constraint.kind == ConstraintKind::Postcondition
-                && (constraint.parameters.iter().any(may_be_gone) || spec[body].expr.descendants().any(looks_back))
+                && (constraint.parameters.iter().any(may_be_gone)
+                    || spec[body].expr.descendants().any(looks_back)
+                    || self.may_create_or_destroy_self(constraint))
+        })
+    }
+
+    /// Whether it is a postcondition that can look for `self` among all the instances, as that of a destructor does.
+    pub fn may_create_or_destroy_self(&self, constraint: &Constraint) -> bool {
+        let (ConstraintKind::Postcondition, Some(context), Ok(body)) =
+            (constraint.kind, constraint.class, &constraint.body)
+        else {
+            return false;
+        };
+        reached_from(self.spec(), &self.spec()[*body].expr).any(|expr| {
+            matches!(expr.kind, ExprKind::AllInstances { class, .. } if self.kinds(class).overlaps(self.kinds(context)))
         })
     }
 }

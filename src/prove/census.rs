@@ -6,13 +6,13 @@ use crate::ocl::is_e_object;
 
 /// For each class, it and its subclasses, as far as a finite, valid object model can have one; cheapest first.
 pub(super) fn creatable(model: &ClassModel) -> Vec<Vec<ClassId>> {
-    let graph = ClassGraph::new(model);
+    let graph = ClassGraph::of_least_needs(model);
     let mut creatable: Vec<Vec<ClassId>> = model.class_ids().map(|class| graph.creatable(class).to_vec()).collect();
     let mut impossible = outnumbered(model, &creatable);
     while !impossible.is_empty() {
         creatable.iter_mut().for_each(|classes| classes.retain(|class| !impossible.contains(class)));
         let cannot_be_filled = |&feature: &FeatureId| {
-            model[feature].shape.multiplicity.lower > 0
+            model.must_be_filled(feature)
                 && model[feature].target().is_some_and(|it| creatable[it.index()].is_empty() && !is_e_object(model, it))
         };
         let remaining = model.class_ids().filter(|class| creatable[class.index()].contains(class));
@@ -58,7 +58,8 @@ struct Demand {
 impl Demand {
     fn of(model: &ClassModel, feature: FeatureId) -> Option<Self> {
         let declared = &model[feature];
-        let lower = Some(declared.shape.multiplicity.lower).filter(|&lower| lower > 0 && is_plain(model, feature))?;
+        let lower =
+            (model.must_be_filled(feature) && is_plain(model, feature)).then_some(declared.shape.multiplicity.lower)?;
         let (target, upper) = match declared.opposite.filter(|&back| is_plain(model, back)) {
             _ if declared.containment => (declared.target().filter(|&target| !is_e_object(model, target))?, 1),
             back => (model[back?].owner, model[back?].shape.multiplicity.upper.filter(|&upper| upper > 0)?),

@@ -66,7 +66,8 @@ fn slot_fault(model: &ClassModel, objects: &ObjectModel, object: ObjectId, featu
     let value = objects.get(model, object, feature);
     let (items, bounds) = (value.items(), declared.shape.multiplicity);
     if !model.is_settable(class, feature) {
-        let may_differ = declared.is_many() || declared.target().is_some() || model.is_computed(class, feature);
+        let is_loaded = (declared.is_many() && !declared.is_constant()) || declared.target().is_some();
+        let may_differ = is_loaded || model.is_computed(class, feature);
         return (!may_differ && *value != model.unset_value(feature)).then_some(FaultKind::ReadOnly);
     }
     // Code outside the model computes such a value, and EMF does not save it.

@@ -240,9 +240,8 @@ impl Abstraction<'_, '_> {
             Provider::Elsewhere(feature) => self.terms.literal(&self.model.unset_value(feature), &data.ty),
             _ => self.terms.invalid(),
         };
-        self.reads_elsewhere = true;
-        let is_as_evaluated = self.identical(term, evaluated);
-        self.state([self.as_evaluated], is_as_evaluated, Reason::Meaning(term));
+        let (premise, is_as_evaluated) = (self.for_planning(), self.identical(term, evaluated));
+        self.state([premise], is_as_evaluated, Reason::Meaning(term));
         term
     }
 

@@ -67,8 +67,9 @@ impl Abstraction<'_, '_> {
         let is_after = self.spec[target].kind == ConstraintKind::Postcondition;
         for other in self.background.rules.preconditions(target).filter(|&other| Some(other) != listed) {
             let Ok(body) = self.spec[other].body else { continue };
+            let binds_self = self.spec[other].class.is_none_or(|context| self.conforms(inputs[0], context));
             // Without a state before, a postcondition's objects are also those of the call.
-            if self.may_grow() && (!is_after || self.two_states) {
+            if binds_self && self.may_grow() && (!is_after || self.two_states) {
                 let holds = self.holds_of(body, inputs, if is_after { Time::Before } else { Time::Now });
                 self.state([selected], holds, Reason::Rule(Rule::Constraint(other), inputs[0]));
             }

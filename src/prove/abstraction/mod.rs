@@ -252,6 +252,12 @@ impl<'a, 's> Abstraction<'a, 's> {
         self.as_evaluated.being(as_evaluated)
     }
 
+    /// The premise of an axiom that holds of the tests which we make, but on which no proof may rest.
+    fn for_planning(&mut self) -> Prop {
+        self.reads_elsewhere = true;
+        self.as_evaluated
+    }
+
     pub fn views(&self, term: Term) -> Option<&Views> {
         self.views.get(term.index())
     }

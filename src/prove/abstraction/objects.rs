@@ -74,7 +74,8 @@ impl Abstraction<'_, '_> {
             || shape.never_null
             || (shape.multiplicity.is_many() && shape.multiplicity.upper.is_some())
         {
-            let premises = [!self.status(slot).invalid, self.keeps_multiplicity(slot, feature)];
+            let is_filled = if self.model.may_stay_unset(feature) { self.for_planning() } else { Prop::TRUE };
+            let premises = [!self.status(slot).invalid, self.keeps_multiplicity(slot, feature), is_filled];
             let fits = self.fits_shape(slot, shape);
             self.state(premises, fits, Reason::Multiplicity(feature));
         }
@@ -209,7 +210,10 @@ impl Abstraction<'_, '_> {
         let holders: Vec<_> = self.background.containments.iter().filter(may_hold).copied().collect();
         let classes = holders.iter().flat_map(|&feature| self.background.kinds(model[feature].owner).iter()).collect();
         let (defined, fits) = (self.defined(container), self.has_class(container, classes));
-        self.state([defined], fits, Reason::Containers(inner));
+        let is_in =
+            |package| class.is_none_or(|class| model.lineage(class).iter().any(|&it| model[it].package == package));
+        let are_all_known = if model.excerpt.is_some_and(is_in) { self.for_planning() } else { Prop::TRUE };
+        self.state([defined, are_all_known], fits, Reason::Containers(inner));
         for end in holders.into_iter().filter_map(|feature| model[feature].opposite) {
             if class.is_some_and(|class| model.conforms(class, model[end].owner)) && self.may_grow() {
                 let end = self.terms.apply(Op::Stored(end, time), &[inner], model[end].shape.ocl_type());

@@ -109,9 +109,13 @@ impl<'s> Abstraction<'_, 's> {
     fn test_inputs(&mut self, constraint: ConstraintId, inputs: &[Term], conditions: &mut Vec<(Prop, Reason)>) {
         let constraint = &self.spec[constraint];
         let times = [Time::Now, Time::Before];
-        for &time in &times[..1 + usize::from(constraint.kind == ConstraintKind::Postcondition)] {
-            conditions.push((self.exists(inputs[0], time), Reason::Meaning(inputs[0])));
+        let times = &times[..1 + usize::from(constraint.kind == ConstraintKind::Postcondition)];
+        let mut exists: Vec<Prop> = times.iter().map(|&time| self.exists(inputs[0], time)).collect();
+        if self.background.may_create_or_destroy_self(constraint) {
+            let (in_both, premise) = (self.logic.and(exists.clone()), self.for_planning());
+            exists = vec![self.logic.or(exists), self.logic.implies([premise], in_both)];
         }
+        conditions.extend(exists.into_iter().map(|known| (known, Reason::Meaning(inputs[0]))));
         for (parameter, &input) in constraint.parameters.iter().zip(&inputs[1..]) {
             let mut known = vec![self.fits_shape(input, &parameter.shape)];
             if self.sort(input) == Sort::Collection {

@@ -46,6 +46,9 @@ impl<'d> Reader<'d> {
                 (_, Some(package)) => package,
                 (_, None) => self.add_file_package(path),
             };
+            if path == Path::new(super::metamodel::URI) {
+                self.model.excerpt = Some(package);
+            }
             self.declare(element, package);
             let first_member = pending.len();
             let members = MEMBERS.iter().flat_map(|property| self.files.targets(element, property));

@@ -97,3 +97,23 @@ fn what_eclipse_lets_pass_is_an_error() {
     assert_eq!(code("A.y 1"), ["instance::unknown_feature"]);
     assert_eq!(project.try_read(file(&[object("z Z", &[])]).as_bytes()).err().unwrap(), ["instance::unknown_class"]);
 }
+
+#[test]
+fn only_a_read_only_or_static_default_is_a_constant() {
+    let five = r#"<defaultValue xmi:type="uml:LiteralInteger" value="5"/>"#;
+    let untyped = format!(r#"<ownedAttribute xmi:id="Car.load" name="load">{five}</ownedAttribute>"#);
+    let gears = property("ownedAttribute", r#"Car.gears Integer 0..* isReadOnly="true""#, five);
+    let project = load(&[member("Class Car", &[untyped, gears])]);
+    let model = &project.loaded.spec.model;
+    let (car, feature) = (class(model, "Car"), |title| feature(model, title));
+    assert_eq!(
+        ["Car::load", "Car::gears"].map(|title| model.is_implemented_elsewhere(car, feature(title))),
+        [true, false]
+    );
+
+    let mut objects = ObjectModel::default();
+    let object = objects.create(model, car);
+    assert_eq!(crate::model::validity::faults(model, &objects), []);
+    objects.set(model, object, feature("Car::gears"), Value::collection(CollectionKind::Set, Vec::new()));
+    assert_eq!(crate::model::validity::faults(model, &objects).len(), 1);
+}
