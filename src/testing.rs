@@ -1,5 +1,10 @@
 //! Builds the models of unit tests from a compact outline; [`outline`] has its grammar.
 
+pub(crate) mod mutation;
+pub(crate) mod random_model;
+pub(crate) mod random_ocl;
+pub(crate) mod worlds;
+
 use rand::RngExt;
 use rand::rngs::ChaCha8Rng;
 
@@ -153,17 +158,7 @@ pub(crate) fn use_spec(text: &str) -> (Spec, Sources, Vec<Diagnostic>) {
     (ocl::compile(model, embedded, Vec::new(), &mut diagnostics), sources, diagnostics)
 }
 
-/// The text with a few of its words dropped, doubled or swapped for others of its own, and at times cut short.
-pub(crate) fn garbled(rng: &mut ChaCha8Rng, text: &str) -> String {
-    let mut words: Vec<&str> = text.split_inclusive(|character: char| !character.is_alphanumeric()).collect();
-    for _ in 0..rng.random_range(1..6) {
-        let (at, other) = (rng.random_range(0..words.len()), words[rng.random_range(0..words.len())]);
-        match rng.random_range(0..10) {
-            0 => words.truncate(at + 1),
-            1..4 => words[at] = "",
-            4..7 => words.insert(at, other),
-            _ => words[at] = other,
-        }
-    }
-    words.concat()
+/// A number from the environment, such as how long a random test runs.
+pub(crate) fn setting(name: &str, default: u64) -> u64 {
+    std::env::var(name).map_or(default, |number| number.parse().unwrap())
 }

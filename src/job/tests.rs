@@ -1,14 +1,24 @@
+mod fuzz;
+mod pipeline;
+
 use std::path::Path;
 
 use schemars::schema_for;
 
-use super::Config;
 use super::names::{Namer, safe_name};
 use super::provenance::relative;
 use super::world::World;
+use super::{Config, Input};
 use crate::model::{CollectionKind, Scenario, Value};
+use crate::read::Request;
 use crate::report::{Message, Report};
+use crate::source::{Diagnostic, Sources};
 use crate::testing;
+
+fn load(model: &Path, sources: &mut Sources, diagnostics: &mut Vec<Diagnostic>) -> Option<Input> {
+    let request = Request { model: model.to_owned(), ..Request::default() };
+    Input::load(&request, &[], Config::default(), sources, diagnostics)
+}
 
 /// `UPDATE_SCHEMAS=1 cargo test --lib schemas` writes them anew.
 #[test]

@@ -1,8 +1,7 @@
 //! What is proved, what is not, and how it is worded.
 
 use super::{MODEL, prover_of, with_background, z3};
-use crate::mcdc::Fact;
-use crate::mcdc::{Form, Letter, Vector};
+use crate::mcdc::{Fact, Form, Letter, Vector};
 use crate::model::Value;
 use crate::prove::warnings::PairSearch;
 use crate::prove::{Answer, Conflict, Premises, Prover, census, warnings};

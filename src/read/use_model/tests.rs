@@ -1,11 +1,8 @@
-use rand::SeedableRng;
-use rand::rngs::ChaCha8Rng;
-
 use crate::model::{Type, Value};
 use crate::ocl::{ConstraintKind, Spec};
 use crate::read::{Request, load};
 use crate::source::{Severity, Sources};
-use crate::testing::{assert_no_errors, class, codes, feature, folder, garbled, underlined, use_spec};
+use crate::testing::{assert_no_errors, class, codes, feature, folder, underlined, use_spec};
 
 pub(super) const OBSERVATORY: &str = include_str!("../../../testdata/use/observatory.use");
 
@@ -169,15 +166,4 @@ fn line_ends_and_pasted_characters_change_nothing() {
 fn deep_types_are_an_error() {
     let text = format!("model M class A attributes x : {}Integer end", "Set(".repeat(100_000));
     assert_eq!(errors(&text), ["types are nested more than 100 deep @ "]);
-}
-
-#[test]
-fn garbled_models_give_diagnostics_that_lie_in_the_file() {
-    let mut rng = ChaCha8Rng::seed_from_u64(5);
-    for _ in 0..std::env::var("FUZZ_ROUNDS").map_or(300, |rounds| rounds.parse().unwrap()) {
-        let text = garbled(&mut rng, OBSERVATORY);
-        for span in use_spec(&text).2.iter().filter_map(|diagnostic| diagnostic.span) {
-            assert!(text.get(span.start as usize..span.end as usize).is_some(), "{span:?} in\n{text}");
-        }
-    }
 }

@@ -1,38 +1,11 @@
-use rand::SeedableRng;
-use rand::rngs::ChaCha8Rng;
-
 use super::super::tests::{OBSERVATORY, read};
 use super::run;
 use crate::model::{ObjectModel, Value};
 use crate::ocl::{ConstraintKind, Evaluator, Spec, compile_query, print_value};
 use crate::source::{Snippet, Sources};
-use crate::testing::{folder, garbled, underlined};
+use crate::testing::{folder, underlined};
 
-const NIGHT: &str = "
-open observatory.use
-!create peak : Site
-!set peak.hours := Sequence{18, 19, 19}
-!create t1, t2 : Telescope
-!insert (peak, t2) into Houses
-!insert (peak, t1) into Houses
-!t1.aperture := 4; t1.band := #radio
-check -d
-?t1.reach()
-!ada := new Observer('Ada')
-!new Observer
-!@Observer1.licence := 7
-!create m : Mentoring between (ada, Observer1)
-!m.years := 2
-\\
-!for n in Sequence{1, 2} do
-  t := new Target;
-  if n = 1 then t.magnitude := 0.5 else t.magnitude := n * 2 end;
-  insert (peak {n}, t) into Catalogue
-end
-.
-!insert (Ada, t1, Target1) into Booking
-!t2.park(true)
-";
+const NIGHT: &str = include_str!("../../../../testdata/use/night.soil");
 
 /// The objects, or the first error with the text that it points at.
 fn state(spec: &Spec, script: &str) -> Result<ObjectModel, String> {
@@ -190,12 +163,4 @@ fn other_scripts_are_found_beside_this_one() {
     assert_eq!(ask(&spec, &objects, "Telescope.allInstances().parked"), "Bag{false}");
     assert!(run(&spec, endless, &mut sources, &mut diagnostics).is_none());
     assert_eq!(diagnostics[0].code, "soil::include_cycle");
-}
-
-#[test]
-fn garbled_scripts_build_a_state_or_say_why_not() {
-    let (spec, mut rng) = (read(OBSERVATORY), ChaCha8Rng::seed_from_u64(5));
-    let rounds = std::env::var("FUZZ_ROUNDS").map_or(300, |rounds| rounds.parse().unwrap());
-    let built = (0..rounds).filter(|_| state(&spec, &garbled(&mut rng, NIGHT)).is_ok()).count();
-    assert!(0 < built && built < rounds, "{built} of {rounds}");
 }

@@ -1,12 +1,16 @@
-//! Small valid object models, drawn at random.
+//! Small valid object models, drawn at random, and what the evaluator sees on them.
+
+use std::collections::BTreeSet;
 
 use rand::RngExt;
 use rand::rngs::ChaCha8Rng;
 use rand::seq::IndexedRandom;
 
-use crate::model::{ClassModel, Decimal, FeatureId, ObjectId, ObjectModel, Shape, Type, Value, validity};
+use crate::mcdc::{DecisionId, Decisions, Letter, Rules, Vector, observe};
+use crate::model::{ClassModel, Decimal, FeatureId, ObjectId, ObjectModel, Scenario, Shape, Type, Value, validity};
+use crate::ocl::{ConstraintId, ConstraintKind, Evaluator, Spec};
 
-pub(super) fn value(model: &ClassModel, objects: &ObjectModel, shape: &Shape, rng: &mut ChaCha8Rng) -> Value {
+fn value(model: &ClassModel, objects: &ObjectModel, shape: &Shape, rng: &mut ChaCha8Rng) -> Value {
     match shape.ty {
         _ if shape.admits_null() && rng.random_bool(0.3) => Value::Null,
         Type::Integer => Value::Int(rng.random_range(-2..=3)),
@@ -48,7 +52,7 @@ fn grow(model: &ClassModel, objects: &mut ObjectModel, count: usize, share: f64,
 }
 
 /// A state, and one after it in which the first object is still there but others may have come or gone.
-pub(super) fn world(model: &ClassModel, rng: &mut ChaCha8Rng) -> [ObjectModel; 2] {
+pub(crate) fn world(model: &ClassModel, rng: &mut ChaCha8Rng) -> [ObjectModel; 2] {
     loop {
         let mut before = ObjectModel::default();
         grow(model, &mut before, rng.random_range(1..=4), 0.8, rng);
@@ -65,4 +69,49 @@ pub(super) fn world(model: &ClassModel, rng: &mut ChaCha8Rng) -> [ObjectModel; 2
             return [before, after];
         }
     }
+}
+
+fn scenario(
+    spec: &Spec,
+    id: ConstraintId,
+    [before, after]: &[ObjectModel; 2],
+    rng: &mut ChaCha8Rng,
+) -> Option<Scenario> {
+    let (model, constraint, subject) = (&spec.model, &spec[id], ObjectId(0));
+    let arguments: Vec<Value> = constraint.parameters.iter().map(|it| value(model, before, &it.shape, rng)).collect();
+    let is_after = constraint.kind == ConstraintKind::Postcondition;
+    let scenario = Scenario {
+        objects: if is_after { after } else { before }.clone(),
+        before: is_after.then(|| before.clone()),
+        subject,
+        arguments,
+    };
+    model.conforms(before.class_of(subject), constraint.class?).then_some(scenario)
+}
+
+/// Each vector of each decision, with whether the test was clean. Root decisions count even where they are undefined.
+pub(crate) fn sightings(
+    decisions: &Decisions<'_>,
+    rules: &Rules<'_>,
+    worlds: &[[ObjectModel; 2]],
+    rng: &mut ChaCha8Rng,
+) -> BTreeSet<(DecisionId, Vector, bool)> {
+    let mut seen = BTreeSet::new();
+    let (all, mut evaluator): (Vec<_>, _) = (decisions.ids().collect(), Evaluator::new(decisions.spec));
+    for world in worlds {
+        for root in all.iter().map(|&id| &decisions[id]).filter(|decision| decision.root) {
+            let Some(scenario) = scenario(decisions.spec, root.constraint, world, rng) else { continue };
+            let is_clean = rules.violated(root.constraint, &scenario).is_empty();
+            for observation in observe(decisions, &all, root.constraint, scenario.state(), scenario.inputs()) {
+                seen.insert((observation.decision, observation.vector, is_clean));
+            }
+            if root.ancestors.is_empty() {
+                let mut frame = decisions.spec[root.body].frame(scenario.inputs());
+                let letters =
+                    root.conditions.iter().map(|it| Letter::of(&evaluator.eval(scenario.state(), it, &mut frame)));
+                seen.insert((decisions.at(root.expr.id).unwrap(), Vector(letters.collect()), is_clean));
+            }
+        }
+    }
+    seen
 }

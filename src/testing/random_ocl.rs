@@ -1,4 +1,4 @@
-//! Draws well-typed OCL over [`MODEL`](super::MODEL), in which subexpressions recur so that axioms meet.
+//! Draws well-typed OCL over [`MODEL`](super::random_model::MODEL), in which subexpressions recur so that axioms meet.
 
 use rand::RngExt;
 use rand::rngs::ChaCha8Rng;
@@ -227,7 +227,21 @@ const GRAMMAR: &[(char, &[&str], &[&str])] = &[
     ),
 ];
 
-pub(super) struct Writer<'r> {
+/// Three invariants, a precondition and a postcondition.
+pub(crate) fn document(rng: &mut ChaCha8Rng) -> String {
+    let parameters = [('I', "by"), ('O', "other")];
+    format!(
+        "context Node inv wide: {}\ninv deep: {}\ncontext Branch inv small: {}\n\
+         context Node::step(by : Integer, other : Node) : Integer pre ready: {}\npost done: {}",
+        Writer::new(rng, &[], false).decision(7, 2),
+        Writer::new(rng, &[], false).decision(3, 3),
+        Writer::new(rng, &[], false).decision(2, 1),
+        Writer::new(rng, &parameters, false).decision(3, 2),
+        Writer::new(rng, &parameters, true).decision(5, 2),
+    )
+}
+
+struct Writer<'r> {
     rng: &'r mut ChaCha8Rng,
     two_states: bool,
     variables: Vec<(char, String)>,
@@ -237,13 +251,13 @@ pub(super) struct Writer<'r> {
 }
 
 impl<'r> Writer<'r> {
-    pub fn new(rng: &'r mut ChaCha8Rng, inputs: &[(char, &str)], two_states: bool) -> Self {
+    fn new(rng: &'r mut ChaCha8Rng, inputs: &[(char, &str)], two_states: bool) -> Self {
         let variables = inputs.iter().map(|&(letter, name)| (letter, name.to_owned())).collect();
         Self { rng, two_states, variables, drawn: Vec::new(), inputs: inputs.len() }
     }
 
     /// A decision of several conditions.
-    pub fn decision(&mut self, conditions: usize, depth: usize) -> String {
+    fn decision(&mut self, conditions: usize, depth: usize) -> String {
         let mut text = self.draw('B', depth);
         for _ in 1..conditions {
             text = format!(
