@@ -33,7 +33,7 @@ pub(super) struct Args {
 
 pub(super) fn run(args: Args, console: &Console) -> Outcome {
     let input = args.model.load(console)?;
-    let subjects = experiment::subjects(input.spec(), &input.selected);
+    let subjects = experiment::subjects(input.spec(), &super::plan::within_limit(&input, console));
     if subjects.ids().next().is_none() {
         let error = Diagnostic::error("experiment::no_subject", "no constraint has two or more conditions");
         return Err(error

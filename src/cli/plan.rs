@@ -6,7 +6,9 @@ use super::measuring::number;
 use super::{Console, ModelArgs, Outcome, Verdict};
 use crate::job::config::ScalingFactor;
 use crate::mcdc::Decisions;
+use crate::ocl::ConstraintId;
 use crate::search::paper;
+use crate::source::Diagnostic;
 use crate::{job, report};
 
 /// Print each constraint's pair table, minimal set of vectors, reformulated constraints and reduced ranges
@@ -43,9 +45,25 @@ impl RangeArgs {
     }
 }
 
+/// The selected constraints, but for those that are too large, each of which gets an error.
+pub(super) fn within_limit(input: &job::Input, console: &Console) -> Vec<ConstraintId> {
+    let (roots, mut kept) = (Decisions::find(input.spec(), &input.selected, false), Vec::new());
+    for id in roots.ids() {
+        let constraint = &input.spec()[roots[id].constraint];
+        match roots.excess(id) {
+            None => kept.push(roots[id].constraint),
+            Some(excess) => {
+                let error = Diagnostic::error("mcdc::limit", format!("`{}` is left out: {excess}", constraint.title()));
+                console.diagnostics(&input.sources, &[error.at(constraint.span)]);
+            }
+        }
+    }
+    kept
+}
+
 pub(super) fn run(args: Args, console: &Console) -> Outcome {
     let input = args.model.load(console)?;
-    let roots = Decisions::find(input.spec(), &input.selected, false);
+    let roots = Decisions::find(input.spec(), &within_limit(&input, console), false);
     let constraints = report::counted(roots.ids().count(), "constraint");
     if let Some(path) = args.output {
         job::write_file(&path, job::plan_document(&input, &roots, &path).as_bytes(), &input.sources)?;

@@ -361,6 +361,7 @@ impl<'a, 's> Campaign<'a, 's> {
             .by_ref()
             .reduce(|first, next| if matches!(first, super::knowledge::Plan::Found(_)) { first } else { next });
         let facts = cause::Facts {
+            condition,
             incidents: self.setbacks[condition].incidents,
             plan: plan.unwrap_or(super::knowledge::Plan::GaveUp),
             has_route: !self.routes.is_empty(),

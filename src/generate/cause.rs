@@ -4,11 +4,14 @@ use super::knowledge::Plan;
 use super::pool::Pool;
 use super::{Cause, Run, Status, auto};
 use crate::mcdc::{Decision, Vector, callees, reached_from};
-use crate::ocl::{Expr, ExprKind, Implementation, Incidents, Spec};
+use crate::model::ClassId;
+use crate::ocl::{Builtin, Expr, ExprKind, Implementation, Incidents, Spec};
+use crate::search::{MAX_OBJECTS, MAX_STRING_LENGTH};
 
 const MAX_NAMES: usize = 3;
 
 pub(super) struct Facts {
+    pub condition: usize,
     /// What the evaluations met with where the search failed.
     pub incidents: Incidents,
     /// A pair that might exist, if what has no body gives what it gives now.
@@ -69,11 +72,20 @@ pub(super) fn explain(run: &Run<'_, '_>, decision: &Decision<'_>, pool: &Pool<'_
     let missing = missing.unwrap_or_else(|| "no pair was planned".to_owned());
     Status::Unknown(match facts.incidents.limit {
         _ if run.settings.measure_only => cause("missing", missing),
+        _ if !facts.has_route && needs_too_much(run, decision) => cause(
+            "limit",
+            format!(
+                "the multiplicities of its context demand more than the {MAX_OBJECTS} objects, or values of one attribute, that a test can have"
+            ),
+        ),
         _ if !facts.has_route => cause(
             "no-object",
             "no valid object was found on which to evaluate it: check the context's multiplicities".to_owned(),
         ),
         Some(limit) => cause("limit", format!("evaluation ran into the limit on {limit}; {missing}")),
+        None if let Some(limit) = exceeded_size(decision.conditions[facts.condition]) => {
+            cause("limit", format!("it asks for a size past the limit of {limit} in a generated test; {missing}"))
+        }
         None => {
             let budget = run.settings.budget.unwrap_or(auto::DEFAULT_BUDGET);
             cause(
@@ -83,6 +95,33 @@ pub(super) fn explain(run: &Run<'_, '_>, decision: &Decision<'_>, pool: &Pool<'_
                 ),
             )
         }
+    })
+}
+
+/// Whether every class of the context that can have an object at all needs more than a test can hold.
+fn needs_too_much(run: &Run<'_, '_>, decision: &Decision<'_>) -> bool {
+    let (spec, graph) = (run.decisions.spec, &run.searcher.space.graph);
+    let classes = spec[decision.constraint].class.map_or(&[][..], |context| graph.creatable(context));
+    let is_too_large = |&class: &ClassId| {
+        let bounds = spec.model.settable_features(class).iter().map(|&it| spec.model[it].shape.multiplicity.lower);
+        bounds.map(u64::from).chain(graph.cost(class)).any(|count| count > MAX_OBJECTS as u64)
+    };
+    !classes.is_empty() && classes.iter().all(is_too_large)
+}
+
+/// The limit that a condition reaches, if it compares a size with so large a number.
+fn exceeded_size(condition: &Expr) -> Option<String> {
+    let ExprKind::Compare { left, right, .. } = &condition.kind else { return None };
+    [[left, right], [right, left]].into_iter().find_map(|[size, bound]| match (&size.kind, &bound.kind) {
+        (ExprKind::Builtin { op, .. }, ExprKind::Literal(bound)) => {
+            let (limit, unit) = match op {
+                Builtin::Size => (MAX_OBJECTS, "objects or values"),
+                Builtin::Length => (MAX_STRING_LENGTH, "characters"),
+                _ => return None,
+            };
+            (bound.to_f64()? >= limit as f64).then(|| format!("{limit} {unit}"))
+        }
+        _ => None,
     })
 }
 

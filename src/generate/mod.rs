@@ -41,10 +41,18 @@ struct Run<'a, 's> {
 
 impl Run<'_, '_> {
     fn solve(&self, id: DecisionId, given: Vec<Test>) -> DecisionResult {
+        if let Some(excess) = self.decisions.excess(id) {
+            return self.left_open(id, "limit", excess);
+        }
         match self.settings.strategy.method().filter(|_| !self.settings.measure_only) {
             Some(method) => paper::solve(self, id, method, given),
             None => auto::Campaign::new(self, id, given).finish(),
         }
+    }
+
+    fn left_open(&self, id: DecisionId, code: &'static str, message: String) -> DecisionResult {
+        let statuses = vec![Status::Unknown(Cause { code, message }); self.decisions[id].conditions.len()];
+        DecisionResult { statuses, ..DecisionResult::default() }
     }
 
     /// The search only proposes: a test is what the plain evaluator sees in a valid scenario.
@@ -89,11 +97,7 @@ pub(crate) fn generate(
     let goes_on = AtomicBool::new(true);
     let solve = |(id, given): (DecisionId, Vec<Test>)| {
         if !goes_on.load(Ordering::Relaxed) {
-            let cause = Cause { code: "stopped", message: "the run was stopped before this decision".to_owned() };
-            return DecisionResult {
-                statuses: vec![Status::Unknown(cause); decisions[id].conditions.len()],
-                ..DecisionResult::default()
-            };
+            return run.left_open(id, "stopped", "the run was stopped before this decision".to_owned());
         }
         let result = run.solve(id, given);
         goes_on.fetch_and(done(id), Ordering::Relaxed);

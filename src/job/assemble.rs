@@ -113,7 +113,7 @@ impl Assembler<'_> {
             root: decision.root,
             ocl: body.text(decision.expr).to_owned(),
             location: self.provenance.locate(body.span(decision.expr)),
-            formula: formula_json(&decision.formula),
+            formula: formula_json(&decision.formula, decisions.excess(id).is_some()),
             conditions: conditions.collect(),
             tests,
         }
@@ -192,13 +192,34 @@ fn leave_open(condition: &mut ConditionReport, status: Status, cause: &Cause) {
     condition.message = Some(cause.message.clone());
 }
 
-fn formula_json(formula: &Formula) -> Json {
+/// A chain of thousands of operators would nest deeper than JSON parsers go, and so spoil the whole report.
+/// `is_regrouped` makes a balanced tree of it, which is for decisions that have no tests.
+fn formula_json(formula: &Formula, is_regrouped: bool) -> Json {
     match formula {
         Formula::Constant(value) => json!(value),
         Formula::Condition(number) => json!(number),
-        Formula::Not(operand) => Json::Array(vec![json!("not"), formula_json(operand)]),
+        Formula::Not(operand) => Json::Array(vec![json!("not"), formula_json(operand, is_regrouped)]),
         Formula::Binary(op, left, right) => {
-            Json::Array(vec![json!(op.symbol()), formula_json(left), formula_json(right)])
+            let (mut operands, mut first) = (vec![&**right], &**left);
+            while let Formula::Binary(inner, left, right) = first
+                && is_regrouped
+                && inner == op
+                && *op != ocl::LogicOp::Implies
+            {
+                operands.push(right);
+                first = left;
+            }
+            operands.push(first);
+            operands.reverse();
+            balanced_json(*op, &operands, is_regrouped)
         }
     }
+}
+
+fn balanced_json(op: ocl::LogicOp, operands: &[&Formula], is_regrouped: bool) -> Json {
+    if let [only] = operands {
+        return formula_json(only, is_regrouped);
+    }
+    let (left, right) = operands.split_at(operands.len() / 2);
+    Json::Array(vec![json!(op.symbol()), balanced_json(op, left, is_regrouped), balanced_json(op, right, is_regrouped)])
 }

@@ -24,7 +24,14 @@ pub(crate) fn warnings(background: &Background<'_, '_>) -> Vec<Diagnostic> {
 
 fn on_decision(background: &Background<'_, '_>, id: DecisionId) -> Vec<Diagnostic> {
     let (decision, spec) = (&background.decisions[id], background.spec());
-    let (body, mut prover) = (&spec[decision.body], Prover::new(background, id));
+    let body = &spec[decision.body];
+    if let Some(excess) = background.decisions.excess(id) {
+        let is_first =
+            background.decisions.ids().find(|&other| background.decisions[other].body == decision.body) == Some(id);
+        let warning = Diagnostic::warning("mcdc::limit", format!("this can have no tests: {excess}"));
+        return Vec::from_iter(is_first.then(|| warning.at(body.span(&body.expr))));
+    }
+    let mut prover = Prover::new(background, id);
     let whole = prover.abstraction.value_of(&decision.formula);
     let finding = match (prover.refute(&[]), decision.root) {
         (Some(reasons), _) => Some(("prove::never_reached", "no evaluation reaches this decision", reasons)),

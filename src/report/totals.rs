@@ -117,7 +117,7 @@ impl ConditionReport {
             (Status::Covered | Status::Justified, _)
             | (_, Some("budget" | "no-body" | "broken-body" | "no-object")) => return None,
             (Status::Infeasible, _) => "no test is needed, but check that the constraint says what was meant",
-            (_, Some("missing-test")) => "add such tests, or let `generate --instance` add them",
+            (_, Some("missing")) => "add such tests, or let `generate --instance` add them",
             (_, Some("not-reproduced")) => "try another --format or --seed, and report this as a fault of ocl-mcdc",
             (Status::Unknown, _) => "give a test with --instance, or justify the condition in ocl-mcdc.toml",
             (Status::Unsupported, _) => "rewrite the condition, or justify it in ocl-mcdc.toml",

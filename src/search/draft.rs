@@ -11,6 +11,8 @@ use crate::model::{
 
 /// A test with more objects than this would be of no use to a person.
 pub(crate) const MAX_OBJECTS: usize = 5000;
+/// The longest string that is made up.
+pub(crate) const MAX_STRING_LENGTH: usize = 100_000;
 
 /// Which states of a postcondition's scenario an edit goes to. Any other scenario has only `Now`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -12,7 +12,7 @@ mod values;
 mod workshop;
 
 pub(crate) use distance::{distance, normalized};
-pub(crate) use draft::{Draft, Mark, Side, seeded};
+pub(crate) use draft::{Draft, MAX_OBJECTS, MAX_STRING_LENGTH, Mark, Side, seeded};
 pub(crate) use scope::Scope;
 pub(crate) use space::{Preference, Space};
 mod goal;

@@ -5,7 +5,7 @@ use crate::sandbox::Sandbox;
 const ECORE: &str = "http://www.eclipse.org/emf/2002/Ecore";
 
 /// A package whose namespace is `urn:NAME`.
-fn package(name: &str, content: &str) -> String {
+pub fn package(name: &str, content: &str) -> String {
     format!(
         r#"<?xml version="1.0" encoding="UTF-8"?>
 <ecore:EPackage xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance" xmlns:ecore="{ECORE}"
@@ -16,11 +16,11 @@ fn package(name: &str, content: &str) -> String {
     )
 }
 
-fn class(name: &str, flags: &str, members: &str) -> String {
+pub fn class(name: &str, flags: &str, members: &str) -> String {
     format!("<eClassifiers xsi:type=\"ecore:EClass\" name=\"{name}\" {flags}>\n{members}\n</eClassifiers>")
 }
 
-fn attribute(name: &str, ty: &str, flags: &str) -> String {
+pub fn attribute(name: &str, ty: &str, flags: &str) -> String {
     format!(
         r#"<eStructuralFeatures xsi:type="ecore:EAttribute" name="{name}" eType="ecore:EDataType {ECORE}#//{ty}" {flags}/>"#
     )
@@ -62,6 +62,17 @@ fn a_model_in_two_files_has_instances_with_and_without_a_type() {
     sandbox.write("ok.xmi", shelf(r#"<boxes label="a"/><boxes xsi:type="s:Crate" label="b" weight="9"/>"#));
     let run = sandbox.run(&["check", "store.ecore", "--instance", "ok.xmi"]).exits(0);
     assert_eq!(run.stdout, "store.ecore: 3 classes, 1 constraint\nok.xmi: 3 objects, valid\n");
+}
+
+#[test]
+fn a_reference_may_have_backslashes_and_is_never_fetched() {
+    let sandbox = two_files();
+    sandbox.write("store.ecore", store(r"parts\boxes.ecore")).cli("check store.ecore").exits(0).says("3 classes");
+    let server = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
+    let uri = format!("http://{}/remote.ecore", server.local_addr().unwrap());
+    sandbox.write("store.ecore", store(&uri)).cli("check store.ecore").says("2 classes").says("remote.ecore");
+    server.set_nonblocking(true).unwrap();
+    assert_eq!(server.accept().unwrap_err().kind(), std::io::ErrorKind::WouldBlock);
 }
 
 #[test]
@@ -188,6 +199,11 @@ fn files_as_people_save_them_give_the_same_tests() {
         ("m.ecore", latin(clean.clone())),
         ("m.ecore", clean.replace("ecore:", "e:").replace(":ecore", ":e").replace("xsi", "i").into()),
         ("m.ecore", as_cdata.into()),
+        ("m.ecore", latin(clean.replace("UTF-8", "windows-1252").replace("'café'", "\u{91}café\u{92}"))),
+        (
+            "m.ecore",
+            clean.replace(r#"xsi:type="ecore:EClass" name="Box""#, r#"name="Box" xsi:type="ecore:EClass""#).into(),
+        ),
         ("m.ecore", clean.replace("'café'", "‘café’").replace(" or ", "\u{A0}or ").into()),
         ("my modèls/M.ECORE", clean.clone().into()),
         ("model.xmi", clean.clone().into()),

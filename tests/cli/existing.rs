@@ -17,7 +17,11 @@ fn coverage_of_generated_tests_gives_the_same_statuses() {
 #[test]
 fn coverage_says_which_vector_is_missing() {
     let sandbox = aircraft();
-    sandbox.cli("coverage aircraft.ecore --instance examples --only *gear*").exits(0).says("FTF");
+    sandbox
+        .cli("coverage aircraft.ecore --instance examples --only *gear*")
+        .exits(0)
+        .says("FTF")
+        .says("add such tests");
     assert_eq!(sandbox.files(""), aircraft().files(""));
     sandbox
         .cli("coverage aircraft.ecore --instance examples --only *gear* -o out --fail-under 100")

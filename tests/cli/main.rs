@@ -10,6 +10,7 @@ mod frame;
 mod generate;
 mod instantiate;
 mod library;
+mod limits;
 mod paper;
 mod reports;
 mod sandbox;

@@ -49,6 +49,8 @@ fn mistakes_are_located() {
         ("fail-under = 101", "from 0 to 100"),
         ("seed = 'x'", "invalid type"),
         ("seed = = 1", "config::invalid"),
+        ("seed =\u{A0}1", "non-breaking space"),
+        ("criterion = “masking”", "non-breaking space"),
         ("ocl = ['gone.ocl']", "`gone.ocl` does not exist"),
         ("prefer = { 'Engine::temprature' = [1] }", "did you mean `Engine::temperature`?"),
         ("prefer = { 'Engine::temperature' = [1.5] }", "cannot hold `1.5`"),

@@ -118,7 +118,8 @@ impl TryFrom<f64> for ScalingFactor {
 impl Config {
     pub fn read(path: &Path, sources: &mut Sources) -> Result<Self, Diagnostic> {
         let file = sources.read(path)?;
-        let config: Self = toml::from_str(&sources.file(file).text).map_err(|error| mistake(&error, file))?;
+        let text = &sources.file(file).text;
+        let config: Self = toml::from_str(text).map_err(|error| mistake(&error, file, text))?;
         Ok(Self { origin: Some((file, path.parent().unwrap_or(Path::new("")).to_owned())), ..config })
     }
 
@@ -197,7 +198,7 @@ impl Config {
 }
 
 /// Serde lists every known name after an unknown one; that becomes the help.
-fn mistake(error: &toml::de::Error, file: FileId) -> Diagnostic {
+fn mistake(error: &toml::de::Error, file: FileId, text: &str) -> Diagnostic {
     let located =
         |message: &str| Diagnostic::error("config::invalid", message).at(error.span().map(|at| file.span(at)));
     match error.message().trim_end().split_once(", expected ") {
@@ -206,6 +207,14 @@ fn mistake(error: &toml::de::Error, file: FileId) -> Diagnostic {
             let found = found.replacen("field", "key", 1).replacen("variant", "value", 1);
             located(&found).help(format!("expected {known}")).suggest(name, known.split('`').skip(1).step_by(2))
         }
+        _ if error.span().is_some_and(|at| has_pasted_character(text, at.start)) => located(error.message().trim_end())
+            .help("this line has a non-breaking space or a typographic quote: type a plain one in its place"),
         _ => located(error.message().trim_end()),
     }
+}
+
+fn has_pasted_character(text: &str, at: usize) -> bool {
+    let Some((before, after)) = text.split_at_checked(at) else { return false };
+    let mut line = before.rsplit('\n').take(1).chain(after.lines().take(1));
+    line.any(|part| part.contains(['\u{A0}', '‘', '’', '“', '”']))
 }

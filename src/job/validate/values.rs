@@ -7,6 +7,8 @@ use crate::read::Instance;
 const MAX_VALUES: usize = 8;
 const MAX_ITEMS: usize = 5;
 const MAX_TEXT: usize = 80;
+/// Each visit may evaluate its subexpression anew, so all of a long chain would take quadratic time.
+const MAX_EVALUATIONS: usize = 100;
 
 #[derive(Default)]
 pub(super) struct Witness {
@@ -32,7 +34,14 @@ impl Witness {
             text.as_str().map(|text| one_line(text, 1000))
         });
         let body = &spec[*constraint.body.as_ref().ok()?];
-        let mut walk = Walk { evaluator, instance, body, frame: body.frame([subject.clone()]), values: Vec::new() };
+        let mut walk = Walk {
+            evaluator,
+            instance,
+            body,
+            frame: body.frame([subject.clone()]),
+            values: Vec::new(),
+            evaluations: 0,
+        };
         let verdict = Some(walk.eval(&body.expr)).filter(|verdict| verdict.as_bool() != Some(true))?;
         if subject.as_object().is_none() {
             walk.note("self", subject);
@@ -48,11 +57,17 @@ struct Walk<'a, 's> {
     body: &'s Body,
     frame: Frame,
     values: Vec<(String, String)>,
+    evaluations: usize,
 }
 
 impl Walk<'_, '_> {
     fn eval(&mut self, expr: &Expr) -> Value {
+        self.evaluations += 1;
         self.evaluator.eval((&self.instance.objects).into(), expr, &mut self.frame)
+    }
+
+    fn is_done(&self) -> bool {
+        self.values.len() == MAX_VALUES || self.evaluations > MAX_EVALUATIONS
     }
 
     fn note(&mut self, text: &str, value: &Value) {
@@ -65,14 +80,16 @@ impl Walk<'_, '_> {
     /// Follows the way that evaluation took, and notes what it read from the objects.
     fn visit(&mut self, expr: &Expr) {
         match &expr.kind {
-            _ if self.values.len() == MAX_VALUES => {}
+            _ if self.is_done() => {}
             ExprKind::Literal(_) | ExprKind::Var(_) => {}
             ExprKind::Not(_) | ExprKind::Compare { .. } | ExprKind::Collection { .. } | ExprKind::Tuple(_) => {
                 expr.children().into_iter().for_each(|child| self.visit(child));
             }
             ExprKind::Logic { op, left, right } => {
                 self.visit(left);
-                if op.short_circuits_on().is_none_or(|settling| self.eval(left).as_bool() != Some(settling)) {
+                if !self.is_done()
+                    && op.short_circuits_on().is_none_or(|settling| self.eval(left).as_bool() != Some(settling))
+                {
                     self.visit(right);
                 }
             }
@@ -89,7 +106,10 @@ impl Walk<'_, '_> {
             }
             ExprKind::Loop { op: LoopOp::ForAll, source, vars, body, .. } => {
                 let source_value = self.eval(source);
+                let evaluations = self.evaluations;
                 if self.eval(expr).as_bool() != Some(true) && self.find_culprits(source_value.items(), vars, body) {
+                    // Looking for them cost no more than one evaluation of the loop.
+                    self.evaluations = evaluations + 1;
                     vars.iter().for_each(|&var| self.bind(var, self.frame[var.index()].clone()));
                     self.visit(body);
                 } else {

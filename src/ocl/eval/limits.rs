@@ -21,6 +21,7 @@ pub(super) const COLLECTION_SIZE: &str = "collection size";
 pub(super) const STRING_SIZE: &str = "string size";
 pub(super) const NUMBER_SIZE: &str = "number size";
 pub(super) const PATTERN: &str = "regular expression support";
+pub(super) const BACKTRACKING: &str = "backtracking in a regular expression";
 
 impl Evaluator<'_> {
     /// Ends the evaluation: from here on every loop and call returns at once.

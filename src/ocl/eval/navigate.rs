@@ -8,6 +8,8 @@ use crate::model::{ClassId, CollectionKind, FeatureId, ObjectId, Place, State, V
 use crate::ocl::{Expr, ExprId, ExprKind};
 
 const INVALID: Cow<'static, Value> = Cow::Owned(Value::Invalid);
+/// A peek that fails is tried again at each step of the path, so a long one would take quadratic time.
+const MAX_PEEK: u8 = 8;
 
 impl Evaluator<'_> {
     /// Runs `work` on the state before the operation if `at_pre` is set and there is one.
@@ -41,7 +43,7 @@ impl Evaluator<'_> {
     pub(super) fn peek<'a>(&mut self, state: &State<'a>, expr: &'a Expr, frame: &[Value]) -> Option<&'a Value> {
         match &expr.kind {
             _ if !self.may_peek => None,
-            ExprKind::Property { source, feature, .. } => self.peek_at(state, source, *feature, frame),
+            ExprKind::Property { source, feature, .. } => self.peek_at(state, source, *feature, frame, MAX_PEEK),
             ExprKind::Literal(value) => Some(value),
             _ => None,
         }
@@ -53,10 +55,13 @@ impl Evaluator<'_> {
         source: &Expr,
         feature: FeatureId,
         frame: &[Value],
+        steps_left: u8,
     ) -> Option<&'a Value> {
         let object = match &source.kind {
             ExprKind::Var(var) => frame.get(var.index())?.as_object()?,
-            ExprKind::Property { source, feature, .. } => self.peek_at(state, source, *feature, frame)?.as_object()?,
+            ExprKind::Property { source, feature, .. } => {
+                self.peek_at(state, source, *feature, frame, steps_left.checked_sub(1)?)?.as_object()?
+            }
             _ => return None,
         };
         let value = state.now.stored(&self.spec.model, object, feature)?;

@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use super::Evaluator;
-use super::limits::{COLLECTION_SIZE, MAX_DIGITS, MAX_ITEMS, MAX_STRING_BYTES, NUMBER_SIZE, PATTERN, STRING_SIZE};
+use super::limits::{
+    BACKTRACKING, COLLECTION_SIZE, MAX_DIGITS, MAX_ITEMS, MAX_STRING_BYTES, NUMBER_SIZE, PATTERN, STRING_SIZE,
+};
 use crate::model::{CollectionKind, Decimal, Value};
 use crate::ocl::Builtin;
 use crate::ocl::regex::{self, PatternError};
@@ -93,6 +95,10 @@ impl Evaluator<'_> {
             Ok(value) => return Some(value),
             Err(PatternError::Malformed) => return None,
             Err(PatternError::Unsupported) => self.cut_short(PATTERN),
+            Err(PatternError::TooHard) => {
+                self.steps = self.steps.saturating_add(regex::MAX_BACKTRACKS as u64);
+                self.cut_short(BACKTRACKING)
+            }
             Err(PatternError::TooLong) => self.cut_short(STRING_SIZE),
         };
         None

@@ -8,13 +8,14 @@ mod translate;
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use fancy_regex::{Captures, Regex};
+use fancy_regex::{Captures, Regex, RegexBuilder};
 use regex_syntax::hir::Hir;
 use rustc_hash::FxHashMap;
 use translate::{Extent, translate};
 
 /// Patterns can be computed, so their number has no other bound.
 const MAX_CACHED_PATTERNS: usize = 256;
+pub(super) const MAX_BACKTRACKS: usize = 1_000_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum PatternError {
@@ -22,6 +23,8 @@ pub(crate) enum PatternError {
     Malformed,
     /// Java would give an answer, but which one is not known.
     Unsupported,
+    /// Matching went back [`MAX_BACKTRACKS`] times.
+    TooHard,
     TooLong,
 }
 
@@ -63,12 +66,13 @@ fn compile(pattern: &str, extent: Extent) -> Result<Compiled, PatternError> {
         Extent::Whole => format!(r"\A(?:{})\z", translation.text),
         Extent::Part => translation.text,
     };
-    let regex = Regex::new(&text).map_err(|_| PatternError::Unsupported)?;
+    let regex =
+        RegexBuilder::new(&text).backtrack_limit(MAX_BACKTRACKS).build().map_err(|_| PatternError::Unsupported)?;
     Ok(Compiled { regex, group_names: translation.group_names })
 }
 
 pub(super) fn matches(pattern: &str, text: &str) -> Result<bool, PatternError> {
-    compiled(pattern, Extent::Whole)?.regex.is_match(text).map_err(|_| PatternError::Unsupported)
+    compiled(pattern, Extent::Whole)?.regex.is_match(text).map_err(|_| PatternError::TooHard)
 }
 
 /// Replaces the first match or all, unless the result would be longer than `max_bytes`.
@@ -83,7 +87,7 @@ pub(super) fn replace(
     let mut result = String::new();
     let (mut copied, mut from) = (0, 0);
     while from <= text.len() {
-        let found = compiled.regex.captures_from_pos(text, from).map_err(|_| PatternError::Unsupported)?;
+        let found = compiled.regex.captures_from_pos(text, from).map_err(|_| PatternError::TooHard)?;
         let Some((whole, groups)) = found.and_then(|groups| Some((groups.get(0)?.range(), groups))) else { break };
         result.push_str(&text[copied..whole.start]);
         expand(template, &compiled, &groups, &mut result, max_bytes)?;

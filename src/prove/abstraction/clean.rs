@@ -115,7 +115,11 @@ impl Abstraction<'_, '_> {
         }
     }
 
+    /// What follows if the rule holds. Of one that is too long, nothing is used.
     fn holds_of(&mut self, body: BodyId, inputs: &[Term], time: Time) -> Prop {
+        if self.background.decisions.is_too_long(body) {
+            return Prop::TRUE;
+        }
         self.terms.unfoldings = 0;
         let mut scope = self.scope(body, inputs, time, 0);
         let term = self.lower(&self.spec[body].expr, &mut scope);

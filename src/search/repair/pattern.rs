@@ -5,7 +5,7 @@ use rand::rngs::ChaCha8Rng;
 use rand::seq::IndexedRandom;
 use regex_syntax::hir::{Class, Hir, HirKind};
 
-const MAX_LENGTH: usize = 100_000;
+use crate::search::MAX_STRING_LENGTH;
 
 pub(super) fn example(pattern: &str, rng: &mut ChaCha8Rng) -> Option<String> {
     let hir = crate::ocl::regex::parse_java(pattern)?;
@@ -18,7 +18,7 @@ pub(super) fn example(pattern: &str, rng: &mut ChaCha8Rng) -> Option<String> {
 /// A `plain` example repeats little, and takes the first readable character of each class.
 fn append(hir: &Hir, plain: bool, rng: &mut ChaCha8Rng, text: &mut String) -> Option<()> {
     match hir.kind() {
-        _ if text.len() > MAX_LENGTH => return None,
+        _ if text.len() > MAX_STRING_LENGTH => return None,
         HirKind::Empty | HirKind::Look(_) => {}
         HirKind::Literal(literal) => text.push_str(std::str::from_utf8(&literal.0).ok()?),
         HirKind::Class(class) => text.push(member(class, plain, rng)?),
@@ -28,8 +28,11 @@ fn append(hir: &Hir, plain: bool, rng: &mut ChaCha8Rng, text: &mut String) -> Op
         HirKind::Repetition(repetition) => {
             let extra =
                 if plain { u32::from(repetition.min == 0 && text.is_empty()) } else { *[0, 1, 2, 3, 8].choose(rng)? };
-            let count =
-                repetition.min.saturating_add(extra).min(repetition.max.unwrap_or(u32::MAX)).min(MAX_LENGTH as u32);
+            let count = repetition
+                .min
+                .saturating_add(extra)
+                .min(repetition.max.unwrap_or(u32::MAX))
+                .min(MAX_STRING_LENGTH as u32);
             (0..count).try_for_each(|_| append(&repetition.sub, plain, rng, text))?;
         }
     }

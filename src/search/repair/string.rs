@@ -3,14 +3,13 @@
 use super::{Demand, Repair, pattern};
 use crate::model::{Type, Value};
 use crate::ocl::{Builtin, CompareOp, Expr, ExprKind};
-
-const MAX_LENGTH: usize = 100_000;
+use crate::search::MAX_STRING_LENGTH;
 
 /// The text cut or padded to a length.
 pub(super) fn resized(text: &str, length: usize) -> Option<Value> {
     let padding = text.chars().last().filter(char::is_ascii_alphanumeric).unwrap_or('a');
     let letters = text.chars().filter(|c| c.len_utf16() == 1).chain(std::iter::repeat(padding));
-    (length <= MAX_LENGTH).then(|| Value::string(letters.take(length).collect::<String>()))
+    (length <= MAX_STRING_LENGTH).then(|| Value::string(letters.take(length).collect::<String>()))
 }
 
 /// A string that is ordered as asked against the bound, if there is one.
