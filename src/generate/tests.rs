@@ -130,6 +130,17 @@ fn tests_keep_the_other_invariants_where_they_can() {
 }
 
 #[test]
+fn a_rule_that_holds_only_in_one_order_of_a_set_is_listed() {
+    let spec = testing::spec(
+        "class Lamp { lit: EBoolean } class Room { contains lamps: Lamp[0..*] unordered }",
+        "context Room inv: lamps->one(lit) and lamps->size() = 2  inv first: lamps->asSequence()->first().lit",
+    );
+    let root = &generated(&spec, &Settings::default())[0];
+    assert_eq!(vectors(root)[0], "TT");
+    assert_eq!(root.tests[0].violates.iter().map(|rule| rule.title(&spec)).collect::<Vec<_>>(), ["Room::first"]);
+}
+
+#[test]
 fn a_clean_pair_beats_a_stronger_form() {
     let spec = plant("inv: a > 0 and (b > 0 or x > 0)  inv: (a > 0) = (b > 0) and (a > 0) <> (x > 0)");
     let root = &generated(&spec, &Settings::default())[0];

@@ -159,9 +159,17 @@ impl<'s> Rules<'s> {
     pub fn violated_via(&self, target: ConstraintId, entry: ConstraintId, scenario: &Scenario) -> Vec<Rule> {
         let mut evaluator = Evaluator::new(self.spec);
         let states = std::iter::once(&scenario.objects).chain(&scenario.before);
-        let breaches = states.flat_map(|objects| self.breaches(&mut evaluator, objects));
+        let mut breaches = Vec::new();
+        for objects in states {
+            breaches.extend(self.breaches(&mut evaluator, objects));
+            // Another engine may order a set otherwise, so a rule that needs our order is not promised to hold.
+            if evaluator.incidents.unordered {
+                breaches.extend(self.breaches(&mut evaluator, &objects.with_sets_reversed()));
+            }
+        }
         let excused = Breach { rule: Rule::Constraint(target), object: scenario.subject };
-        let mut violated: Vec<Rule> = breaches.filter(|&breach| breach != excused).map(|breach| breach.rule).collect();
+        let mut violated: Vec<Rule> =
+            breaches.into_iter().filter(|&breach| breach != excused).map(|breach| breach.rule).collect();
         let at_call = scenario.before.as_ref().unwrap_or(&scenario.objects);
         let preconditions = self.preconditions(entry).filter(|&other| other != target).map(Rule::Constraint);
         violated.extend(

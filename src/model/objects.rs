@@ -378,6 +378,20 @@ impl ObjectModel {
         order
     }
 
+    /// A copy in which each collection that has no order is stored the other way round.
+    pub fn with_sets_reversed(&self) -> ObjectModel {
+        let mut copy = ObjectModel { objects: self.objects.clone(), journal: None };
+        for slot in copy.objects.iter_mut().flat_map(|object| &mut object.slots) {
+            if let Value::Collection(collection) = slot
+                && !collection.kind.is_ordered()
+                && collection.items.len() > 1
+            {
+                Arc::make_mut(collection).items.reverse();
+            }
+        }
+        copy
+    }
+
     /// A copy that holds the objects of `order`, each at its position there; `new_ids` is the inverse of `order`.
     pub(super) fn renumbered(&self, order: &[ObjectId], new_ids: &[ObjectId]) -> ObjectModel {
         let renumber = |old: &Object| {

@@ -19,7 +19,7 @@ pub(super) enum Command<'a> {
     Foreign(Piece<'a>),
 }
 
-/// The commands up to the first that ends the session.
+/// The commands up to the first that ends the script.
 pub(super) fn commands(script: Piece<'_>) -> Vec<Command<'_>> {
     let mut tokens = tokenize(script.text, 0);
     tokens.retain(|token| token.kind != Kind::Comment);
