@@ -30,6 +30,7 @@ pub(super) struct Plan {
 /// Decides which features are stored. The others lose their opposite and their containment.
 pub(super) fn plan(model: &mut ClassModel, embedded: &[Embedded]) -> Plan {
     let mut plan = Plan { sources: declared_sources(model, embedded) };
+    free_defining_ends(model, embedded);
     plan.find_inverses(model);
     plan.find_views(model);
     let nested = plan.nested_compositions(model);
@@ -43,6 +44,23 @@ pub(super) fn plan(model: &mut ClassModel, embedded: &[Embedded]) -> Plan {
     }
     plan.record_views(model);
     plan
+}
+
+/// An end that is derived by searching for its own opposite, as in `Edge.allInstances()->select(source = self)`,
+/// needs that opposite stored: deriving each from the other would never end.
+fn free_defining_ends(model: &mut ClassModel, embedded: &[Embedded]) {
+    for Embedded { role, text, .. } in embedded {
+        let Role::Derivation(class, derived) = *role else { continue };
+        let Some(back) = model[derived].opposite.filter(|_| class == model[derived].owner) else { continue };
+        let words: Vec<&str> =
+            text.text.split(|c: char| !c.is_alphanumeric() && c != '_').filter(|word| !word.is_empty()).collect();
+        let searches = words.windows(2).any(|pair| pair == [&model[model[back].owner].name, "allInstances"]);
+        if searches && words.contains(&model[back].name.as_str()) {
+            model.features[back.index()].opposite = None;
+            let derived = &mut model.features[derived.index()];
+            (derived.opposite, derived.containment, derived.derived) = (None, false, true);
+        }
+    }
 }
 
 fn declared_sources(model: &ClassModel, embedded: &[Embedded]) -> Vec<Source> {

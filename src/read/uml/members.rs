@@ -35,6 +35,7 @@ impl<'d> Reader<'d> {
     }
 
     /// An association from a class to an enumeration or a data type is an attribute of the class.
+    /// Between two data types, each navigable end is an attribute of the other type.
     fn add_ends_to_values(&mut self, association: Element<'d>) {
         let [one, other] = self.files.targets(association, "memberEnd")[..] else { return };
         let class_at = |reader: &Self, end| {
@@ -45,7 +46,10 @@ impl<'d> Reader<'d> {
                 && association.kind() == "Association"
                 && self.class(association).is_none()
                 && class_at(self, far).is_none();
-            if let Some(owner) = class_at(self, near).filter(|_| is_value) {
+            let is_navigable =
+                self.files.targets(association, "navigableOwnedEnd").iter().any(|end| end.key() == far.key());
+            let holding_value = self.files.target(near, "type").and_then(|ty| self.class(ty)).filter(|_| is_navigable);
+            if let Some(owner) = class_at(self, near).or(holding_value).filter(|_| is_value) {
                 self.add_attribute(far, owner);
             }
         }

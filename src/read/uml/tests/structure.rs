@@ -165,6 +165,37 @@ fn the_opposite_of_a_derived_end_follows_it() {
 }
 
 #[test]
+fn an_end_that_is_derived_by_searching_its_opposite_leaves_that_stored() {
+    let outgoing = property(
+        "ownedAttribute",
+        r#"Node.out Edge 0..* isDerived="true" isReadOnly="true" association="R""#,
+        &expression("defaultValue", "OCL", "Edge.allInstances()->select(source = self)"),
+    );
+    let project = load(&[
+        member("Class Node", &[outgoing]),
+        member("Class Edge", &[attribute(r#"Edge.source Node 1..1 association="R""#)]),
+        member("Association R", &[]),
+    ]);
+    let world = project.world(&[object("n Node", &[]), object("e Edge", &["Edge.source n"])]);
+    project.holds(&world, "n", &["out->size() = 1", "out->forAll(edge | edge.source = self)"]);
+}
+
+#[test]
+fn a_navigable_end_between_data_types_is_an_attribute() {
+    let project = load(&[
+        member("DataType Point", &[attribute("Point.x Integer 1..1")]),
+        member("DataType Path", &[attribute("Path.width Integer 1..1")]),
+        member(
+            r#"Association R memberEnd="R.start R.path" navigableOwnedEnd="R.start""#,
+            &[end("R.start Point 1..1"), end("R.path Path 0..1")],
+        ),
+    ]);
+    let model = &project.loaded.spec.model;
+    let has = |class, name| model.feature_named(crate::testing::class(model, class), name).is_some();
+    assert_eq!([has("Path", "start"), has("Point", "path")], [true, false]);
+}
+
+#[test]
 fn read_only_is_constant_only_with_a_default() {
     let limit = property(
         "ownedAttribute",
