@@ -24,7 +24,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use rayon::prelude::*;
 
-use crate::mcdc::{DecisionId, Decisions, Rules, Vector, observe};
+use crate::mcdc::{DecisionId, Decisions, Rules, Vector, holds_in_reverse, observe};
 use crate::model::{Scenario, validity};
 use crate::ocl::ConstraintId;
 use crate::prove::Background;
@@ -66,7 +66,8 @@ impl Run<'_, '_> {
         let spec = self.decisions.spec;
         let observed = |scenario: Scenario| {
             let observations = observe(self.decisions, &[id], constraint, scenario.state(), scenario.inputs());
-            Some((observations.into_iter().find(|observation| wanted(&observation.vector))?, scenario))
+            let serves = |seen: &_| holds_in_reverse(self.decisions, constraint, &scenario, seen);
+            Some((observations.into_iter().filter(|seen| wanted(&seen.vector)).find(serves)?, scenario))
         };
         // A file lists the objects in its own order, which decides how far a loop over `allInstances()` gets.
         let reordered = || observed(draft.with_roots_reversed(&spec.model));

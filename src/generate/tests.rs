@@ -141,6 +141,17 @@ fn a_rule_that_holds_only_in_one_order_of_a_set_is_listed() {
 }
 
 #[test]
+fn no_vector_rests_on_the_order_of_a_set() {
+    let spec = testing::spec(
+        "class Lamp { lit: EBoolean } class Room { contains lamps: Lamp[2] unordered }",
+        "context Room inv: lamps->one(lit) and lamps->asSequence()->first().lit",
+    );
+    let root = &generated(&spec, &Settings { budget: Some(200), ..Settings::default() })[0];
+    assert_eq!(statuses(root), ["budget", "budget"]);
+    assert!(vectors(root).iter().all(|vector| vector.starts_with('F')), "{:?}", vectors(root));
+}
+
+#[test]
 fn a_clean_pair_beats_a_stronger_form() {
     let spec = plant("inv: a > 0 and (b > 0 or x > 0)  inv: (a > 0) = (b > 0) and (a > 0) <> (x > 0)");
     let root = &generated(&spec, &Settings::default())[0];

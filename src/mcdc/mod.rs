@@ -13,7 +13,7 @@ mod table;
 pub(crate) use decisions::{CallSite, Decision, DecisionId, Decisions, callees, reached_from};
 pub(crate) use formula::{Formula, Letter, Vector};
 pub(crate) use hints::{AccessPath, Fact, Hints};
-pub(crate) use observe::{Observation, observe};
+pub(crate) use observe::{Observation, holds_in_reverse, observe};
 pub use pair::Form;
 pub(crate) use pair::{masking_values, pair_form};
 pub(crate) use planner::{Planner, Switch};

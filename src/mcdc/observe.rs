@@ -1,7 +1,7 @@
 //! Which vectors a scenario reaches, according to the plain evaluator.
 
 use super::{DecisionId, Decisions, Letter, Vector};
-use crate::model::{Scenario, State, Value};
+use crate::model::{ObjectModel, Scenario, State, Value};
 use crate::ocl::{ConstraintId, Evaluator, ExprId, Frame};
 
 /// One evaluation of a decision that ended in true or false.
@@ -16,6 +16,8 @@ pub(crate) struct Observation {
     pub calls: Vec<ExprId>,
     /// Evaluation came through an `@pre`, so the decision saw the state before.
     pub in_before: bool,
+    /// The vector may rest on the order of a Set or Bag.
+    pub unordered: bool,
 }
 
 impl Scenario {
@@ -63,8 +65,33 @@ pub(crate) fn observe(
                 frame: hit.frame,
                 calls: hit.calls,
                 in_before: hit.in_before,
+                unordered: evaluator.incidents.unordered,
             });
         }
     }
     observations
+}
+
+/// Whether the observation also holds if another engine takes the scenario's sets in reverse order.
+/// For a nested decision that is asked under the same bindings, as its test states them.
+pub(crate) fn holds_in_reverse(
+    decisions: &Decisions<'_>,
+    constraint: ConstraintId,
+    scenario: &Scenario,
+    seen: &Observation,
+) -> bool {
+    if !seen.unordered {
+        return true;
+    }
+    let (now, before) =
+        (scenario.objects.with_sets_reversed(), scenario.before.as_ref().map(ObjectModel::with_sets_reversed));
+    let (decision, state) = (&decisions[seen.decision], State { now: &now, before: before.as_ref() });
+    if decision.root {
+        let again = observe(decisions, &[seen.decision], constraint, state, scenario.inputs());
+        return again.iter().any(|again| again.vector == seen.vector);
+    }
+    let state = state.before.filter(|_| seen.in_before).map_or(state, State::from);
+    let (mut evaluator, mut frame) = (Evaluator::new(decisions.spec), seen.frame.clone());
+    let letters = decision.conditions.iter().map(|condition| Letter::of(&evaluator.eval(state, condition, &mut frame)));
+    letters.eq(seen.vector.iter().copied())
 }

@@ -92,9 +92,11 @@ impl<'p, 'a, 's> Polisher<'p, 'a, 's> {
             for object in objects.into_iter().rev() {
                 let state = self.solver.draft.state_of(side).now;
                 let group = (state.container(object), state.class_of(object));
+                // What the parent has stays, unless the test rests on the order of a set because of it.
+                let (is_inherited, blemishes) = (self.parent_has(object).is_some(), self.standing.blemishes);
                 if !state.is_alive(object)
                     || self.solver.draft.is_pinned(object)
-                    || self.parent_has(object).is_some()
+                    || (is_inherited && blemishes == 0)
                     || refusals.get(&group) > Some(&8)
                 {
                     continue;
@@ -105,8 +107,12 @@ impl<'p, 'a, 's> Polisher<'p, 'a, 's> {
                     draft.side = side;
                     draft.remove(object);
                 };
-                let gone = self.attempt_if(true, remove, |solver| self::population(solver) < population)
-                    || (has_contents && self.attempt(|draft| draft.remove_alone(object)));
+                let gains = |solver: &mut Solver<'a, 's>| {
+                    self::population(solver) < population
+                        && (!is_inherited || solver.tracker.standing().blemishes < blemishes)
+                };
+                let gone = self.attempt_if(true, remove, gains)
+                    || (has_contents && !is_inherited && self.attempt(|draft| draft.remove_alone(object)));
                 *refusals.entry(group).or_default() += u8::from(!gone);
                 dropped |= gone;
             }
