@@ -50,7 +50,18 @@ pub(super) fn plan(model: &mut ClassModel, embedded: &[Embedded]) -> Plan {
 /// needs that opposite stored: deriving each from the other would never end.
 fn free_defining_ends(model: &mut ClassModel, embedded: &[Embedded]) {
     for Embedded { role, text, .. } in embedded {
-        let Role::Derivation(class, derived) = *role else { continue };
+        let (class, derived) = match *role {
+            Role::Derivation(class, derived) => (class, derived),
+            // The operation that has a derived end's name is its derivation.
+            Role::Body(operation) => {
+                let (class, name) = (model[operation].owner, &model[operation].name);
+                let Some(derived) = model.feature_named(class, name).filter(|&end| model[end].derived) else {
+                    continue;
+                };
+                (class, derived)
+            }
+            _ => continue,
+        };
         let Some(back) = model[derived].opposite.filter(|_| class == model[derived].owner) else { continue };
         let words: Vec<&str> =
             text.text.split(|c: char| !c.is_alphanumeric() && c != '_').filter(|word| !word.is_empty()).collect();
