@@ -23,6 +23,9 @@
 //! assert!(folder.path().join(&broken.file).is_file());
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! Later releases may add fields and variants. The API includes the `serde` implementations, and `serde_json` values in
+//! the report. Implementations of the traits of `clap` and `schemars` are no part of it.
 #![warn(missing_docs)]
 
 mod cli;

@@ -153,7 +153,7 @@ pub(crate) fn folder(files: &[(&str, &str)]) -> tempfile::TempDir {
 pub(crate) fn use_spec(text: &str) -> (Spec, Sources, Vec<Diagnostic>) {
     let (mut sources, mut diagnostics) = (Sources::default(), Vec::new());
     let file = sources.add_text("m.use", text);
-    let read = crate::read::use_model::read(file, &Resolver::default(), &mut sources, &mut diagnostics);
+    let read = crate::read::use_model::read(file, &[], &Resolver::default(), &mut sources, &mut diagnostics);
     let (model, embedded) = read.unwrap_or_default();
     (ocl::compile(model, embedded, Vec::new(), &mut diagnostics), sources, diagnostics)
 }

@@ -7,7 +7,7 @@ use crate::job::{self, Input};
 use crate::mcdc::{Decisions, Rules};
 use crate::prove;
 use crate::read;
-use crate::report::printable;
+use crate::report::{counted, printable};
 use crate::source::{Diagnostic, Severity};
 
 /// Check a model and its OCL, and validate instances of it
@@ -42,13 +42,8 @@ fn summary(input: &Input) -> String {
     let classes = model.classes.iter().filter(|class| model[class.package].file.is_some()).count();
     let broken = input.selected.iter().filter(|&&id| spec[id].body.is_err()).count();
     let errors = if broken > 0 { format!(", {broken} with an error") } else { String::new() };
-    let (classes, constraints) =
-        (count(classes, "class", "classes"), count(input.selected.len(), "constraint", "constraints"));
+    let (classes, constraints) = (counted(classes, "class"), counted(input.selected.len(), "constraint"));
     printable(&format!("{}: {classes}, {constraints}{errors}", input.loaded.model_file.display()))
-}
-
-fn count(number: usize, one: &str, many: &str) -> String {
-    format!("{number} {}", if number == 1 { one } else { many })
 }
 
 /// False if the file could not even be opened.
@@ -64,7 +59,7 @@ fn check_file(input: &Input, rules: &Rules<'_>, path: &Path, console: &Console) 
         let findings = job::validate(input, rules, instance);
         console.diagnostics(&sources, &findings);
         let world = if instance.name.is_empty() { String::new() } else { format!(", {}", instance.name) };
-        let objects = count(instance.objects.ids().count(), "object", "objects");
+        let objects = counted(instance.objects.ids().count(), "object");
         console.status(printable(&format!("{}{world}: {objects}, {}", path.display(), verdict(&findings))));
     }
     instances.is_some() || !diagnostics.iter().any(|diagnostic| diagnostic.code.starts_with("source::"))

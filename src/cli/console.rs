@@ -1,5 +1,6 @@
 //! Standard output and standard error, as the global flags want them.
 
+use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -11,6 +12,9 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use crate::job::config::Denied;
 use crate::report::{self, Message};
 use crate::source::{Diagnostic, Severity, Sources};
+
+/// How many warnings or notes of one kind a person is shown, so that they do not bury the errors.
+const MAX_OF_A_KIND: usize = 3;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Global options")]
@@ -36,6 +40,7 @@ enum MessageFormat {
 
 pub(super) struct Console {
     args: ConsoleArgs,
+    is_exhaustive: bool,
     denies_warnings: AtomicBool,
     saw_warning: AtomicBool,
     saw_error: AtomicBool,
@@ -45,8 +50,10 @@ pub(super) struct Console {
 }
 
 impl Console {
-    pub fn new(args: ConsoleArgs) -> Self {
+    /// An exhaustive console also prints warnings that repeat.
+    pub fn new(args: ConsoleArgs, is_exhaustive: bool) -> Self {
         Self {
+            is_exhaustive,
             denies_warnings: args.deny.is_some().into(),
             args,
             saw_warning: false.into(),
@@ -81,6 +88,7 @@ impl Console {
     /// Prints diagnostics. An error among them makes the exit code 1 at least.
     pub fn diagnostics(&self, sources: &Sources, diagnostics: &[Diagnostic]) {
         let shows_all = !self.args.quiet || self.denies_warnings.load(Ordering::Relaxed);
+        let mut counts: BTreeMap<&str, usize> = BTreeMap::new();
         for diagnostic in diagnostics {
             match diagnostic.severity {
                 Severity::Error => self.saw_error.store(true, Ordering::Relaxed),
@@ -88,15 +96,26 @@ impl Console {
                 Severity::Note => {}
             }
             match self.args.message_format {
-                MessageFormat::Human if shows_all || diagnostic.severity == Severity::Error => {
-                    print_aside(report::render_diagnostic(diagnostic, sources, wants_colour(&io::stderr())));
+                MessageFormat::Human => {
+                    let mut is_among_first = || {
+                        let count = counts.entry(diagnostic.code).or_default();
+                        *count += 1;
+                        *count <= MAX_OF_A_KIND
+                    };
+                    if diagnostic.severity == Severity::Error || (shows_all && (self.is_exhaustive || is_among_first()))
+                    {
+                        print_aside(report::render_diagnostic(diagnostic, sources, wants_colour(&io::stderr())));
+                    }
                 }
-                MessageFormat::Human => {}
                 MessageFormat::Json => self.print(serde_json::json!(Message::new(diagnostic, sources))),
                 MessageFormat::Sarif => {
                     self.held.lock().unwrap_or_else(PoisonError::into_inner).push(Message::new(diagnostic, sources));
                 }
             }
+        }
+        for (code, count) in counts.into_iter().filter(|&(_, count)| count > MAX_OF_A_KIND) {
+            let more = count - MAX_OF_A_KIND;
+            print_aside(format_args!("{more} more of the kind `{code}`: `--message-format json` lists all\n"));
         }
     }
 

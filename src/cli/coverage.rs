@@ -33,6 +33,8 @@ pub(super) fn run(args: Args, console: &Console) -> Outcome {
     }
     let suite = args.measuring.run(&input, &options, console, |job, log| job.measure(folder, log))?;
     let written = folder.map(|folder| format!("the reports are in `{}`", folder.display()));
-    args.measuring.conclude(&input, &suite.report, written, console);
+    let is_open = suite.report.summary.accounted_for() < suite.report.summary.conditions;
+    let advice = is_open.then(|| "`-o DIR` writes reports that name the missing vectors of every condition".to_owned());
+    args.measuring.conclude(&input, &suite.report, written.or(advice), console);
     Ok(Verdict::Passed)
 }

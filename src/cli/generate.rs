@@ -38,12 +38,18 @@ pub(super) struct Args {
     /// Keep each test in the output folder that still serves
     #[arg(long)]
     update: bool,
+    /// Generate all tests anew, although ocl-mcdc.toml sets `update`
+    #[arg(long, conflicts_with = "update")]
+    no_update: bool,
     /// Write nothing, and exit with 1 if the output folder is out of date
     #[arg(long)]
     check: bool,
     /// Also put the tests into the UML model's own file, in place of earlier ones; `-o` may then be left out
     #[arg(long)]
     embed: bool,
+    /// Leave the model as it is, although ocl-mcdc.toml sets `embed`
+    #[arg(long, conflicts_with = "embed")]
+    no_embed: bool,
     /// Only take embedded tests out of the model, which restores its bytes
     #[arg(long, conflicts_with_all = ["embed", "check", "update"])]
     remove_embedded: bool,
@@ -68,7 +74,7 @@ impl Args {
         let rest = self.measuring.options(input);
         Options {
             format: self.format.or(rest.format),
-            update: self.update || rest.update,
+            update: self.update || (rest.update && !self.no_update),
             seed: self.seed.unwrap_or(rest.seed),
             strategy: self.strategy.unwrap_or(rest.strategy),
             budget: self.budget.map(u64::from).or(rest.budget),
@@ -87,7 +93,8 @@ pub(super) fn run(args: Args, console: &Console) -> Outcome {
         return Ok(Verdict::Passed);
     }
     let folder = args.output.clone().or_else(|| input.config.output());
-    if args.embed {
+    let embeds = args.embed || (input.config.embed && !args.no_embed);
+    if embeds {
         located(input.embedding_host(), &input, console)?;
     } else if folder.is_none() {
         let error = Diagnostic::error("cli::no_output", "no output folder is given");
@@ -99,17 +106,23 @@ pub(super) fn run(args: Args, console: &Console) -> Outcome {
             (suite, verdict, Vec::from_iter(out_of_date(folder, reasons)))
         }),
         Some(folder) => job.generate(folder, log).map(|(suite, changes)| {
-            let tests = counted(suite.report.summary.tests, "test");
-            (suite, Some(format!("{tests} in `{}`: {}", folder.display(), changed(changes))), Vec::new())
+            let (own, supplied) = suite.count_tests();
+            let others = if supplied > 0 { format!(", and {supplied} among your instances") } else { String::new() };
+            let tests = format!("{} in `{}`{others}", counted(own, "test"), folder.display());
+            (suite, Some(format!("{tests}: {}", changed(changes))), Vec::new())
         }),
         None => Ok((job.without_folder(log)?, None, Vec::new())),
     })?;
     measuring.conclude(&input, &suite.report, verdict, console);
-    if args.embed && args.check && !input.has_embedded(&suite)? {
-        let error = Diagnostic::error("gate::out_of_date", format!("the tests in `{model}` are out of date"));
-        faults.push(error.help("run the same command without --check"));
-    } else if args.embed && !args.check {
-        let outcome = if input.embed(&suite)? { "embedded in" } else { "already in" };
+    if embeds && args.check {
+        if located(input.has_embedded(&suite), &input, console)? {
+            console.status(format_args!("the tests in `{model}` are up to date"));
+        } else {
+            let error = Diagnostic::error("gate::out_of_date", format!("the tests in `{model}` are out of date"));
+            faults.push(error.help("run the same command without --check"));
+        }
+    } else if embeds {
+        let outcome = if located(input.embed(&suite), &input, console)? { "embedded in" } else { "already in" };
         console.status(format_args!("{} {outcome} `{model}`", counted(suite.report.summary.tests, "test")));
     }
     console.diagnostics(&input.sources, &faults);

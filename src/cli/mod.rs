@@ -103,10 +103,11 @@ impl From<Diagnostic> for Abort {
 
 type Outcome = Result<Verdict, Abort>;
 
-/// Runs the `ocl-mcdc` command on the arguments of this process. It is all that the binary does.
+/// Runs the `ocl-mcdc` command on the arguments of this process. It is there for the binary, and no part of the API.
+#[doc(hidden)]
 pub fn run_command_line() -> ExitCode {
     let Cli { command, console, jobs } = Cli::parse();
-    let console = Console::new(console);
+    let console = Console::new(console, matches!(command, Command::Check(_) | Command::Convert(_)));
     let outcome = job::on_workers(jobs, || command.run(&console)).unwrap_or_else(|error| Err(error.into()));
     if let Err(Abort::Because(diagnostic)) = &outcome {
         console.diagnostics(&Sources::default(), std::slice::from_ref(diagnostic));

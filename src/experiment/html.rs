@@ -1,5 +1,6 @@
 //! One self-contained page with the box plots and the tables.
 
+use clap::ValueEnum;
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 use super::statistics::five_numbers;
@@ -13,6 +14,9 @@ body { font: 15px/1.5 system-ui, sans-serif; max-width: 70rem; margin: 2rem auto
 table { border-collapse: collapse; font-variant-numeric: tabular-nums }
 th, td { padding: .15rem .7rem; text-align: right; border-bottom: 1px solid #8885 }
 th:first-child, td:first-child { text-align: left }
+dl { display: grid; grid-template-columns: max-content 1fr; gap: 0 1rem }
+dt { font-weight: bold }
+dd { margin: 0 }
 .wide { overflow-x: auto }
 figure { display: inline-block; margin: .5rem 1rem .5rem 0 }
 svg { width: 32rem; max-width: 100%; font-size: 12px; fill: currentColor }
@@ -43,7 +47,11 @@ pub(super) fn page(results: &Results) -> String {
             body {
                 h1 { "Comparison of strategies" }
                 p { (results.setting()) }
-                p { "A box spans the quartiles, with a bar at the median. Its whiskers end at the least and the greatest value." }
+                dl { @for (at, strategy) in results.design.strategies.iter().enumerate() {
+                    dt { (results.name(at)) }
+                    dd { @if let Some(help) = strategy.to_possible_value().and_then(|it| it.get_help().cloned()) { (help) } }
+                } }
+                p { "A box spans the quartiles, with a bar at the median. Its whiskers end at the least and the greatest value. A bar alone means that all values are equal." }
                 (box_plot(results, "Success rate of each constraint (%)", Scale::Percent, rates))
                 (box_plot(results, "Evaluations of each run", Scale::Logarithmic(1.0), pooled(Run::evaluations)))
                 (box_plot(results, "Time of each run (ms)", Scale::Logarithmic(0.001), pooled(Run::milliseconds)))

@@ -30,7 +30,7 @@ pub(super) fn showing<'s>(
         match (formula, &expr.kind) {
             (Formula::Not(inner), ExprKind::Not(operand)) => (formula, expr) = (inner, operand),
             (Formula::Binary(op, first, second), ExprKind::Logic { left, right, .. }) => {
-                let is_left = first.conditions().contains(&condition);
+                let is_left = second.split(Some(condition))[0].is_some();
                 let (masks, other, other_formula) =
                     if is_left { (masking_values(*op).1, right, second) } else { (masking_values(*op).0, left, first) };
                 let in_partner = partner.map(|partner| other_formula.value(partner));

@@ -2,7 +2,7 @@
 
 use rand::rngs::ChaCha8Rng;
 
-use super::knowledge::{Knowledge, Trust};
+use super::knowledge::{Knowledge, Plan, Trust};
 use super::pool::{Member, Pool, Rank};
 use super::revisit::Seed;
 use super::{DecisionResult, InvariantPolicy, Run, Status, Test, aims, cause};
@@ -21,6 +21,8 @@ const MAX_MISSES: usize = 3;
 const MAX_UNCLEAN: usize = 3;
 /// Once a decision has wasted this many budgets, each further search gets less.
 const WASTE_BUDGETS: u64 = 4;
+/// Where even the plainest object of the context breaks a rule, keeping the others gets this fraction of its budget.
+const HOPELESS_SHARE: u64 = 6;
 const MAX_ANCHORS: usize = 12;
 
 /// What has gone wrong for one condition.
@@ -56,6 +58,8 @@ impl<'a, 's> Campaign<'a, 's> {
         given.into_iter().for_each(|test| _ = pool.add(Member { test, draft: None }));
         let mut routes = if run.settings.measure_only { Vec::new() } else { routes(run.decisions, id) };
         routes.retain(|route| spec[route.constraint].class.is_some_and(|context| run.searcher.can_populate(context)));
+        // Not the text as written, or blanks, comments and line ends would change the tests.
+        let meaning = crate::ocl::print(spec, &spec[decision.body], decision.expr);
         Self {
             run,
             id,
@@ -68,10 +72,7 @@ impl<'a, 's> Campaign<'a, 's> {
             stubborn: Vec::new(),
             setbacks: vec![Setbacks::default(); decision.conditions.len()],
             route: 0,
-            rng: seeded(
-                run.settings.seed,
-                &format!("{} {}", spec[decision.constraint].title(), spec[decision.body].text(decision.expr)),
-            ),
+            rng: seeded(run.settings.seed, &format!("{} {meaning}", spec[decision.constraint].title())),
             evaluations: 0,
             wasted: 0,
         }
@@ -100,6 +101,25 @@ impl<'a, 's> Campaign<'a, 's> {
             statuses: covered.zip(open).filter_map(|(covered, open)| covered.or(open)).collect(),
             evaluations: self.evaluations,
         }
+    }
+
+    /// Searches once for a pair, without the planner. Gives what the evaluations met with if that fails.
+    pub fn attempt(mut self, condition: usize) -> Incidents {
+        if !self.routes.is_empty() {
+            self.improvise(condition);
+        }
+        self.setbacks[condition].incidents
+    }
+
+    /// Those of the conditions for which it finds no pair.
+    pub fn uncovered(mut self, mut conditions: Vec<usize>) -> Vec<usize> {
+        conditions.retain(|&condition| {
+            if !self.routes.is_empty() {
+                self.cover(condition);
+            }
+            self.pool.best_pair(condition).is_none()
+        });
+        conditions
     }
 
     fn search_all(&mut self) {
@@ -305,6 +325,7 @@ impl<'a, 's> Campaign<'a, 's> {
             let constraint = self.routes[route].constraint;
             let everywhere =
                 spec[constraint].class.map_or(&[][..], |context| self.run.searcher.stubborn_rules(context));
+            let is_hopeless = everywhere.iter().any(|&rule| rule != Rule::Constraint(self.decision.constraint));
             let task = Task {
                 goal: Goal { decision: self.decision, route: &self.routes[route], parts },
                 hints,
@@ -317,7 +338,7 @@ impl<'a, 's> Campaign<'a, 's> {
                     budget / (2 * self.routes.len() as u64 - 2)
                 }
                 .max(1),
-                clean_budget,
+                clean_budget: if is_hopeless { clean_budget / HOPELESS_SHARE } else { clean_budget },
                 stubborn: &[everywhere, &self.stubborn].concat(),
             };
             let (outcome, spent) = self.run.searcher.solve(&task, &mut self.rng);
@@ -351,19 +372,16 @@ impl<'a, 's> Campaign<'a, 's> {
     fn verdict(&mut self, condition: usize) -> Status {
         let (form, clean) = (self.run.settings.criterion, self.requires_clean());
         if let Some(proof) = self.knowledge.proof(condition, form, clean) {
-            return Status::Infeasible(proof);
+            return cause::proved(proof);
         }
-        let anchors = self.pool.showing(condition).iter().map(|&member| Some(self.pool.members[member].vector()));
-        let mut plans = anchors
-            .chain([None])
-            .map(|anchor| self.knowledge.pair(condition, form, Trust::proving(clean, true), anchor));
-        let plan = plans
-            .by_ref()
-            .reduce(|first, next| if matches!(first, super::knowledge::Plan::Found(_)) { first } else { next });
+        let mut anchors = self.pool.showing(condition).iter().map(|&member| Some(self.pool.members[member].vector()));
+        let mut plan_from = |anchor| self.knowledge.pair(condition, form, Trust::proving(clean, true), anchor);
+        let anchored = anchors.find_map(|anchor| plan_from(anchor).found());
+        let plan = anchored.map_or_else(|| plan_from(None), Plan::Found);
         let facts = cause::Facts {
             condition,
             incidents: self.setbacks[condition].incidents,
-            plan: plan.unwrap_or(super::knowledge::Plan::GaveUp),
+            plan,
             has_route: !self.routes.is_empty(),
         };
         cause::explain(self.run, self.decision, &self.pool, facts)

@@ -30,8 +30,8 @@ impl<'a, 's> Bench<'a, 's> {
     /// Nothing that one call finds helps the next.
     pub fn solve(&self, id: DecisionId, settings: &Settings) -> DecisionResult {
         let searcher = Searcher::new(&self.space, settings.seed, settings.invariants != InvariantPolicy::Ignore);
-        Run { decisions: self.decisions, rules: self.space.rules, settings, searcher, background: &self.background }
-            .solve(id, Vec::new())
+        let (decisions, rules, background) = (self.decisions, self.space.rules, &self.background);
+        Run { decisions, rules, settings, searcher, background, trials: None }.solve(id, Vec::new())
     }
 
     /// Takes away the vectors that the evaluator is proved to give on no valid object model.

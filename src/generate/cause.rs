@@ -3,10 +3,11 @@
 use super::knowledge::Plan;
 use super::pool::Pool;
 use super::{Cause, Run, Status, auto};
-use crate::mcdc::{Decision, Vector, callees, reached_from};
+use crate::mcdc::{Decision, Vector, callees, needs_call, reached_from};
 use crate::model::ClassId;
 use crate::ocl::{Builtin, Expr, ExprKind, Implementation, Incidents, Spec};
-use crate::search::{MAX_OBJECTS, MAX_STRING_LENGTH};
+use crate::prove::Proof;
+use crate::search::{MAX_OBJECTS, MAX_STRING_LENGTH, routes};
 
 const MAX_NAMES: usize = 3;
 
@@ -20,10 +21,24 @@ pub(super) struct Facts {
     pub has_route: bool,
 }
 
+/// A proof counts unless it may rest on what a reader has assumed.
+pub(super) fn proved(proof: Proof) -> Status {
+    proof.assumption.as_deref().map(assumed).unwrap_or(Status::Infeasible(proof))
+}
+
+fn assumed(text: &str) -> Status {
+    Status::Unsupported(Cause {
+        code: "assumption",
+        message: format!("it has no pair as long as it is assumed that {text}"),
+    })
+}
+
 pub(super) fn explain(run: &Run<'_, '_>, decision: &Decision<'_>, pool: &Pool<'_>, facts: Facts) -> Status {
     let spec = run.decisions.spec;
     let cause = |code, message: String| Cause { code, message };
-    if spec[decision.constraint].class.is_none() && !facts.has_route {
+    let id = run.decisions.at(decision.expr.id);
+    let ways = || id.map(|id| routes(run.decisions, id)).unwrap_or_default();
+    if spec[decision.constraint].class.is_none() && ways().is_empty() {
         let advice =
             "its `self` is a value of a data type, not an object: state it on a class that has such an attribute";
         return Status::Unsupported(cause("data-type-context", advice.to_owned()));
@@ -32,26 +47,37 @@ pub(super) fn explain(run: &Run<'_, '_>, decision: &Decision<'_>, pool: &Pool<'_
     let lacking = |wanted| {
         let own = names(spec, &spec[decision.body].expr, wanted);
         let around =
-            spec[decision.constraint].body.as_ref().ok().and_then(|&body| names(spec, &spec[body].expr, wanted));
-        own.or(around)
+            || spec[decision.constraint].body.as_ref().ok().and_then(|&body| names(spec, &spec[body].expr, wanted));
+        own.or_else(around)
     };
-    if let Some(names) = lacking(Implementation::Broken)
-        .filter(|_| facts.incidents.broken_body || (is_blocked && lacking(Implementation::Missing).is_none()))
-    {
+    let (broken, missing) = (lacking(Implementation::Broken), lacking(Implementation::Missing));
+    let met = || run.trials.zip(id).map_or(facts.incidents, |(trials, id)| trials.incidents(id, facts.condition));
+    if let Some(names) = broken.filter(|_| (is_blocked && missing.is_none()) || met().broken_body) {
         return Status::Unsupported(cause(
             "broken-body",
             format!("it depends on {names}, whose OCL has an error: correct that first"),
         ));
     }
-    if let Some(names) = lacking(Implementation::Missing).filter(|_| facts.incidents.no_body || is_blocked) {
+    if let Some(names) = missing.filter(|_| is_blocked || met().no_body) {
         let advice = format!(
             "it depends on {names}, which the model leaves to be implemented elsewhere: give it a body in an `.ocl` file"
         );
         return Status::Unsupported(cause("no-body", advice));
     }
+    if is_blocked && run.background.has_unread_callers(decision.body) {
+        let advice = "its callers allow no pair, but OCL that has an error may call it too: correct that first";
+        return Status::Unsupported(cause("broken-body", advice.to_owned()));
+    }
     if is_blocked && run.background.may_create_or_destroy_self(&spec[decision.constraint]) {
         let reason = "it needs an operation that creates or destroys `self`, and tests keep `self` in both states";
         return Status::Unsupported(cause("self-lifetime", reason.to_owned()));
+    }
+    if let Some(range) = is_blocked.then(|| run.background.assumed_range(decision)).flatten() {
+        return assumed(&range.text);
+    }
+    let parameters = || spec[decision.constraint].parameters.iter();
+    if is_blocked && spec.has_use_dialect && parameters().any(|parameter| parameter.shape.ocl_type().is_collection()) {
+        return assumed("a collection that is passed or returned is never undefined: justify the condition");
     }
     if is_blocked && spec.model.excerpt.is_some() {
         let reason = "it needs an owner that the built-in excerpt of UML's metamodel lacks, and a full copy may have";
@@ -70,7 +96,12 @@ pub(super) fn explain(run: &Run<'_, '_>, decision: &Decision<'_>, pool: &Pool<'_
         )
     });
     let missing = missing.unwrap_or_else(|| "no pair was planned".to_owned());
+    let is_only_called = || ways().iter().all(|route| needs_call(&spec[route.constraint]));
     Status::Unknown(match facts.incidents.limit {
+        _ if run.settings.measure_only && is_only_called() => cause(
+            "missing-call",
+            format!("{missing}, but an object model alone holds no arguments and no earlier state"),
+        ),
         _ if run.settings.measure_only => cause("missing", missing),
         _ if !facts.has_route && needs_too_much(run, decision) => cause(
             "limit",

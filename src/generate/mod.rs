@@ -10,8 +10,11 @@ mod pool;
 mod result;
 mod revisit;
 mod settings;
+mod sweep;
 #[cfg(test)]
 mod tests;
+mod thorough;
+mod trial;
 
 pub(crate) use crate::search::Preference;
 pub(crate) use bench::Bench;
@@ -20,7 +23,6 @@ pub(crate) use settings::Settings;
 pub use settings::{InvariantPolicy, Strategy};
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 use rayon::prelude::*;
 
@@ -37,22 +39,21 @@ struct Run<'a, 's> {
     settings: &'a Settings,
     searcher: Searcher<'a, 's>,
     background: &'a Background<'a, 's>,
+    /// Without them, the run's own searches say whether a body is lacking.
+    trials: Option<&'a trial::Trials<'a, 's>>,
 }
 
 impl Run<'_, '_> {
     fn solve(&self, id: DecisionId, given: Vec<Test>) -> DecisionResult {
         if let Some(excess) = self.decisions.excess(id) {
-            return self.left_open(id, "limit", excess);
+            let statuses =
+                vec![Status::Unknown(Cause { code: "limit", message: excess }); self.decisions[id].conditions.len()];
+            return DecisionResult { statuses, ..DecisionResult::default() };
         }
         match self.settings.strategy.method().filter(|_| !self.settings.measure_only) {
             Some(method) => paper::solve(self, id, method, given),
             None => auto::Campaign::new(self, id, given).finish(),
         }
-    }
-
-    fn left_open(&self, id: DecisionId, code: &'static str, message: String) -> DecisionResult {
-        let statuses = vec![Status::Unknown(Cause { code, message }); self.decisions[id].conditions.len()];
-        DecisionResult { statuses, ..DecisionResult::default() }
     }
 
     /// The search only proposes: a test is what the plain evaluator sees in a valid scenario.
@@ -81,33 +82,37 @@ impl Run<'_, '_> {
 }
 
 /// One result for each decision, in order. `given` tests are used first, and only missing ones are added.
-/// `done` is called as each decision ends; when it returns false the remaining ones are left unknown.
+/// `done` is called as each decision ends.
 pub(crate) fn generate(
     decisions: &Decisions<'_>,
     rules: &Rules<'_>,
     settings: &Settings,
     given: Vec<Test>,
-    done: &(dyn Fn(DecisionId) -> bool + Sync),
+    done: &(dyn Fn() + Sync),
 ) -> Vec<DecisionResult> {
     let space = Space::new(decisions.spec, rules, &settings.preferences);
     let searcher = Searcher::new(&space, settings.seed, settings.invariants != InvariantPolicy::Ignore);
     let background = Background::new(decisions, rules);
-    let run = Run { decisions, rules, settings, searcher, background: &background };
+    let trial_settings = trial::settings();
+    let trials = trial::Trials::new(decisions, &space, &background, &trial_settings);
+    let run = Run { decisions, rules, settings, searcher, background: &background, trials: Some(&trials) };
     let mut work: Vec<(DecisionId, Vec<Test>)> = decisions.ids().map(|id| (id, Vec::new())).collect();
     given.into_iter().for_each(|test| work[test.observation.decision.index()].1.push(test));
-    let goes_on = AtomicBool::new(true);
+
     let solve = |(id, given): (DecisionId, Vec<Test>)| {
-        if !goes_on.load(Ordering::Relaxed) {
-            return run.left_open(id, "stopped", "the run was stopped before this decision".to_owned());
-        }
         let result = run.solve(id, given);
-        goes_on.fetch_and(done(id), Ordering::Relaxed);
+        done();
         result
     };
     // Decisions differ a thousandfold in cost, so each is a job of its own.
     let mut results: Vec<DecisionResult> = work.into_par_iter().with_max_len(1).map(solve).collect();
-    if settings.strategy == Strategy::Auto && !settings.measure_only && goes_on.into_inner() {
+    if settings.strategy != Strategy::Auto && !settings.measure_only {
+        return results;
+    }
+    thorough::prove_open(&run, &mut results);
+    if !settings.measure_only {
         revisit::revisit(&run, &mut results);
+        sweep::sweep(&run, &mut results);
     }
     results
 }

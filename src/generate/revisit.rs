@@ -57,6 +57,11 @@ fn retried(run: &Run<'_, '_>, id: DecisionId, results: &[DecisionResult], pass: 
     }
     let mut new = Campaign::new(run, id, tests).seeded(&seeds, pass).finish();
     new.evaluations += old.evaluations;
+    for (new, old) in new.statuses.iter_mut().zip(&old.statuses) {
+        if let (Status::Unknown(_), Status::Infeasible(_) | Status::Unsupported(_)) = (&*new, old) {
+            *new = old.clone();
+        }
+    }
     (open(&new) < open(old) || (open(&new) == open(old) && new.tests.len() > old.tests.len())).then_some(new)
 }
 

@@ -20,7 +20,7 @@ const PLANT: &str = r#"
 /// The results for the first constraint, each checked against the evaluator and the definition of a pair.
 fn generated(spec: &Spec, settings: &Settings) -> Vec<DecisionResult> {
     let (rules, decisions) = (Rules::new(spec), Decisions::find(spec, &[Default::default()], true));
-    let results = generate(&decisions, &rules, settings, Vec::new(), &|_| true);
+    let results = generate(&decisions, &rules, settings, Vec::new(), &|| ());
     for (id, result) in decisions.ids().zip(&results) {
         for test in &result.tests {
             assert_eq!(validity::faults(&spec.model, &test.scenario.objects), []);
@@ -322,8 +322,67 @@ fn no_proof_rests_on_an_owner_that_the_built_in_metamodel_lacks() {
         let spec = crate::read::load(&request, &mut Default::default(), &mut Vec::new()).unwrap().spec;
         let target = spec.constraint_ids().find(|&id| spec[id].text == condition).unwrap();
         let decisions = Decisions::find(&spec, &[target], false);
-        statuses(&generate(&decisions, &Rules::new(&spec), &Settings::default(), Vec::new(), &|_| true)[0])
+        statuses(&generate(&decisions, &Rules::new(&spec), &Settings::default(), Vec::new(), &|| ())[0])
     };
     assert_eq!(root("base_Lifeline.owner <> null"), ["partial-metamodel"]);
     assert_eq!(root("base_Lifeline <> null"), ["infeasible"]);
+}
+
+#[test]
+fn what_needs_a_long_chain_of_calls_is_proved_at_the_second_attempt() {
+    let chain: String = (0..8).map(|at| format!("def: f{at}() : Integer = f{}() + 1 ", at + 1)).collect();
+    let spec = plant(&format!("inv: f0() > a and b > 0 {chain} def: f8() : Integer = a"));
+    assert_eq!(statuses(&generated(&spec, &Settings::default())[0]), ["infeasible", "unique-cause"]);
+}
+
+#[test]
+fn a_set_of_several_values_cannot_hold_one_alone() {
+    let root = |model| {
+        statuses(&generated(&testing::spec(model, "context A inv: xs->forAll(x | x = 0)"), &Settings::default())[0])
+    };
+    assert_eq!(root("class A { xs: EInt[3..3] }"), ["infeasible"]);
+    assert_eq!(root("class A { xs: EInt[3..3] nonunique }"), ["unique-cause"]);
+    assert_eq!(root("class A { xs: EInt[1..3] }"), ["unique-cause"]);
+}
+
+#[test]
+fn an_object_that_must_be_owned_is_housed_up_to_a_root() {
+    let model = "abstract class Element { contains notes: Note[0..*] } class Note extends Element {}
+        class Leaf extends Element { n: EInt } class Twig extends Element { contains leaves: Leaf[0..*] }
+        class Branch extends Element { contains twigs: Twig[0..*]; contains forks: Branch[0..*] }
+        class Tree extends Element { contains branches: Branch[0..*] }";
+    let ocl = "context Leaf inv: n > 0  context Element inv: oclIsKindOf(Tree) or oclContainer() <> null";
+    let result = &generated(&testing::spec(model, ocl), &Settings::default())[0];
+    assert_eq!(statuses(result), ["unique-cause"]);
+    for test in &result.tests {
+        assert_eq!((test.violates.len(), test.scenario.objects.ids().count()), (0, 4));
+    }
+}
+
+#[test]
+fn an_argument_is_a_present_object_where_no_other_can_exist() {
+    let model =
+        "class Plan { seat: Seat[1] opposite plan; levels: Level[1..*] opposite plan; op add(level: Level): EBoolean }
+        class Level { n: EInt; plan: Plan[1] opposite levels; seats: Seat[1..*] opposite level }
+        class Seat { plan: Plan[1] opposite seat; level: Level[1] opposite seats }";
+    let spec = testing::spec(model, "context Plan::add(level : Level) : Boolean pre: level.n > 0");
+    assert_eq!(statuses(&generated(&spec, &Settings::default())[0]), ["unique-cause"]);
+}
+
+#[test]
+fn a_test_that_picks_from_a_set_holds_in_either_order() {
+    let model = "class Room { n: EInt; contains doors: Door[2..2] unordered } class Door { open: EBoolean }";
+    let spec = testing::spec(model, "context Room inv: n > 0 and doors->asSequence()->first().open");
+    let result = &generated(&spec, &Settings::default())[0];
+    assert_eq!(statuses(result), ["unique-cause"; 2]);
+    assert_eq!(values(&spec, result, "doors.open->asSet()->size()"), vec![Value::Int(1); 3]);
+}
+
+#[test]
+fn a_branch_that_no_caller_of_a_recursion_takes_is_infeasible() {
+    let spec = plant(
+        "inv: down(a.abs()) > 1 def: down(n : Integer) : Integer = if n < 0 then 9 else if n = 0 then 0 else down(n - 1) + 1 endif endif",
+    );
+    let all: Vec<_> = generated(&spec, &Settings::default()).iter().flat_map(statuses).collect();
+    assert_eq!(all, ["unique-cause", "infeasible", "unique-cause"]);
 }

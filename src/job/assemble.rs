@@ -2,16 +2,17 @@
 
 use std::sync::Arc;
 
-use serde_json::{Value as Json, json};
+use rustc_hash::FxHashSet;
 
 use super::confirm::{Confirmed, Confirmer, Shelf};
 use super::folder::OutputFile;
+use super::formula::formula_json;
 use super::names::safe_name;
 use super::provenance::Provenance;
 use crate::generate::{self, Cause, DecisionResult};
-use crate::mcdc::{self, DecisionId, Formula, Letter, Observation};
-use crate::model::Value;
-use crate::ocl::{self, ConstraintId, VarId};
+use crate::mcdc::{self, Decision, DecisionId, Formula, Letter, Observation};
+use crate::model::{FeatureId, Value};
+use crate::ocl::{self, BodyId, ConstraintId, Expr, ExprKind, Implementation, Spec, VarId};
 use crate::report::{ConditionReport, ConstraintKind, ConstraintReport, DecisionReport, Exhibit, Status, TestReport};
 
 pub(super) struct Assembler<'a> {
@@ -68,11 +69,12 @@ impl Assembler<'_> {
         let mut order: Vec<usize> = (0..result.tests.len()).collect();
         order.sort_by_key(|&at| &result.tests[at].observation.vector);
         let (mut tests, mut ids) = (Vec::new(), vec![Err(String::new()); order.len()]);
+        let reads = Arc::new(features_read(decisions.spec, decision));
         for at in order {
             let vector = result.tests[at].observation.vector.to_string();
             let test_id = stem(if vector.is_empty() { "constant" } else { &vector });
             ids[at] = self.confirmer.confirm(id, &result.tests[at], &test_id, shelf).map(|confirmed| {
-                let (test, exhibit) = self.test(test_id.clone(), confirmed);
+                let (test, exhibit) = self.test(test_id.clone(), confirmed, &reads);
                 tests.push(test);
                 exhibits.push((test_id.clone(), exhibit));
                 test_id
@@ -83,7 +85,7 @@ impl Assembler<'_> {
                 let mut condition = ConditionReport {
                     ocl: body.text(expr).to_owned(),
                     offset: expr.range.start.saturating_sub(decision.expr.range.start) as usize,
-                    probe: mcdc::probe(decisions, id, number),
+                    probe: self.translated(body, expr).or_else(|| mcdc::probe(decisions, id, number)),
                     status: Status::Unknown,
                     form: None,
                     pair: None,
@@ -111,12 +113,27 @@ impl Assembler<'_> {
             });
         DecisionReport {
             root: decision.root,
+            within: self.callee_title(decision.body),
             ocl: body.text(decision.expr).to_owned(),
             location: self.provenance.locate(body.span(decision.expr)),
-            formula: formula_json(&decision.formula, decisions.excess(id).is_some()),
+            formula: formula_json(&decision.formula, decisions.excess(id).is_none()),
             conditions: conditions.collect(),
             tests,
         }
+    }
+
+    /// `Class::name` of the operation or derived feature that has this body.
+    fn callee_title(&self, body: BodyId) -> Option<String> {
+        let (decisions, model) = (self.confirmer.decisions, &self.confirmer.decisions.spec.model);
+        let call = decisions.call_sites(body).first()?.expr;
+        let (class, _) =
+            mcdc::callees(decisions.spec, call).iter().find(|(_, it)| *it == Implementation::Body(body))?;
+        let name = match call.kind {
+            ExprKind::Call { operation, .. } => &model[operation].name,
+            ExprKind::Property { feature, .. } => &model[feature].name,
+            _ => return None,
+        };
+        Some(format!("{}::{name}", model[*class].name))
     }
 
     /// Covers the condition if both tests were confirmed and their vectors are a pair of the claimed form.
@@ -143,12 +160,13 @@ impl Assembler<'_> {
         leave_open(condition, Status::Unknown, &Cause { code: "not-reproduced", message });
     }
 
-    fn test(&self, id: String, confirmed: Confirmed) -> (TestReport, Exhibit) {
+    fn test(&self, id: String, confirmed: Confirmed, reads: &Arc<FxHashSet<FeatureId>>) -> (TestReport, Exhibit) {
         let Confirmed { constraint, stored, scenario, observation, violates } = confirmed;
         let (decisions, world) = (self.confirmer.decisions, &stored.world);
         let spec = decisions.spec;
         let call = world.call(spec, constraint, scenario.subject, &scenario.arguments);
         let bindings = self.bindings(constraint, &observation);
+        let statement = mcdc::vector_statement(decisions, constraint, &observation);
         let test = TestReport {
             id,
             file: stored.file.clone(),
@@ -164,13 +182,20 @@ impl Assembler<'_> {
             vector: observation.vector.to_string(),
             outcome: observation.outcome,
             violates,
-            ocl: mcdc::vector_ocl(decisions, constraint, &observation),
+            ocl: self
+                .translated(&statement, &statement.expr)
+                .unwrap_or_else(|| ocl::print(spec, &statement, &statement.expr)),
         };
         let names = spec[constraint].parameters.iter().map(|parameter| parameter.name.clone());
         let inner =
             bindings.into_iter().map(|(name, value)| (if name == "self" { "callee".to_owned() } else { name }, value));
         let variables = names.zip(scenario.arguments.iter().cloned()).chain(inner).collect();
-        (test, Exhibit { scenario: Arc::new(scenario), variables })
+        (test, Exhibit { scenario: Arc::new(scenario), variables, reads: reads.clone() })
+    }
+
+    /// The expression in the terms of the class model that is written beside the tests, if they need one.
+    fn translated(&self, body: &ocl::Body, expr: &ocl::Expr) -> Option<String> {
+        self.confirmer.codec?.ocl()?.text(body, expr)
     }
 
     /// The variables at the decision that the call of the constraint does not give. An inner one hides an outer one.
@@ -192,34 +217,11 @@ fn leave_open(condition: &mut ConditionReport, status: Status, cause: &Cause) {
     condition.message = Some(cause.message.clone());
 }
 
-/// A chain of thousands of operators would nest deeper than JSON parsers go, and so spoil the whole report.
-/// `is_regrouped` makes a balanced tree of it, which is for decisions that have no tests.
-fn formula_json(formula: &Formula, is_regrouped: bool) -> Json {
-    match formula {
-        Formula::Constant(value) => json!(value),
-        Formula::Condition(number) => json!(number),
-        Formula::Not(operand) => Json::Array(vec![json!("not"), formula_json(operand, is_regrouped)]),
-        Formula::Binary(op, left, right) => {
-            let (mut operands, mut first) = (vec![&**right], &**left);
-            while let Formula::Binary(inner, left, right) = first
-                && is_regrouped
-                && inner == op
-                && *op != ocl::LogicOp::Implies
-            {
-                operands.push(right);
-                first = left;
-            }
-            operands.push(first);
-            operands.reverse();
-            balanced_json(*op, &operands, is_regrouped)
-        }
-    }
-}
-
-fn balanced_json(op: ocl::LogicOp, operands: &[&Formula], is_regrouped: bool) -> Json {
-    if let [only] = operands {
-        return formula_json(only, is_regrouped);
-    }
-    let (left, right) = operands.split_at(operands.len() / 2);
-    Json::Array(vec![json!(op.symbol()), balanced_json(op, left, is_regrouped), balanced_json(op, right, is_regrouped)])
+/// With those that the `let`s and loops around the decision read, which give its variables their values.
+fn features_read(spec: &Spec, decision: &Decision<'_>) -> FxHashSet<FeatureId> {
+    let feature = |expr: &Expr| match expr.kind {
+        ExprKind::Property { feature, .. } | ExprKind::Opposite { feature, .. } => Some(feature),
+        _ => None,
+    };
+    mcdc::reached_from(spec, decision.expr).chain(spec[decision.body].expr.descendants()).filter_map(feature).collect()
 }

@@ -3,8 +3,9 @@
 use std::path::{MAIN_SEPARATOR, Path};
 use std::sync::Arc;
 
-use super::folder::OutputFile;
+use super::folder::{Edits, OutputFile};
 use super::format::Codec;
+use super::kept_bytes::{finds_its_model, has_same_lines};
 use super::world::{Call, World};
 use super::{Input, Options};
 use crate::generate::{InvariantPolicy, Test};
@@ -23,6 +24,14 @@ pub(super) struct Stored {
     pub file: String,
     pub instance: Option<String>,
     pub before: Option<String>,
+}
+
+/// Where a test lies that existed before the run.
+pub(super) enum Given {
+    /// It stays where it is.
+    Users(Arc<Stored>),
+    /// An earlier run wrote it, and it is written again.
+    Kept(Arc<Stored>),
 }
 
 /// The files of one constraint. A test of a nested decision shares one that would be the same.
@@ -57,8 +66,10 @@ pub(super) struct Confirmer<'a> {
     pub codec: Option<&'a dyn Codec>,
     /// The output folder, absolute.
     pub folder: &'a Path,
-    /// By [`Test::given`], the user's file that holds a test; `None` for one that is kept from an earlier run.
-    pub given: &'a [Option<Arc<Stored>>],
+    /// By [`Test::given`].
+    pub given: &'a [Given],
+    /// The files of earlier tests that the user has edited.
+    pub edits: &'a Edits,
 }
 
 impl Confirmer<'_> {
@@ -71,13 +82,24 @@ impl Confirmer<'_> {
         shelf: &mut Shelf,
     ) -> Result<Confirmed, String> {
         let Scenario { subject, arguments, .. } = &*test.scenario;
-        if let Some(stored) = test.given.and_then(|number| self.given[number].clone()) {
+        let given = test.given.map(|number| &self.given[number]);
+        if let Some(Given::Users(stored)) = given {
             let call = stored.world.call(self.input.spec(), test.constraint, *subject, arguments);
-            return self.evaluate(decision, test, stored, &call);
+            return self.evaluate(decision, test, stored.clone(), &call);
         }
         let codec = self.codec.ok_or("no file holds one of its tests")?;
-        let (contents, call) =
+        let (mut contents, mut call) =
             self.encode(codec, test, stem).map_err(|why| format!("a test cannot be written: {why}"))?;
+        let kept = given.map(|(Given::Kept(old) | Given::Users(old))| old);
+        if let Some(old) = kept {
+            if let Some(edited) = self.as_edited(codec, test, old, &contents) {
+                (contents, call) = edited;
+            } else {
+                self.keep_order(&old.file, &mut contents.now);
+                old.before.iter().zip(&mut contents.before).for_each(|(file, bytes)| self.keep_order(file, bytes));
+            }
+        }
+        let stays_in_place = kept.is_some_and(|old| old.file == format!("{stem}.{}", codec.extension()));
         // Tests that differ only in their arguments would otherwise lie in a file that is named for another vector.
         let may_share = !self.decisions[decision].root;
         if let Some((_, stored)) = shelf.stored.iter().find(|(known, _)| may_share && *known == contents) {
@@ -90,9 +112,11 @@ impl Confirmer<'_> {
         for (stem, bytes) in [(stem.to_owned(), &contents.now)].into_iter().chain(before) {
             let companions = codec.companions().iter().map(|(extension, text)| (*extension, text.as_bytes()));
             let files = [(codec.extension(), &bytes[..])].into_iter().chain(companions);
-            let file = |(extension, bytes): (&str, &[u8])| OutputFile {
-                path: format!("{stem}.{extension}"),
-                bytes: bytes.to_vec(),
+            let file = |(extension, bytes): (&str, &[u8])| {
+                let path = format!("{stem}.{extension}");
+                // A diagram that the user has drawn names the test's file, so it serves only under the same name.
+                let drawn = self.edits.get(&path).filter(|_| stays_in_place && extension != codec.extension());
+                OutputFile { bytes: drawn.map_or(bytes, Vec::as_slice).to_vec(), path }
             };
             shelf.files.extend(files.map(file));
         }
@@ -111,6 +135,34 @@ impl Confirmer<'_> {
         let world = World { states, now: now.fragments, before: old_fragments.unwrap_or_default() };
         let call = world.call(spec, test.constraint, world.states.subject, &world.states.arguments);
         Ok((Contents { now: now.bytes, before, correspondence: call.correspondence.clone() }, call))
+    }
+
+    /// The files of an earlier test, comments and layout included, if the user has edited them and they can stay so.
+    fn as_edited(&self, codec: &dyn Codec, test: &Test, old: &Stored, fresh: &Contents) -> Option<(Contents, Call)> {
+        let is_edited = std::iter::once(&old.file).chain(&old.before).any(|file| self.edits.contains_key(file));
+        if !is_edited || !old.file.ends_with(&format!(".{}", codec.extension())) {
+            return None;
+        }
+        let read = |file: &String, fresh: &[u8]| {
+            std::fs::read(self.folder.join(file)).ok().filter(|bytes| finds_its_model(bytes, fresh))
+        };
+        let before = match old.before.as_ref().zip(fresh.before.as_ref()) {
+            Some((file, fresh)) => Some(read(file, fresh)?),
+            None => None,
+        };
+        let call = old.world.call(self.input.spec(), test.constraint, test.scenario.subject, &test.scenario.arguments);
+        Some((
+            Contents { now: read(&old.file, &fresh.now)?, before, correspondence: call.correspondence.clone() },
+            call,
+        ))
+    }
+
+    fn keep_order(&self, file: &str, bytes: &mut Vec<u8>) {
+        if let Ok(old) = std::fs::read(self.folder.join(file))
+            && has_same_lines(&old, bytes)
+        {
+            *bytes = old;
+        }
     }
 
     fn read_back(&self, codec: &dyn Codec, contents: &Contents, stem: &str) -> Result<Stored, String> {

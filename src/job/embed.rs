@@ -3,11 +3,13 @@
 use std::path::Path;
 
 use super::file::replace_file;
+use super::given::call_line;
 use super::provenance::absolute;
 use super::{Format, Input, Job, Log, Suite};
 use crate::model::{ObjectModel, Scenario};
+use crate::ocl::Spec;
 use crate::read;
-use crate::report::{ConstraintReport, DecisionReport, TestReport};
+use crate::report::{DecisionReport, TestReport};
 use crate::source::{Diagnostic, FileId, sha256};
 use crate::write::uml::{self, EmbeddedTest};
 
@@ -21,7 +23,7 @@ impl Input {
         let mut files = self.sources.inputs().into_iter();
         let host = files.find(|&file| self.sources.file(file).path == self.loaded.model_file);
         let host = host.ok_or_else(|| Diagnostic::error("embed::impossible", "the model has no file"))?;
-        uml::remove_embedded(&self.sources, host)?;
+        uml::ensure_replaceable(&self.sources, host)?;
         Ok(host)
     }
 
@@ -44,7 +46,7 @@ impl Input {
     }
 
     fn embedded_bytes(&self, host: FileId, suite: &Suite) -> Result<Vec<u8>, Diagnostic> {
-        let tests = embedded_tests(suite);
+        let tests = embedded_tests(self.spec(), suite);
         let bytes = uml::embed(&self.spec().model, &self.sources, host, &tests)?;
         self.read_back(host, &bytes, &tests).map_err(|reason| {
             Diagnostic::error("embed::not_reproduced", format!("the embedded tests do not read back: {reason}"))
@@ -96,16 +98,18 @@ impl Job<'_> {
     }
 }
 
-fn embedded_tests(suite: &Suite) -> Vec<EmbeddedTest<'_>> {
+fn embedded_tests<'s>(spec: &Spec, suite: &'s Suite) -> Vec<EmbeddedTest<'s>> {
     let mut tests = Vec::new();
     for constraint in &suite.report.constraints {
         for decision in &constraint.decisions {
             tests.extend(decision.tests.iter().filter_map(|test| {
                 let exhibit = suite.exhibits.get(&test.id)?;
+                let title = test.via.clone().unwrap_or_else(|| constraint.title());
                 Some(EmbeddedTest {
                     id: sha256(test.id.as_bytes())[..ID_DIGITS].to_owned(),
                     name: test.id.clone(),
-                    statement: statement(constraint, decision, test),
+                    statement: statement(&title, decision, test),
+                    call: call_line(spec, &title, &exhibit.scenario),
                     scenario: &exhibit.scenario,
                     variables: &exhibit.variables,
                 })
@@ -115,8 +119,7 @@ fn embedded_tests(suite: &Suite) -> Vec<EmbeddedTest<'_>> {
     tests
 }
 
-fn statement(constraint: &ConstraintReport, decision: &DecisionReport, test: &TestReport) -> String {
-    let title = test.via.clone().unwrap_or_else(|| format!("{}::{}", constraint.context, constraint.name));
+fn statement(title: &str, decision: &DecisionReport, test: &TestReport) -> String {
     let what = if decision.root { "ocl" } else { "nested decision" };
     let mut text =
         format!("constraint: {title}\n{what}: {}\nvector: {}\nexpected: {}", decision.ocl, test.vector, test.outcome);

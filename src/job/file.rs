@@ -4,6 +4,8 @@ use std::fs;
 use std::io::{self, Write};
 use std::path::Path;
 
+use super::provenance::TOOL;
+use crate::read::uml::model_beside;
 use crate::source::{Diagnostic, Sources};
 
 /// Puts the bytes in place of the file, creating its folder. Refuses a file that was read as an input.
@@ -13,12 +15,13 @@ pub(crate) fn write_file(path: &Path, bytes: &[u8], inputs: &Sources) -> Result<
 }
 
 pub(super) fn refuse_input(path: &Path, inputs: &Sources) -> Result<(), Diagnostic> {
-    if let Ok(target) = path.canonicalize()
-        && inputs.files().any(|file| file.path.canonicalize().is_ok_and(|input| input == target))
-    {
-        return Err(overwrites_input(path));
-    }
-    Ok(())
+    let is_read = |path: &Path| {
+        let Ok(target) = path.canonicalize() else { return false };
+        inputs.files().any(|file| file.path.canonicalize().is_ok_and(|input| input == target))
+    };
+    // Papyrus's files beside a model are not read, but they hold its diagrams.
+    let is_input = is_read(path) || (path.exists() && is_read(&model_beside(path)));
+    if is_input { Err(overwrites_input(path)) } else { Ok(()) }
 }
 
 /// Like [`write_file`], for a file that is meant to be replaced. A link is followed, and permissions are kept.
@@ -55,4 +58,9 @@ pub(super) fn cannot_write(path: &Path, error: &io::Error) -> Diagnostic {
 pub(super) fn overwrites_input(path: &Path) -> Diagnostic {
     Diagnostic::error("output::overwrites_input", format!("`{}` is an input, and is not overwritten", path.display()))
         .help("choose another output path")
+}
+
+pub(super) fn from_later_release(path: &Path) -> Diagnostic {
+    let message = format!("`{}` was written by a later release, in a form that {TOOL} cannot read", path.display());
+    Diagnostic::error("output::later_release", message).help("install that release; nothing has been changed")
 }

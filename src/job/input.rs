@@ -39,7 +39,12 @@ impl Input {
 fn select(spec: &Spec, only: &[String]) -> Result<Vec<ConstraintId>, Diagnostic> {
     let targets = spec.constraint_ids().filter(|&id| spec[id].kind != ConstraintKind::Structural);
     let targets: Vec<(ConstraintId, String)> = targets.map(|id| (id, spec[id].title())).collect();
-    let matches_any = |pattern: &str| targets.iter().any(|(_, title)| glob_matches(pattern, title));
+    let matches = |pattern: &str, id: ConstraintId| {
+        // Only a pattern with room for a package is tried on one, or `S*` would take all of the package `Shop`.
+        let tried = if pattern.matches("::").count() > 1 { usize::MAX } else { 1 };
+        spec[id].spellings(&spec.model).iter().take(tried).any(|title| glob_matches(pattern, title))
+    };
+    let matches_any = |pattern: &str| targets.iter().any(|&(id, _)| matches(pattern, id));
     if let Some(pattern) = only.iter().find(|pattern| !matches_any(pattern)) {
         let error = Diagnostic::error("job::nothing_selected", format!("no constraint matches `{pattern}`"))
             .help("a pattern is matched against the whole of `Context::name`; `*` stands for any text")
@@ -49,8 +54,8 @@ fn select(spec: &Spec, only: &[String]) -> Result<Vec<ConstraintId>, Diagnostic>
             None => error,
         });
     }
-    let is_wanted = |title: &str| only.is_empty() || only.iter().any(|pattern| glob_matches(pattern, title));
-    Ok(targets.iter().filter(|(_, title)| is_wanted(title)).map(|&(id, _)| id).collect())
+    let is_wanted = |&id: &ConstraintId| only.is_empty() || only.iter().any(|pattern| matches(pattern, id));
+    Ok(targets.iter().map(|&(id, _)| id).filter(is_wanted).collect())
 }
 
 /// `*` stands for any text and `?` for one character.

@@ -149,8 +149,10 @@ fn describe_obstacle(spec: &Spec, built: &Built, Obstacle { class, rules }: &Obs
 
 fn class_named(model: &ClassModel, name: &str) -> Result<ClassId, Diagnostic> {
     let qualified = |class: ClassId| format!("{}::{}", model[model[class].package].name, model[class].name);
-    let found: Vec<ClassId> =
-        model.class_ids().filter(|&class| model[class].name == name || qualified(class) == name).collect();
+    let found: Vec<ClassId> = model
+        .class_ids()
+        .filter(|&class| model.spellings(model[class].package, &model[class].name).iter().any(|it| it == name))
+        .collect();
     match found[..] {
         [class] => Ok(class),
         [] => Err(Diagnostic::error("instantiate::unknown_class", format!("the model has no class `{name}`"))

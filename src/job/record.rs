@@ -5,8 +5,17 @@ use std::path::Path;
 use serde::Deserialize;
 
 use super::ReportFormat;
+use super::file::from_later_release;
 use super::world::Call;
-use crate::report::Summary;
+use crate::report::{ConstraintReport, REPORT_VERSION, Status, Summary};
+use crate::source::Diagnostic;
+
+/// What a report of every release has.
+#[derive(Deserialize)]
+struct Origin {
+    version: u32,
+    tool: String,
+}
 
 /// Only the fields that are needed, so that a report of any release serves, and formulas of any depth.
 #[derive(Deserialize)]
@@ -25,7 +34,14 @@ pub(super) struct RecordedConstraint {
 #[derive(Deserialize)]
 pub(super) struct RecordedDecision {
     pub ocl: String,
+    conditions: Vec<RecordedCondition>,
     pub tests: Vec<RecordedTest>,
+}
+
+#[derive(Deserialize)]
+struct RecordedCondition {
+    cause: Option<String>,
+    message: Option<String>,
 }
 
 #[derive(Deserialize)]
@@ -39,8 +55,24 @@ pub(super) struct RecordedTest {
 }
 
 impl Record {
-    pub fn read(folder: &Path) -> Option<Self> {
-        serde_json::from_slice(&std::fs::read(folder.join(ReportFormat::Json.file_name())).ok()?).ok()
+    /// `None` if the folder has no readable report.
+    pub fn read(folder: &Path) -> Result<Option<Self>, Diagnostic> {
+        let path = folder.join(ReportFormat::Json.file_name());
+        let bytes = std::fs::read(&path).unwrap_or_default();
+        let is_later = |Origin { version, tool }| version > REPORT_VERSION && tool.starts_with(env!("CARGO_PKG_NAME"));
+        if serde_json::from_slice(&bytes).is_ok_and(is_later) {
+            return Err(from_later_release(&path));
+        }
+        Ok(serde_json::from_slice(&bytes).ok())
+    }
+
+    /// For a run on the same inputs that did not search again: says why the search left each condition unknown.
+    pub fn restore_causes(&self, constraints: &mut [ConstraintReport]) {
+        let old = self.constraints.iter().flat_map(|it| &it.decisions).flat_map(|it| &it.conditions);
+        let new = constraints.iter_mut().flat_map(|it| &mut it.decisions).flat_map(|it| &mut it.conditions);
+        for (old, new) in old.zip(new).filter(|(old, new)| old.cause.is_some() && new.status == Status::Unknown) {
+            (new.cause, new.message) = (old.cause.clone(), old.message.clone());
+        }
     }
 
     /// Each test, with the title of the constraint that it evaluates.

@@ -10,7 +10,8 @@ use super::provenance::{absolute, relative};
 use super::record::Record;
 use super::suite::Suite;
 use super::{Format, Input, Options, ReportFormat};
-use crate::report::Report;
+use crate::read::uri::normalize;
+use crate::report::{InputFile, Report};
 use crate::source::{Diagnostic, Sources, sha256};
 
 #[derive(Clone, Copy)]
@@ -51,9 +52,14 @@ impl Log {
 impl Job<'_> {
     pub fn generate(&self, path: &Path, log: &mut Log) -> Result<(Suite, Changes), Diagnostic> {
         let folder = Folder::lock(path, || self.watcher.waiting(path))?;
-        let record = self.options.update.then(|| Record::read(path)).flatten();
+        let record = if self.options.update { Record::read(path)? } else { None };
         if self.options.update && record.is_none() && !folder.is_empty() {
             let message = format!("`{}` has no readable report.json, so no test can be kept", path.display());
+            if let Some(test) = folder.edits().keys().next() {
+                let help = "restore report.json (after a merge, either side will do), or give --no-update";
+                let message = format!("{message}, and the edits to `{test}` would be lost");
+                return Err(Diagnostic::error("output::no_report", message).help(help));
+            }
             log.diagnostics.push(Diagnostic::warning("output::no_report", message));
         }
         let mut suite = self.generated(&folder, record.as_ref(), log)?;
@@ -68,8 +74,8 @@ impl Job<'_> {
 
     /// Why the folder is out of date, if it is. A folder that `--update` maintains counts as much as a fresh one.
     pub fn check(&self, path: &Path, log: &mut Log) -> Result<(Suite, Vec<String>), Diagnostic> {
-        let folder = Folder::open(path, || self.watcher.waiting(path));
-        let mut suite = self.generated(&folder, Record::read(path).as_ref(), log)?;
+        let folder = Folder::open(path, || self.watcher.waiting(path))?;
+        let mut suite = self.generated(&folder, Record::read(path)?.as_ref(), log)?;
         let mut reasons = self.staleness(&folder, &suite.report);
         if !reasons.is_empty() && !folder.is_empty() {
             reasons.extend(self.plan(&folder, &mut suite, log)?.differences());
@@ -104,12 +110,18 @@ impl Job<'_> {
     }
 
     fn stamp(&self, folder: &Folder, report: &Report) -> Stamp {
-        let way_to_model = relative(&absolute(&self.input.loaded.model_file), &absolute(folder.path()));
-        let sources = serde_json::json!([report.tool, report.settings, report.inputs, self.reports(), way_to_model]);
+        let (model_file, output) = (absolute(&self.input.loaded.model_file), absolute(folder.path()));
+        // Where the output folder also holds instances, each run would otherwise outdate itself.
+        let is_foreign = |input: &&InputFile| {
+            !folder.lists(&relative(&normalize(&model_file.with_file_name("").join(&input.name)), &output))
+        };
+        let inputs = Vec::from_iter(report.inputs.iter().filter(is_foreign));
+        let sources =
+            serde_json::json!([report.tool, report.settings, inputs, self.reports(), relative(&model_file, &output)]);
         Stamp { command: report.settings.command.clone(), fingerprint: sha256(sources.to_string().as_bytes()) }
     }
 
-    fn staleness(&self, folder: &Folder, report: &Report) -> Vec<String> {
+    pub(super) fn staleness(&self, folder: &Folder, report: &Report) -> Vec<String> {
         let is_outdated = !folder.is_empty() && *folder.stamp() != self.stamp(folder, report);
         let outdated =
             is_outdated.then(|| "it was made from other inputs or settings, or by another version".to_owned());
@@ -119,7 +131,7 @@ impl Job<'_> {
     fn plan<'f>(&self, folder: &'f Folder, suite: &'f mut Suite, log: &mut Log) -> Result<Plan<'f>, Diagnostic> {
         suite.render(&self.reports(), self.input.spec())?;
         let inputs: BTreeSet<_> = log.sources.files().filter_map(|file| file.path.canonicalize().ok()).collect();
-        folder.plan(&suite.files, self.stamp(folder, &suite.report), &inputs, &mut log.diagnostics)
+        folder.plan(&suite.files, self.stamp(folder, &suite.report), &inputs, self.options.update, &mut log.diagnostics)
     }
 
     fn write(&self, folder: &Folder, suite: &mut Suite, log: &mut Log) -> Result<Changes, Diagnostic> {

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::assemble::{Assembler, Part};
 use super::confirm::Confirmer;
@@ -13,7 +13,7 @@ use super::names::Namer;
 use super::provenance::{self, Provenance, TOOL, absolute};
 use super::record::Record;
 use super::{DecisionScope, Format, Job, Log, ReportFormat};
-use crate::generate::{self, DecisionResult, Settings};
+use crate::generate::{self, DecisionResult, Settings, Strategy, Test};
 use crate::mcdc::{DecisionId, Decisions, Rules};
 use crate::ocl::{ConstraintId, Spec};
 use crate::report::{self, Exhibits, Report, Summary};
@@ -38,10 +38,10 @@ impl Job<'_> {
         earlier: Option<(&Folder, &Record)>,
         log: &mut Log,
     ) -> Result<Suite, Diagnostic> {
-        let Job { input, options, watcher } = *self;
+        let Job { input, options, .. } = *self;
         let (spec, folder) = (input.spec(), &absolute(output));
         let codec = format.map(|format| format.codec(input, &output.join("context/constraint"))).transpose()?;
-        let settings = self.settings(format.is_none())?;
+        let mut settings = self.settings(format.is_none())?;
         let nested = options.decisions == DecisionScope::All;
         let decisions = Decisions::find(spec, &input.selected, nested);
         let rules = Rules::new(spec);
@@ -55,19 +55,23 @@ impl Job<'_> {
         }
         let (tests, given) = existing.into_tests();
 
-        watcher.started(decisions.ids().count());
-        let done = |_| {
-            watcher.decided();
-            true
-        };
-        let mut results: FxHashMap<ConstraintId, Vec<(DecisionId, DecisionResult)>> = FxHashMap::default();
-        for (id, result) in decisions.ids().zip(generate::generate(&decisions, &rules, &settings, tests, &done)) {
-            results.entry(decisions[id].constraint).or_default().push((id, result));
-        }
-
         let provenance = Provenance::new(input);
+        let mut report = Report {
+            version: report::REPORT_VERSION,
+            tool: TOOL.to_owned(),
+            settings: provenance::settings(input, options, format),
+            inputs: provenance.inputs(&log.sources, &input.loaded.model_file),
+            summary: Summary::default(),
+            constraints: Vec::new(),
+        };
+        // A second search might have better luck, and a gate would then pass on tests that the folder does not hold.
+        let current = earlier.filter(|(folder, _)| self.staleness(folder, &report).is_empty());
+        settings.measure_only |= current.is_some() && options.strategy == Strategy::Auto;
+
+        let results = self.decide(&decisions, &rules, &settings, tests);
         let (decisions, rules, codec) = (&decisions, &rules, codec.as_deref());
-        let confirmer = Confirmer { input, options, decisions, rules, codec, folder, given: &given };
+        let edits = earlier.map(|(folder, _)| folder.edits()).unwrap_or_default();
+        let confirmer = Confirmer { input, options, decisions, rules, codec, folder, given: &given, edits: &edits };
         let assembler = Assembler { confirmer, provenance: &provenance };
         let folders = constraint_folders(spec);
         let assemble = |id: &ConstraintId| {
@@ -82,16 +86,27 @@ impl Job<'_> {
             files.extend(part.files);
             exhibits.extend(part.exhibits);
         }
+        current.inspect(|(_, record)| record.restore_causes(&mut constraints));
         log.diagnostics.extend(input.config.justify(spec, &mut constraints, nested));
-        let report = Report {
-            version: 1,
-            tool: TOOL.to_owned(),
-            settings: provenance::settings(input, options, format),
-            inputs: provenance.inputs(&log.sources, &input.loaded.model_file),
-            summary: Summary::of(&constraints),
-            constraints,
-        };
+        (report.summary, report.constraints) = (Summary::of(&constraints), constraints);
         Ok(Suite { report, files, exhibits })
+    }
+
+    /// The results, by the constraint that lists each decision.
+    fn decide(
+        &self,
+        decisions: &Decisions<'_>,
+        rules: &Rules<'_>,
+        settings: &Settings,
+        given: Vec<Test>,
+    ) -> FxHashMap<ConstraintId, Vec<(DecisionId, DecisionResult)>> {
+        self.watcher.started(decisions.ids().count());
+        let done = || self.watcher.decided();
+        let mut results: FxHashMap<_, Vec<_>> = FxHashMap::default();
+        for (id, result) in decisions.ids().zip(generate::generate(decisions, rules, settings, given, &done)) {
+            results.entry(decisions[id].constraint).or_default().push((id, result));
+        }
+        results
     }
 
     fn settings(&self, measure_only: bool) -> Result<Settings, Diagnostic> {
@@ -110,6 +125,14 @@ impl Job<'_> {
 }
 
 impl Suite {
+    /// How many tests lie in the output folder, and how many in the user's files.
+    pub fn count_tests(&self) -> (usize, usize) {
+        let written: FxHashSet<&str> = self.files.iter().map(|file| file.path.as_str()).collect();
+        let decisions = self.report.constraints.iter().flat_map(|constraint| &constraint.decisions);
+        let own = decisions.flat_map(|it| &it.tests).filter(|test| written.contains(test.file.as_str())).count();
+        (own, self.report.summary.tests - own)
+    }
+
     /// Adds the reports to the files.
     pub(super) fn render(&mut self, formats: &[ReportFormat], spec: &Spec) -> Result<(), Diagnostic> {
         let render = |format: &ReportFormat| {

@@ -29,6 +29,7 @@ pub(super) struct Call {
     pub correspondence: Vec<[String; 2]>,
 }
 
+#[derive(Clone)]
 pub(super) struct World {
     /// Its subject and arguments mean nothing.
     pub states: Scenario,

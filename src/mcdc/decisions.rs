@@ -10,11 +10,6 @@ use crate::ocl::{BodyId, ConstraintId, ConstraintKind, Expr, ExprId, ExprKind, I
 
 ids!(DecisionId);
 
-/// The conditions of all the decisions in one body. The work on them grows about with the cube of their number.
-const MAX_CONDITIONS: usize = 500;
-/// The subexpressions of one body. Proving takes time that grows with the square of their number.
-const MAX_NODES: usize = 5_000;
-
 #[derive(Clone, Debug)]
 pub(crate) struct Decision<'s> {
     /// The constraint whose root it is, or the first selected one that reaches it.
@@ -66,7 +61,9 @@ pub(crate) struct Decisions<'s> {
     /// For each body, the constraint whose body it is.
     owners: Vec<Option<ConstraintId>>,
     /// For each body, the conditions of its decisions.
-    condition_counts: Vec<usize>,
+    pub(super) condition_counts: Vec<usize>,
+    /// For each body, the longest chain of calls that starts in it.
+    pub(super) chains: Vec<usize>,
 }
 
 impl<'s> Index<DecisionId> for Decisions<'s> {
@@ -87,6 +84,7 @@ impl<'s> Decisions<'s> {
             call_sites: vec![Vec::new(); bodies],
             owners: vec![None; bodies],
             condition_counts: vec![0; bodies],
+            chains: Vec::new(),
         };
         let mut finder = Finder { found, visited: vec![false; bodies], pending: Vec::new(), listing: None, nested };
         for &constraint in selected {
@@ -95,7 +93,7 @@ impl<'s> Decisions<'s> {
         for constraint in spec.constraint_ids() {
             finder.constraint(constraint, false);
         }
-        finder.found
+        Self { chains: super::excess::chains(&finder.found.call_sites), ..finder.found }
     }
 
     pub fn ids(&self) -> impl Iterator<Item = DecisionId> + use<> {
@@ -104,21 +102,6 @@ impl<'s> Decisions<'s> {
 
     pub fn at(&self, expr: ExprId) -> Option<DecisionId> {
         self.by_expr.get(&expr).copied()
-    }
-
-    /// Why no work is done on the decision, if the body that it lies in is too large.
-    pub fn excess(&self, id: DecisionId) -> Option<String> {
-        let body = self[id].body;
-        let size = match self.condition_counts[body.index()] {
-            count if count > MAX_CONDITIONS => format!("{count} conditions, and the limit is {MAX_CONDITIONS}"),
-            _ if self.is_too_long(body) => format!("more than the limit of {MAX_NODES} operators and operands"),
-            _ => return None,
-        };
-        Some(format!("its OCL has {size}: split it into several constraints or operations"))
-    }
-
-    pub fn is_too_long(&self, body: BodyId) -> bool {
-        self.spec[body].expr.descendants().nth(MAX_NODES).is_some()
     }
 
     pub fn call_sites(&self, callee: BodyId) -> &[CallSite<'s>] {

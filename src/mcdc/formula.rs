@@ -113,4 +113,19 @@ impl Formula {
             },
         }
     }
+
+    /// Gives a condition of an operator to its left operand or to this one, its right. Quick on a long chain.
+    pub fn split(&self, condition: Option<usize>) -> [Option<usize>; 2] {
+        let is_here = |&condition: &usize| self.first_condition().is_some_and(|first| first <= condition);
+        [condition.filter(|condition| !is_here(condition)), condition.filter(is_here)]
+    }
+
+    fn first_condition(&self) -> Option<usize> {
+        match self {
+            Self::Constant(_) => None,
+            Self::Condition(index) => Some(*index),
+            Self::Not(operand) => operand.first_condition(),
+            Self::Binary(_, left, right) => left.first_condition().or_else(|| right.first_condition()),
+        }
+    }
 }

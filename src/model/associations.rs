@@ -96,6 +96,13 @@ impl ClassModel {
         self.association_ends().find(|(_, end)| end.lowered.features().any(|lowered| lowered == feature))
     }
 
+    /// Takes away the lower bound of a feature, and of the end to which it leads.
+    pub fn make_optional(&mut self, feature: FeatureId) {
+        self.features[feature.index()].shape.multiplicity.lower = 0;
+        let ends = self.associations.iter_mut().flat_map(|association| &mut association.ends);
+        ends.filter(|end| end.lowered.navigations.contains(&feature)).for_each(|end| end.multiplicity.lower = 0);
+    }
+
     /// The association whose links are objects of exactly this class.
     pub fn reified_by(&self, class: ClassId) -> Option<&Association> {
         self.associations.iter().find(|association| association.link_class == Some(class))
@@ -135,12 +142,6 @@ impl ClassModel {
     /// The association whose links are objects of this class, or of the nearest that it inherits from.
     pub fn association_of_links(&self, class: ClassId) -> Option<&Association> {
         self.lineage(class).iter().find_map(|&ancestor| self.reified_by(ancestor))
-    }
-
-    /// The feature that holds the values of this one: itself, unless it is a view of one that it redefines.
-    pub fn stored_feature(&self, feature: FeatureId) -> FeatureId {
-        let refinement = self.refinements.iter().find(|refinement| refinement.feature == feature);
-        refinement.and_then(|refinement| refinement.stored_in).unwrap_or(feature)
     }
 
     /// The links of USE's `job[role]`, where the role is that of the object from which it starts.

@@ -20,6 +20,7 @@ pub(crate) struct ClassModel {
     /// The built-in excerpt of UML's metamodel, whose classes lack some of the references that can contain them.
     pub excerpt: Option<PackageId>,
     pub states: Vec<StateInfo>,
+    pub assumptions: Vec<Assumption>,
     pub lowered_ocl: LoweredOcl,
     pub scripts: Scripts,
     tables: Vec<ClassTable>,
@@ -216,6 +217,15 @@ impl ClassModel {
             (_, Type::Enum(id)) if !self[*id].literals.is_empty() => Value::Enum(*id, 0),
             _ => Value::Null,
         }
+    }
+
+    /// The ever longer ways to write a member of a package: `name`, `inner::name`, `outer::inner::name`.
+    pub fn spellings(&self, package: PackageId, name: &str) -> Vec<String> {
+        let mut spellings = vec![name.to_owned()];
+        for package in std::iter::successors(Some(package), |&package| self[package].parent) {
+            spellings.push(format!("{}::{}", self[package].name, spellings[spellings.len() - 1]));
+        }
+        spellings
     }
 
     /// `Class::feature`.

@@ -161,6 +161,8 @@ pub(crate) struct Feature {
     pub is_def: bool,
     /// The declared default; a collection if the feature is many-valued.
     pub default: Option<Value>,
+    /// An expression says with which value it starts. A test need not keep that.
+    pub has_initializer: bool,
     /// The classes in which, and below which, a derivation gives the value.
     pub computed_in: Vec<ClassId>,
     pub origin: Origin,

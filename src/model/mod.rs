@@ -1,6 +1,7 @@
 //! Class models and object models, by integer ids. Knows neither file formats nor OCL.
 
 mod associations;
+mod assumptions;
 mod classes;
 mod date;
 mod decimal;
@@ -17,6 +18,7 @@ pub(crate) mod validity;
 mod value;
 
 pub(crate) use associations::*;
+pub(crate) use assumptions::{Assumed, Assumption};
 pub(crate) use classes::ClassModel;
 pub(crate) use date::parse_date;
 pub(crate) use decimal::Decimal;

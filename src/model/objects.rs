@@ -31,6 +31,7 @@ struct Object {
 enum Change {
     Created(ObjectId),
     Removed(ObjectId),
+    Revived(ObjectId),
     Reclassified(ObjectId, ClassId, Vec<Value>),
     Slot(ObjectId, FeatureId, Value),
     Container(ObjectId, Option<(ObjectId, FeatureId)>),
@@ -144,6 +145,12 @@ impl ObjectModel {
         }
         self.objects[object.index()].alive = false;
         self.record(Change::Removed(object));
+    }
+
+    /// Brings a removed object back, without links.
+    pub fn revive(&mut self, object: ObjectId) {
+        self.objects[object.index()].alive = true;
+        self.record(Change::Revived(object));
     }
 
     /// Gives an object another class. It keeps the values and links that still fit.
@@ -337,6 +344,7 @@ impl ObjectModel {
             match change {
                 Change::Created(_) => drop(self.objects.pop()),
                 Change::Removed(object) => self.objects[object.index()].alive = true,
+                Change::Revived(object) => self.objects[object.index()].alive = false,
                 Change::Reclassified(object, class, slots) => {
                     let entry = &mut self.objects[object.index()];
                     (entry.class, entry.slots) = (class, slots);
@@ -353,7 +361,9 @@ impl ObjectModel {
     /// What the edits since a checkpoint have touched, with repeats.
     pub fn changed_since(&self, checkpoint: Checkpoint) -> impl Iterator<Item = Place> + '_ {
         self.journal.as_deref().unwrap_or_default()[checkpoint.0..].iter().map(|change| match *change {
-            Change::Created(object) | Change::Removed(object) => Place::Extent(self.class_of(object)),
+            Change::Created(object) | Change::Removed(object) | Change::Revived(object) => {
+                Place::Extent(self.class_of(object))
+            }
             Change::Reclassified(object, ..) => Place::Class(object),
             Change::Slot(object, feature, _) => Place::Slot(object, feature),
             Change::Container(object, _) => Place::Container(object),

@@ -177,9 +177,14 @@ pub(super) const SYNONYMS: [(&str, &str); 9] = [
 ];
 
 /// Operations of Eclipse's library that we do not evaluate.
-pub(super) const UNSUPPORTED: [&str; 14] = [
+pub(super) const UNSUPPORTED: [&str; 19] = [
     "collectBy",
+    "inverseCollectBy",
     "gather",
+    "oclAsModelType",
+    "oclIsModelKindOf",
+    "oclModelTypes",
+    "oclTypes",
     "oclBase",
     "oclExtension",
     "oclExtensions",

@@ -2,7 +2,7 @@
 
 use std::ops::Index;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Body, BodyId};
 use crate::model::{ClassId, ClassModel, DataTypeId, FeatureId, OperationId, Parameter, ids};
@@ -30,7 +30,7 @@ pub(crate) struct Constraint {
     pub operation: Option<OperationId>,
     /// The body's inputs after `self`; in a postcondition `result` is the last, if the operation has one.
     pub parameters: Vec<Parameter>,
-    /// The name of the context's class.
+    /// The name of the context's class; with its package, if a class of the same name has a constraint of the same name.
     pub context: String,
     /// Made up if the constraint has none. `context::name` is unique.
     pub name: String,
@@ -49,6 +49,12 @@ impl Constraint {
     pub fn title(&self) -> String {
         format!("{}::{}", self.context, self.name)
     }
+
+    /// `Class::name`, and then the same with ever more packages.
+    pub fn spellings(&self, model: &ClassModel) -> Vec<String> {
+        let Some(class) = self.class.map(|class| &model[class]) else { return vec![self.title()] };
+        model.spellings(class.package, &format!("{}::{}", class.name, self.name))
+    }
 }
 
 /// What gives an operation or a derived feature its value, on objects of one class.
@@ -59,6 +65,12 @@ pub(crate) enum Implementation {
     Broken,
     /// It is implemented outside the model.
     Missing,
+}
+
+impl Implementation {
+    pub fn body(self) -> Option<BodyId> {
+        if let Self::Body(body) = self { Some(body) } else { None }
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -74,6 +86,12 @@ pub(crate) struct Spec {
     /// For each operation, its own body and those that override it, by the class that declares them.
     pub(super) operation_bodies: FxHashMap<OperationId, Vec<(ClassId, Implementation)>>,
     pub(super) derivations: FxHashMap<FeatureId, Vec<(ClassId, Implementation)>>,
+    /// The words of all the OCL that has an error.
+    pub(super) broken_words: FxHashSet<String>,
+}
+
+pub(super) fn words(text: &str) -> impl Iterator<Item = &str> {
+    text.split(|letter: char| !letter.is_alphanumeric()).filter(|word| !word.is_empty())
 }
 
 impl Index<BodyId> for Spec {
@@ -105,6 +123,15 @@ impl Spec {
     /// Every derivation of the feature, with the class that declares it.
     pub fn derivations(&self, feature: FeatureId) -> &[(ClassId, Implementation)] {
         self.derivations.get(&feature).map_or(&[], Vec::as_slice)
+    }
+
+    /// The bodies that OCL with an error may call, as far as its words tell.
+    pub fn named_by_broken_ocl(&self) -> impl Iterator<Item = BodyId> {
+        let is_named =
+            |name: &str| !self.broken_words.is_empty() && words(name).all(|word| self.broken_words.contains(word));
+        let operations = self.operation_bodies.iter().map(|(&id, bodies)| (&self.model[id].name, bodies));
+        let all = operations.chain(self.derivations.iter().map(|(&id, bodies)| (&self.model[id].name, bodies)));
+        all.filter(move |(name, _)| is_named(name)).flat_map(|(_, bodies)| bodies).filter_map(|(_, it)| it.body())
     }
 
     /// Of `operation_bodies` or `derivations`, the one that applies to an object of the class.

@@ -21,6 +21,7 @@ pub(crate) struct Background<'a, 's> {
     kinds: Vec<Tags>,
     /// By body: whether it may call itself.
     recursive: Vec<bool>,
+    exposed: FxHashSet<BodyId>,
     /// By body: the features that it names.
     features: Vec<Vec<FeatureId>>,
     pub(super) containments: Vec<FeatureId>,
@@ -48,6 +49,7 @@ impl<'a, 's> Background<'a, 's> {
             creatable,
             kinds,
             recursive: recursive_bodies(decisions),
+            exposed: exposed_bodies(decisions.spec),
             features: bodies.iter().map(|body| body.expr.descendants().filter_map(named).collect()).collect(),
             containments: model.feature_ids().filter(|&feature| model[feature].containment).collect(),
             has_unlimited: exprs.any(|expr| *expr.ty.element() == Type::UnlimitedNatural),
@@ -79,6 +81,11 @@ impl<'a, 's> Background<'a, 's> {
 
     pub(super) fn is_recursive(&self, body: BodyId) -> bool {
         self.recursive[body.index()]
+    }
+
+    /// Whether OCL that has an error may call the body, so that its known callers need not be all.
+    pub fn has_unread_callers(&self, body: BodyId) -> bool {
+        self.exposed.contains(&body)
     }
 
     pub(super) fn features_named(&self, body: BodyId) -> &[FeatureId] {
@@ -117,15 +124,18 @@ impl<'a, 's> Background<'a, 's> {
         })
     }
 
-    /// Whether it is a postcondition that can look for `self` among all the instances, as that of a destructor does.
+    /// Whether it is a postcondition that can ask whether `self` is new, or look for it among all the instances.
     pub fn may_create_or_destroy_self(&self, constraint: &Constraint) -> bool {
         let (ConstraintKind::Postcondition, Some(context), Ok(body)) =
             (constraint.kind, constraint.class, &constraint.body)
         else {
             return false;
         };
-        reached_from(self.spec(), &self.spec()[*body].expr).any(|expr| {
-            matches!(expr.kind, ExprKind::AllInstances { class, .. } if self.kinds(class).overlaps(self.kinds(context)))
+        let may_be_self = |class: ClassId| self.kinds(class).overlaps(self.kinds(context));
+        reached_from(self.spec(), &self.spec()[*body].expr).any(|expr| match &expr.kind {
+            ExprKind::AllInstances { class, .. } => may_be_self(*class),
+            ExprKind::Builtin { op: Builtin::IsNew, args } => args[0].ty.as_class().is_none_or(may_be_self),
+            _ => false,
         })
     }
 }
@@ -135,6 +145,17 @@ fn keeps_its_type(spec: &Spec, expr: &Expr) -> bool {
         Implementation::Body(body) => conforms_but_for_kind(&spec.model, &spec[body].expr.ty, &expr.ty),
         Implementation::Broken | Implementation::Missing => true,
     })
+}
+
+fn exposed_bodies(spec: &Spec) -> FxHashSet<BodyId> {
+    let (mut exposed, mut pending) = (FxHashSet::default(), Vec::from_iter(spec.named_by_broken_ocl()));
+    while let Some(body) = pending.pop() {
+        if exposed.insert(body) {
+            let called = spec[body].expr.descendants().flat_map(|expr| callees(spec, expr));
+            pending.extend(called.filter_map(|(_, implementation)| implementation.body()));
+        }
+    }
+    exposed
 }
 
 /// Calls are known only in what a constraint reaches, so any other body is taken to be recursive.

@@ -4,10 +4,13 @@
 //! left free, and a solver that runs into a limit refutes nothing. Both may lose a proof; neither can invent one.
 
 mod abstraction;
+mod assumptions;
 mod background;
 mod census;
+mod effort;
 mod hints;
 mod logic;
+mod pairs;
 mod proof;
 #[cfg(test)]
 mod tests;
@@ -18,7 +21,9 @@ use std::collections::BTreeSet;
 
 use abstraction::Abstraction;
 pub(crate) use background::Background;
+pub(crate) use effort::Effort;
 use logic::{Prop, Solver, Verdict};
+pub(crate) use pairs::PairSearch;
 use proof::Refutation;
 pub(crate) use warnings::warnings;
 
@@ -60,6 +65,8 @@ pub(crate) struct Proof {
     pub core: Vec<String>,
     /// The problem in SMT-LIB, on which a solver prints only `unsat`.
     pub smt: String,
+    /// What a reader has assumed, if the proof may rest on that. It then proves nothing.
+    pub assumption: Option<String>,
 }
 
 /// Answers many questions about one decision.
@@ -69,6 +76,7 @@ pub(crate) struct Prover<'a, 's> {
     /// Knows the axioms that hold in every valid test, which are the first `plain_axioms`.
     plain: Solver,
     plain_axioms: usize,
+
     /// Also knows those of a clean test. It is made when first needed, unless there are none.
     clean: Option<Option<Solver>>,
     /// Knows no axiom, so that it can tell which ones a conflict needs.
@@ -79,8 +87,12 @@ pub(crate) struct Prover<'a, 's> {
 
 impl<'a, 's> Prover<'a, 's> {
     pub fn new(background: &'a Background<'a, 's>, decision: DecisionId) -> Self {
+        Self::with_effort(background, decision, Effort::QUICK)
+    }
+
+    pub fn with_effort(background: &'a Background<'a, 's>, decision: DecisionId, effort: Effort) -> Self {
         let decision = &background.decisions[decision];
-        let abstraction = Abstraction::of_decision(background, decision);
+        let abstraction = Abstraction::of_decision(background, decision, effort);
         let (plain, plain_axioms) = (abstraction.solver(), abstraction.axioms.len());
         Self { decision, abstraction, plain, plain_axioms, clean: None, explainer: None, explained: Vec::new() }
     }
@@ -89,7 +101,7 @@ impl<'a, 's> Prover<'a, 's> {
     pub fn check(&mut self, letters: &[(usize, Letter)], premises: Premises) -> Answer {
         let asked = self.abstraction.props_of(letters);
         let mut needed = premises;
-        let mut core = match self.solve(&asked, &mut needed) {
+        let mut core = match self.solve_and_refine(&asked, &mut needed) {
             Verdict::Unsatisfiable(core) => core,
             Verdict::GaveUp => return Answer::NotRefuted(Hints::new()),
             Verdict::Satisfiable => {
@@ -114,6 +126,29 @@ impl<'a, 's> Prover<'a, 's> {
         let mut is_needed = |prop: &Prop| core.contains(prop).then(|| core.retain(|other| other != prop)).is_some();
         let letters = letters.iter().zip(&asked).filter(|(_, prop)| is_needed(prop)).map(|(&letter, _)| letter);
         Answer::Impossible(Conflict { letters: letters.collect(), premises: needed })
+    }
+
+    fn solve_and_refine(&mut self, asked: &[Prop], premises: &mut Premises) -> Verdict {
+        loop {
+            let verdict = self.solve(asked, premises);
+            let has_clean = matches!(self.clean, Some(Some(_)));
+            // The plain solver's axioms must stay the first ones.
+            if verdict != Verdict::Satisfiable || premises.clean != has_clean {
+                return verdict;
+            }
+
+            let known = self.abstraction.axioms.len();
+            let solver = self.clean.iter_mut().flatten().next().unwrap_or(&mut self.plain);
+            if !self.abstraction.refine(solver.solution()) {
+                return verdict;
+            }
+            self.abstraction.axioms[known..]
+                .iter()
+                .for_each(|axiom| solver.assert(&self.abstraction.logic, axiom.prop));
+            if !has_clean {
+                self.plain_axioms = self.abstraction.axioms.len();
+            }
+        }
     }
 
     /// Clears the premises that add nothing for this decision.
@@ -160,7 +195,11 @@ impl<'a, 's> Prover<'a, 's> {
         }
         let count = if conflict.premises.clean { self.abstraction.axioms.len() } else { self.plain_axioms };
         let letters = self.abstraction.props_of(&conflict.letters);
-        let used = self.abstraction.axioms_refuting(self.explainer.get_or_insert_default(), &letters, count);
+        let used = self.abstraction.axioms_refuting(
+            self.explainer.get_or_insert_with(|| self.abstraction.blank_solver()),
+            &letters,
+            count,
+        );
         self.explained.push((conflict.clone(), used.clone()));
         used
     }

@@ -1,6 +1,6 @@
 //! Writes a proof down: a core in the model's words, and the two-test problem in SMT-LIB.
 
-use super::abstraction::{Abstraction, Axiom};
+use super::abstraction::{Abstraction, Axiom, Reason};
 use super::logic::{Logic, Prop, Script, Symbol, Vocabulary};
 use super::words::{conflict_sentence, listed, quoted};
 use super::{Conflict, Proof};
@@ -22,7 +22,12 @@ pub(super) struct Refutation<'r, 'a, 's> {
 
 impl Refutation<'_, '_, '_> {
     pub fn proof(&self) -> Proof {
-        Proof { core: self.core(), smt: self.script() }
+        let rules = self.axioms.iter().filter_map(|axiom| match axiom.reason {
+            Reason::Rule(rule, _) => Some(rule),
+            _ => None,
+        });
+        let assumption = self.abstraction.background.assumption_behind(self.decision, &Vec::from_iter(rules));
+        Proof { core: self.core(), smt: self.script(), assumption: assumption.map(|found| found.text.clone()) }
     }
 
     fn text(&self, condition: usize) -> String {
@@ -139,7 +144,7 @@ impl Pair {
 
     fn demands(&mut self, formula: &Formula, condition: usize, form: Form) -> Vec<(Prop, String)> {
         let mut demands = Vec::new();
-        self.demand_flips(formula, condition, &mut demands);
+        self.demand_flips(formula, Some(condition), &mut demands);
         for other in formula.conditions().filter(|&other| other != condition && form != Form::Masking) {
             let [a, b] = [self.letters[0][other], self.letters[1][other]];
             demands.push(if form == Form::UniqueCause {
@@ -157,17 +162,24 @@ impl Pair {
         self.logic.or(ways)
     }
 
-    /// Gives the formula's value in both tests.
-    fn demand_flips(&mut self, formula: &Formula, condition: usize, demands: &mut Vec<(Prop, String)>) -> [Truth; 2] {
+    /// Gives the formula's value in both tests. `condition` is given where it lies in the formula.
+    fn demand_flips(
+        &mut self,
+        formula: &Formula,
+        condition: Option<usize>,
+        demands: &mut Vec<(Prop, String)>,
+    ) -> [Truth; 2] {
         let (values, name) = match formula {
             Formula::Constant(value) => return [[(*value).into(), (!value).into()]; 2],
             Formula::Not(operand) => return self.demand_flips(operand, condition, demands).map(|[t, f]| [f, t]),
             Formula::Condition(at) => ([self.letters[0][*at], self.letters[1][*at]], format!("condition {at}")),
             Formula::Binary(op, left, right) => {
-                let sides = [left, right].map(|side| self.demand_flips(side, condition, demands));
+                let [on_left, on_right] = right.split(condition);
+                let sides =
+                    [(left, on_left), (right, on_right)].map(|(side, own)| self.demand_flips(side, own, demands));
                 let (left_masks, right_masks) = masking_values(*op);
-                for (holder, other, masks) in [(left, sides[1], right_masks), (right, sides[0], left_masks)] {
-                    if let Some(masks) = masks.filter(|_| holder.conditions().contains(&condition)) {
+                for (own, other, masks) in [(on_left, sides[1], right_masks), (on_right, sides[0], left_masks)] {
+                    if let Some(masks) = masks.filter(|_| own.is_some()) {
                         let unmasked = self.logic.and(other.map(|truth| !truth[masks as usize]));
                         demands.push((unmasked, format!("the other operand of `{}` masks it in neither", op.symbol())));
                     }
@@ -176,7 +188,7 @@ impl Pair {
                 (values, format!("the `{}` above it", op.symbol()))
             }
         };
-        if formula.conditions().contains(&condition) {
+        if condition.is_some() {
             demands.push((self.flips(values), format!("{name} is true in one and false in the other")));
         }
         values

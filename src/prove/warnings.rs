@@ -1,25 +1,35 @@
 //! What the prover finds wrong with a model before any test is made.
 
+use std::collections::BTreeSet;
+
 use rayon::prelude::*;
-use rustc_hash::FxHashSet;
 
 use super::abstraction::Abstraction;
 use super::logic::{Solver, Verdict};
 use super::words::quoted;
-use super::{Answer, Background, Conflict, Premises, Prop, Prover, Refutation};
-use crate::mcdc::{DecisionId, Form, Letter, Planner, Vector};
+use super::{Background, PairSearch, Prop, Prover};
+use crate::mcdc::{DecisionId, Form};
 use crate::model::ClassId;
+use crate::ocl::ConstraintKind;
 use crate::source::Diagnostic;
-
-/// The vectors that are tried for one question before it is given up.
-const VECTOR_LIMIT: usize = 200;
 
 /// Constraints that are always or never true, redundant conditions, and classes that can have no valid object.
 pub(crate) fn warnings(background: &Background<'_, '_>) -> Vec<Diagnostic> {
     let decisions: Vec<DecisionId> = background.decisions.ids().collect();
-    let classes: Vec<ClassId> = background.spec().model.class_ids().collect();
+    let classes = classes_in_scope(background);
     let on_decisions = decisions.into_par_iter().flat_map_iter(|decision| on_decision(background, decision));
     on_decisions.chain(classes.into_par_iter().filter_map(|class| on_class(background, class))).collect()
+}
+
+/// All, or where only some constraints are selected, those that have one.
+fn classes_in_scope(background: &Background<'_, '_>) -> Vec<ClassId> {
+    let (decisions, spec) = (background.decisions, background.spec());
+    let selected: BTreeSet<_> = decisions.ids().map(|id| decisions[id].constraint).collect();
+    let mut targets =
+        spec.constraint_ids().filter(|&id| spec[id].kind != ConstraintKind::Structural && spec[id].body.is_ok());
+    let is_whole = targets.all(|id| selected.contains(&id));
+    let has_one = |class| selected.iter().any(|&id| spec[id].class == Some(class));
+    spec.model.class_ids().filter(|&class| is_whole || has_one(class)).collect()
 }
 
 fn on_decision(background: &Background<'_, '_>, id: DecisionId) -> Vec<Diagnostic> {
@@ -30,6 +40,9 @@ fn on_decision(background: &Background<'_, '_>, id: DecisionId) -> Vec<Diagnosti
             background.decisions.ids().find(|&other| background.decisions[other].body == decision.body) == Some(id);
         let warning = Diagnostic::warning("mcdc::limit", format!("this can have no tests: {excess}"));
         return Vec::from_iter(is_first.then(|| warning.at(body.span(&body.expr))));
+    }
+    if background.assumption_behind(decision, &[]).is_some() {
+        return Vec::new();
     }
     let mut prover = Prover::new(background, id);
     let whole = prover.abstraction.value_of(&decision.formula);
@@ -48,7 +61,7 @@ fn on_decision(background: &Background<'_, '_>, id: DecisionId) -> Vec<Diagnosti
     if let Some((code, message, reasons)) = finding {
         return vec![because(Diagnostic::warning(code, message).at(body.span(decision.expr)), &reasons)];
     }
-    let mut search = PairSearch::new(prover);
+    let mut search = PairSearch::new(prover, Form::Masking, false);
     let warning = |(condition, &expr)| {
         let message = format!("the condition {} can never decide the outcome", quoted(body.text(expr)));
         Some(because(
@@ -75,55 +88,6 @@ fn reasons_against(abstraction: &Abstraction<'_, '_>, solver: &mut Solver, props
     let Verdict::Unsatisfiable(_) = solver.solve(&abstraction.logic, &props) else { return None };
     let used = abstraction.axioms_refuting(&mut Solver::default(), &props, abstraction.axioms.len());
     Some(abstraction.sentences(used.iter().map(|&at| &abstraction.axioms[at])))
-}
-
-/// Plans pairs until the prover lets one pass, or none is left.
-pub(super) struct PairSearch<'a, 's> {
-    prover: Prover<'a, 's>,
-    planner: Planner<'a>,
-    conflicts: Vec<Conflict>,
-    unrefuted: FxHashSet<Vector>,
-}
-
-impl<'a, 's> PairSearch<'a, 's> {
-    pub fn new(prover: Prover<'a, 's>) -> Self {
-        Self {
-            planner: Planner::new(&prover.decision.formula),
-            prover,
-            conflicts: Vec::new(),
-            unrefuted: FxHashSet::default(),
-        }
-    }
-
-    /// Says why the condition has no pair, if that is proved.
-    pub fn refute<T>(&mut self, condition: usize, say: impl FnOnce(Refutation<'_, 'a, 's>) -> T) -> Option<T> {
-        for _ in 0..VECTOR_LIMIT {
-            let Some(pair) = self.planner.pair(condition, Form::Masking, &[], None) else {
-                let exclusions: Vec<_> = self.conflicts.iter().map(|conflict| &conflict.letters[..]).collect();
-                let needed = Planner::refuting(&self.prover.decision.formula, condition, Form::Masking, &exclusions)?;
-                let needed: Vec<_> = needed.into_iter().map(|at| self.conflicts[at].clone()).collect();
-                return Some(say(self.prover.refutation(condition, Form::Masking, &needed)));
-            };
-            let conflict = pair.iter().find_map(|vector| self.conflict(vector))?;
-            self.planner.exclude(&conflict.letters, &[]);
-            self.conflicts.push(conflict);
-        }
-        None
-    }
-
-    fn conflict(&mut self, vector: &Vector) -> Option<Conflict> {
-        if self.unrefuted.contains(vector) {
-            return None;
-        }
-        let letters: Vec<(usize, Letter)> = vector.iter().copied().enumerate().collect();
-        match self.prover.check(&letters, Premises::default()) {
-            Answer::Impossible(conflict) => Some(conflict),
-            Answer::NotRefuted(_) => {
-                self.unrefuted.insert(vector.clone());
-                None
-            }
-        }
-    }
 }
 
 fn on_class(background: &Background<'_, '_>, class: ClassId) -> Option<Diagnostic> {

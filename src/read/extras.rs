@@ -1,6 +1,8 @@
 //! What the input files hold beyond the class model and its OCL, and a conversion therefore leaves behind.
 
 use super::ecore::ECORE_URI;
+use super::uml::embedded::is_package_of_tests;
+use super::uml::is_in_other_language;
 use super::uri::has_extension;
 use super::use_model;
 use super::xml::{Document, Element, looks_like_xml};
@@ -68,13 +70,25 @@ fn classify(element: Element) -> (Option<Extra>, bool) {
     let whole = |what: &str| (Some((what.to_owned(), title(element))), false);
     let partly = |what: &str| (Some((what.to_owned(), title(element))), true);
     let is_set = |attribute: &str| element.get(attribute).is_some_and(|value| !value.is_empty() && value != "false");
+    let inside = |outer: &str| {
+        element
+            .parent()
+            .is_some_and(|parent| parent.name() == outer || parent.declared_type().is_some_and(|ty| ty.1 == outer))
+    };
     match (element.name(), kind) {
+        _ if is_package_of_tests(element) => whole("embedded tests are left out"),
         ("eAnnotations", _) => (annotation(element), false),
         ("ownedComment", _) => whole(COMMENTS),
         ("eTypeParameters" | "ownedTemplateSignature", _) => whole("type parameters are left out"),
         ("profileApplication", _) => whole("applications of profiles are left out"),
         ("Extension", _) => whole("the extensions of other tools are left out"),
         ("ownedReception", _) => whole("receptions are left out"),
+        ("defaultValue", _) if inside("ownedParameter") => whole("the defaults of parameters are left out"),
+        ("ownedAttribute" | "ownedOperation", _) if inside("Enumeration") => {
+            whole("the attributes and operations of enumerations are left out")
+        }
+        ("packageMerge" | "templateBinding", _) => whole("package merges and template bindings are left out"),
+        ("specification", _) if is_in_other_language(element) => whole("constraints that are not in OCL are left out"),
         (_, "StateMachine" | "ProtocolStateMachine") => whole(STATE_MACHINES),
         (_, "Profile" | "Stereotype" | "Extension") => partly("profiles become packages, and stereotypes classes"),
         (_, "Interface") => partly(INTERFACES),
@@ -90,6 +104,10 @@ fn classify(element: Element) -> (Option<Extra>, bool) {
             )
         }
         _ if is_set("eExceptions") || is_set("raisedException") => partly("the exceptions of operations are left out"),
+        _ if is_set("isID") => partly("`isID` is left out"),
+        _ if is_set("isLeaf") || is_set("isActive") || is_set("isAbstract") && element.name() == "ownedOperation" => {
+            partly("`isLeaf`, `isActive` and the `isAbstract` of operations are left out")
+        }
         _ if element.get("direction").is_some_and(|direction| direction.ends_with("out")) => {
             partly("the directions of parameters are left out")
         }

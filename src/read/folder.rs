@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use rustc_hash::FxHashSet;
 use walkdir::{DirEntry, WalkDir};
 
 use super::uri::{has_extension, normalize};
@@ -17,15 +18,21 @@ const BUILD_FOLDERS: [&str; 8] = ["bin", "build", "dist", "node_modules", "out",
 /// The files below `root` that may be a model or a document, in a fixed order.
 pub(super) fn inputs(root: &Path, diagnostics: &mut Vec<Diagnostic>) -> Vec<PathBuf> {
     let walk = WalkDir::new(root).sort_by_file_name().into_iter();
-    let mut files = Vec::new();
+    let (mut files, output) = (Vec::new(), own_output(root));
     for entry in walk.filter_entry(|entry| entry.depth() == 0 || !is_skipped(entry)) {
         match entry {
-            Ok(entry) if is_input(entry.path()) => files.push(entry.into_path()),
+            Ok(entry) if is_input(entry.path()) && !output.contains(entry.path()) => files.push(entry.into_path()),
             Ok(_) => {}
             Err(error) => diagnostics.push(Diagnostic::warning("source::unreadable", cannot_search(&error, root))),
         }
     }
     files.iter().map(|file| Some(normalize(file)).filter(|normal| normal.is_file()).unwrap_or(file.clone())).collect()
+}
+
+/// What was generated straight into the folder, among the user's files.
+fn own_output(root: &Path) -> FxHashSet<PathBuf> {
+    let manifest = std::fs::read_to_string(root.join(OUTPUT_MANIFEST)).unwrap_or_default();
+    manifest.lines().filter_map(|line| Some(root.join(line.split_once(' ')?.1))).collect()
 }
 
 fn is_input(path: &Path) -> bool {
@@ -74,8 +81,8 @@ pub(crate) fn instance_files(loaded: &Loaded, paths: &[PathBuf]) -> Result<Vec<P
 fn is_instance(loaded: &Loaded, path: &Path) -> bool {
     let model = &loaded.spec.model;
     let own: &[&str] = match loaded.notation {
-        Notation::Ecore => &["xmi"],
-        Notation::Uml => &["xmi", "uml"],
+        Notation::Ecore => &["xmi", "soil"],
+        Notation::Uml => &["xmi", "uml", "soil"],
         Notation::Use => &["xmi", "soil", "cmd"],
     };
     let by_package = model.packages.iter().filter(|package| package.file.is_some()).map(|package| &*package.name);

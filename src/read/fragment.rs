@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::uri::percent_decode;
 use super::xml::{Document, Element};
+use crate::model::Value;
 use crate::source::Span;
 
 /// The references that an element gives a feature, in an attribute or as children with an `href`.
@@ -28,16 +29,40 @@ pub(super) fn is_type_name(token: &str) -> bool {
     token.contains(':') && !token.contains('#')
 }
 
-/// The URI of another file, empty for this one, and the fragment.
+/// The URI of another file, empty for this one, and the fragment without the `?comment?` that EMF allows after it.
 pub(super) fn split_reference(reference: &str) -> (&str, &str) {
-    reference.split_once('#').unwrap_or(("", reference))
+    let (uri, fragment) = reference.split_once('#').unwrap_or(("", reference));
+    let before_comment = fragment.strip_suffix('?').and_then(|open| open.rsplit_once('?'));
+    (uri, before_comment.map(|(before, _)| before).filter(|before| !before.is_empty()).unwrap_or(fragment))
 }
 
 /// Elements by their parent and a name.
 type Children = FxHashMap<(usize, String), Vec<usize>>;
 
 /// Elements by the values of their keys.
-type Keyed = FxHashMap<Vec<String>, usize>;
+type Keyed = FxHashMap<Vec<Vec<Value>>, usize>;
+
+/// Says what the keys in a step such as `@parts[name='a']` stand for.
+pub(super) trait Keys {
+    /// The values that an element has for a key.
+    fn held(&self, element: Element<'_>, key: &str) -> Vec<Value>;
+
+    /// The value that a text spells for that key.
+    fn spelt(&self, element: Element<'_>, key: &str, text: &str) -> Option<Value>;
+}
+
+/// Compares the text of attributes, for want of a model.
+struct AsWritten;
+
+impl Keys for AsWritten {
+    fn held(&self, element: Element<'_>, key: &str) -> Vec<Value> {
+        element.get(key).map(Value::string).into_iter().collect()
+    }
+
+    fn spelt(&self, _: Element<'_>, _: &str, text: &str) -> Option<Value> {
+        Some(Value::string(text))
+    }
+}
 
 pub(super) struct Navigator {
     pub document: Document,
@@ -69,6 +94,11 @@ impl Navigator {
 
     /// The element at a path such as `//@kids.0` or `//Class/feature`, or with this `xmi:id`.
     pub fn find(&self, fragment: &str) -> Option<Element<'_>> {
+        self.find_by(fragment, &AsWritten)
+    }
+
+    /// One navigator must always be given the same `keys`, as it remembers their answers.
+    pub fn find_by(&self, fragment: &str, keys: &dyn Keys) -> Option<Element<'_>> {
         let Some(path) = fragment.strip_prefix('/') else {
             let ids = self.by_id.get_or_init(|| {
                 let with_id = |element: Element<'_>| Some((element.xmi("id")?.value().into_owned(), element.index()));
@@ -78,37 +108,38 @@ impl Navigator {
         };
         let mut segments = path.split('/');
         let position = segments.next().filter(|first| !first.is_empty()).map_or(Some(0), |first| first.parse().ok())?;
-        let found = segments.try_fold(*self.roots.get(position)?, |parent, segment| self.step(parent, segment))?;
+        let found =
+            segments.try_fold(*self.roots.get(position)?, |parent, segment| self.step(parent, segment, keys))?;
         Some(self.document.element(found))
     }
 
-    fn step(&self, parent: usize, segment: &str) -> Option<usize> {
+    fn step(&self, parent: usize, segment: &str, keys: &dyn Keys) -> Option<usize> {
+        // Of several elements for a single-valued feature the last counts, and of namesakes the first.
+        let pick = if segment.starts_with('@') { <[usize]>::last } else { <[usize]>::first };
         let (children, segment) = match segment.strip_prefix('@') {
             Some(feature) => (self.by_feature.get_or_init(|| self.group(|child| Some(child.name().into()))), feature),
             None => (self.by_name.get_or_init(|| self.group(|child| Some(child.get("name")?.into()))), segment),
         };
         let named = |name: &str| children.get(&(parent, percent_decode(name).into_owned()));
-        if let Some((feature, keys)) = segment.strip_suffix(']').and_then(|keyed| keyed.split_once('[')) {
-            return self.with_keys(named(feature)?, keys);
+        if let Some((feature, predicate)) = segment.strip_suffix(']').and_then(|keyed| keyed.split_once('[')) {
+            return self.with_keys(named(feature)?, predicate, keys);
         }
         let numbered = || segment.rsplit_once('.').and_then(|(name, at)| named(name)?.get(at.parse::<usize>().ok()?));
-        named(segment).and_then(|all| all.first()).or_else(numbered).copied()
+        named(segment).and_then(|all| pick(all)).or_else(numbered).copied()
     }
 
     /// The sibling that has the values in `name='a',code='1'`.
-    fn with_keys(&self, siblings: &[usize], keys: &str) -> Option<usize> {
-        let pairs = keys.split(',').filter_map(|key| key.split_once('='));
-        let (names, wanted): (Vec<String>, Vec<String>) = pairs
-            .map(|(name, value)| {
-                let value = if value == "null" { "" } else { value.trim_matches(['\'', '"']) };
-                (name.to_owned(), key_text(&percent_decode(value)))
-            })
-            .unzip();
+    fn with_keys(&self, siblings: &[usize], predicate: &str, keys: &dyn Keys) -> Option<usize> {
+        let first = self.document.element(*siblings.first()?);
+        let (mut names, mut wanted) = (Vec::new(), Vec::new());
+        for (name, texts) in parse_predicate(predicate)? {
+            let values = texts.into_iter().map(|text| keys.spelt(first, name, &percent_decode(text)));
+            wanted.push(values.collect::<Option<Vec<_>>>()?);
+            names.push(name.to_owned());
+        }
         let mut indexes = self.by_keys.borrow_mut();
-        let index = indexes.entry((*siblings.first()?, names)).or_insert_with_key(|(_, names)| {
-            let values = |element: Element<'_>| {
-                names.iter().map(|name| key_text(&element.get(name).unwrap_or_default())).collect()
-            };
+        let index = indexes.entry((first.index(), names)).or_insert_with_key(|(_, names)| {
+            let values = |element| names.iter().map(|name| keys.held(element, name)).collect();
             siblings.iter().rev().map(|&sibling| (values(self.document.element(sibling)), sibling)).collect()
         });
         index.get(&wanted).copied()
@@ -125,7 +156,24 @@ impl Navigator {
     }
 }
 
-/// A file leaves out a key that has its default, which a fragment spells out.
-fn key_text(value: &str) -> String {
-    if ["0", "0.0", "false"].contains(&value) { String::new() } else { value.to_owned() }
+/// Each key of `a='x',b=null,c=['y','z']` with its values.
+fn parse_predicate(mut rest: &str) -> Option<Vec<(&str, Vec<&str>)>> {
+    let mut keys: Vec<(&str, Vec<&str>)> = Vec::new();
+    while !rest.is_empty() {
+        if let Some(quote) = rest.chars().next().filter(|first| matches!(first, '\'' | '"')) {
+            let text;
+            (text, rest) = rest[1..].split_once(quote)?;
+            keys.last_mut()?.1.push(text);
+        } else if let Some(after) =
+            rest.strip_prefix("null").filter(|after| after.is_empty() || after.starts_with([',', ']']))
+        {
+            rest = after;
+        } else {
+            let name;
+            (name, rest) = rest.split_once('=')?;
+            keys.push((name, Vec::new()));
+        }
+        rest = rest.trim_start_matches(['[', ',', ']']);
+    }
+    Some(keys)
 }

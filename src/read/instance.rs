@@ -17,6 +17,8 @@ pub(crate) struct Instance {
     /// Empty if the file holds no other.
     pub name: String,
     pub file: FileId,
+    /// What an embedded test says of itself.
+    pub statement: Option<String>,
     /// Numbered in document order.
     pub objects: ObjectModel,
     /// By object id.
@@ -28,7 +30,15 @@ pub(crate) struct Instance {
 
 impl Instance {
     pub fn new(name: impl Into<String>, file: FileId, objects: ObjectModel, origins: Vec<Origin>) -> Self {
-        Self { name: name.into(), file, objects, origins, aliases: Vec::new(), by_fragment: OnceLock::new() }
+        Self {
+            name: name.into(),
+            file,
+            statement: None,
+            objects,
+            origins,
+            aliases: Vec::new(),
+            by_fragment: OnceLock::new(),
+        }
     }
 
     pub fn fragment(&self, object: ObjectId) -> &str {
@@ -88,6 +98,7 @@ fn read_file(
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Option<Vec<Instance>> {
     let source = sources.file(file);
+    diagnostics.extend(source.guess());
     if script::is_script(&source.path, &source.text) {
         let (objects, origins) = script::run(loaded.spec_for_soil(), file, sources, diagnostics)?;
         return Some(vec![Instance::new("", file, objects, origins)]);

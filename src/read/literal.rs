@@ -68,7 +68,7 @@ fn real(text: &str, domain: Domain) -> Option<Value> {
         return Decimal::parse(text).map(Value::Real);
     }
     let text = text.trim();
-    if matches!(text.trim_start_matches(['+', '-']), "NaN" | "Infinity") {
+    if matches!(text.strip_prefix(['+', '-']).unwrap_or(text), "NaN" | "Infinity") {
         return Some(Value::Invalid);
     }
     // Java allows a type suffix, and Rust words such as `inf`.

@@ -10,10 +10,17 @@ use super::xml::{Document, looks_like_xml};
 use super::{Loaded, Notation, Request, ecore, folder, uml, use_model};
 use crate::model::{ClassModel, FeatureId};
 use crate::ocl::{self, Embedded};
-use crate::source::{Diagnostic, FileId, Snippet, Sources, Span};
+use crate::source::{Diagnostic, FileId, Snippet, Sources, Span, without_floods};
 
 /// `None` if no class model could be read; the diagnostics then say why.
 pub(crate) fn load(request: &Request, sources: &mut Sources, diagnostics: &mut Vec<Diagnostic>) -> Option<Loaded> {
+    let mut found = Vec::new();
+    let loaded = load_all(request, sources, &mut found);
+    diagnostics.extend(without_floods(found));
+    loaded
+}
+
+fn load_all(request: &Request, sources: &mut Sources, diagnostics: &mut Vec<Diagnostic>) -> Option<Loaded> {
     let is_folder = request.model.is_dir();
     let project_files = if is_folder { folder::inputs(&request.model, diagnostics) } else { Vec::new() };
     let mut loader = Loader {
@@ -88,7 +95,7 @@ impl Loader<'_> {
 
     fn add_project(&mut self, files: &[PathBuf]) {
         let (doubtful, sure): (Vec<_>, Vec<_>) = files.iter().partition(|file| has_extension(file, "xmi"));
-        for file in sure {
+        for file in sure.into_iter().filter(|file| !is_object_diagram(file)) {
             self.add(file, Wanted::IfUseful);
         }
         // An .xmi file is an instance far more often than a model.
@@ -98,7 +105,8 @@ impl Loader<'_> {
                 .filter(|file| is_model_file(file))
                 .for_each(|file| _ = self.add(file, Wanted::IfUseful));
         }
-        let serves_others = |model: &Model| model.xml.as_ref().is_some_and(uml::is_profile);
+        let serves_others =
+            |model: &Model| model.xml.as_ref().is_some_and(|xml| uml::is_profile(xml) || !uml::declares_anything(xml));
         self.models.sort_by_key(|model| (model.notation as u8, serves_others(model)));
     }
 
@@ -234,7 +242,7 @@ impl Loader<'_> {
                 sources,
                 diagnostics,
             )?,
-            Notation::Use => use_model::read(files[0], resolver, sources, diagnostics)?,
+            Notation::Use => use_model::read(files[0], documents, resolver, sources, diagnostics)?,
         };
         let is_part =
             |file: &FileId| read.0.classes.iter().any(|class| class.origin.span.is_some_and(|span| span.file == *file));
@@ -257,12 +265,7 @@ impl Loader<'_> {
                 self.diagnostics.push(note.label("names are looked up in the model that was read"));
             }
         }
-        for file in self.sources.inputs().into_iter().map(|file| self.sources.file(file)) {
-            if file.encoding_is_guess {
-                let message = format!("`{}` is not UTF-8, and is read as Windows-1252", file.path.display());
-                self.diagnostics.push(Diagnostic::note("source::encoding", message));
-            }
-        }
+        self.diagnostics.extend(self.sources.inputs().into_iter().filter_map(|file| self.sources.file(file).guess()));
     }
 }
 
@@ -289,13 +292,20 @@ fn notation_of(document: &Document) -> Option<Notation> {
     }
 }
 
+fn peek(path: &Path) -> Option<Document> {
+    let mut scratch = Sources::default();
+    scratch.read(path).and_then(|file| Document::parse(&scratch, file)).ok()
+}
+
 fn is_model_file(path: &Path) -> bool {
-    let holds_model = || {
-        let mut scratch = Sources::default();
-        let document = scratch.read(path).and_then(|file| Document::parse(&scratch, file));
-        document.is_ok_and(|document| notation_of(&document).is_some())
-    };
-    folder::is_model_name(path) || (has_extension(path, "xmi") && holds_model())
+    let holds_model = || peek(path).is_some_and(|document| notation_of(&document).is_some());
+    (folder::is_model_name(path) || (has_extension(path, "xmi") && holds_model())) && !is_object_diagram(path)
+}
+
+/// A UML file that holds instances of another file's classes, and nothing else.
+fn is_object_diagram(path: &Path) -> bool {
+    let is_uml = has_extension(path, "uml") || has_extension(path, "xmi");
+    is_uml && peek(path).is_some_and(|document| uml::has_instances(&document) && !uml::declares_anything(&document))
 }
 
 /// The first word that is not in a comment.

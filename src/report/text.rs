@@ -3,23 +3,28 @@
 use super::excerpt::shortened;
 use super::{ConditionReport, ConstraintReport, Report, Status, Summary, columns, counted, one_line};
 
+/// The table gives up rows for the conditions below it.
+const MAX_LINES: usize = 24;
+const MIN_ROWS: usize = 4;
 const MAX_ROWS: usize = 12;
 const MAX_CONDITIONS: usize = 6;
-const TITLE_WIDTH: usize = 44;
+const TITLE_WIDTH: usize = 60;
 const TEXT_WIDTH: usize = 240;
 
 pub(crate) fn summary_text(report: &Report) -> String {
-    let parts = [table(report), not_covered(report), totals(&report.summary)];
+    let listed = not_covered(report);
+    let max_rows = MAX_LINES.saturating_sub(listed.len()).clamp(MIN_ROWS, MAX_ROWS);
+    let parts = [table(report, max_rows), listed, totals(&report.summary)];
     parts.iter().filter(|lines| !lines.is_empty()).map(|lines| lines.join("\n")).collect::<Vec<_>>().join("\n\n")
 }
 
 /// All constraints if they fit, or else those that need attention.
-fn table(report: &Report) -> Vec<String> {
+fn table(report: &Report, max_rows: usize) -> Vec<String> {
     let mut rows: Vec<(&ConstraintReport, Summary)> = report.constraints.iter().map(|c| (c, c.summary())).collect();
-    if rows.len() > MAX_ROWS {
+    if rows.len() > max_rows {
         rows.retain(|(_, summary)| summary.errors > 0 || summary.covered < summary.conditions);
         rows.sort_by_key(|(_, summary)| (summary.errors == 0, summary.accounted_for() == summary.conditions));
-        rows.truncate(MAX_ROWS);
+        rows.truncate(max_rows);
     }
     if rows.is_empty() {
         return Vec::new();

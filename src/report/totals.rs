@@ -118,6 +118,7 @@ impl ConditionReport {
             | (_, Some("budget" | "no-body" | "broken-body" | "no-object")) => return None,
             (Status::Infeasible, _) => "no test is needed, but check that the constraint says what was meant",
             (_, Some("missing")) => "add such tests, or let `generate --instance` add them",
+            (_, Some("missing-call")) => "let `generate --instance` add such tests, and keep its report.json with them",
             (_, Some("not-reproduced")) => "try another --format or --seed, and report this as a fault of ocl-mcdc",
             (Status::Unknown, _) => "give a test with --instance, or justify the condition in ocl-mcdc.toml",
             (Status::Unsupported, _) => "rewrite the condition, or justify it in ocl-mcdc.toml",
@@ -127,7 +128,8 @@ impl ConditionReport {
 
 /// `1 test`, `2 tests`.
 pub(crate) fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+    let plural = if noun.ends_with('s') { "es" } else { "s" };
+    format!("{count} {noun}{}", if count == 1 { "" } else { plural })
 }
 
 /// With each run of white space as one blank.

@@ -7,6 +7,9 @@ use serde_json::{Map, Value as Json};
 use super::Location;
 use crate::mcdc::Form;
 
+/// It rises only if a field is removed or changes its meaning.
+pub(crate) const REPORT_VERSION: u32 = 1;
+
 /// What became of every condition of the selected constraints.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
@@ -141,6 +144,9 @@ pub enum ConstraintKind {
 pub struct DecisionReport {
     /// Whether it is the body of the constraint.
     pub root: bool,
+    /// The operation or derived feature in whose body it lies, as `Class::name`, if it is not in the constraint's own.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub within: Option<String>,
     /// The expression as written.
     pub ocl: String,
     /// Where it is written; the file is named as in `inputs`.
@@ -163,7 +169,7 @@ pub struct ConditionReport {
     pub ocl: String,
     /// Where it starts in the decision's `ocl`, in UTF-8 bytes.
     pub offset: usize,
-    /// Its text with each implicit iterator named, if it uses one.
+    /// Its text with each implicit iterator named, if it uses one; with a written `model.ecore`, in that model's terms.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub probe: Option<String>,
     /// What became of it.

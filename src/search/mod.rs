@@ -17,6 +17,7 @@ pub(crate) use scope::Scope;
 pub(crate) use space::{Preference, Space};
 mod goal;
 mod hints;
+mod housing;
 mod moves;
 mod polish;
 mod repair;

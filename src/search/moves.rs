@@ -33,7 +33,10 @@ pub(super) fn aim<'s>(
             }
         }
         (Check::Rule { rule: Rule::Constraint(constraint), side, object, .. }, _) => {
-            satisfy(draft, evaluator, constraint, vec![Value::Object(object)], side, false);
+            draft.side = side;
+            if !(draft.chance(65) && draft.house(object, constraint)) {
+                satisfy(draft, evaluator, constraint, vec![Value::Object(object)], side, false);
+            }
         }
         (Check::Rule { rule: Rule::DerivedFits(feature), side, object, .. }, _) => {
             fit_derived(draft, evaluator, object, feature, side)

@@ -31,7 +31,9 @@ impl Draft<'_, '_> {
             4..7 => 4.min(candidates.len()),
             _ => candidates.len(),
         };
-        candidates.get(self.below(reach)).copied()
+        let (first, second) = (*candidates.get(self.below(reach))?, candidates[self.below(reach)]);
+        // Each structural rule is one more thing to get right.
+        Some(if self.space.structural_rules(second) < self.space.structural_rules(first) { second } else { first })
     }
 
     pub fn create_kind(&mut self, kind: ClassId, filter: ClassFilter<'_>) -> Option<ObjectId> {

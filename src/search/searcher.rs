@@ -11,14 +11,19 @@ use super::solver::{Limits, Solver};
 use super::tracker::{Check, Standing};
 use super::{Draft, Goal, Space, seeded};
 use crate::mcdc::{Hints, Rule};
-use crate::model::{ClassId, Scenario, Value};
+use crate::model::{ClassId, ObjectModel, Scenario, Value};
 use crate::ocl::{ConstraintKind, Incidents};
 
 /// The evaluations spent on finding a clean object of a class, which all its tests then start from.
 const BASE_BUDGET: u64 = 2500;
+/// In a large model the classes share this many, down to the least for each.
+const ALL_BASES_BUDGET: u64 = 200_000;
+const LEAST_BASE_BUDGET: u64 = 800;
 /// How many of a context's subclasses are tried for one that has a clean object.
 const BASE_CANDIDATES: usize = 3;
 const SEEDS_COMPARED: usize = 24;
+const REVERSALS: usize = 4;
+const REVERSAL_BUDGET: u64 = 100;
 
 /// A small object model around an object of one class, as clean as could be had.
 #[derive(Default)]
@@ -70,11 +75,16 @@ impl<'a, 's> Searcher<'a, 's> {
         self.bases[class.index()].get_or_init(|| {
             let mut rng = seeded(self.seed, &self.space.model[class].name);
             let mut best: Option<(Standing, Solver<'_, 's>)> = None;
+            let budget = (ALL_BASES_BUDGET / self.bases.len() as u64).clamp(LEAST_BASE_BUDGET, BASE_BUDGET);
             let mut left = BASE_BUDGET;
-            while left > 0 && best.as_ref().is_none_or(|(standing, _)| standing.hard + standing.rules > 0) {
+            // A valid object is worth the whole budget in any model.
+            let is_enough =
+                |best: Standing, left: u64| best.hard == 0 && (best.rules == 0 || BASE_BUDGET - left >= budget);
+            while left > 0 && !best.as_ref().is_some_and(|(standing, _)| is_enough(*standing, left)) {
                 let draft = Draft::fresh(self.space, class, class, &[], ChaCha8Rng::from_rng(&mut rng));
                 let mut solver = Solver::new(draft, None, self.keeps_rules);
-                let standing = solver.run(Limits { evaluations: left, patience: BASE_BUDGET / 6, stubborn: &[] });
+                let standing =
+                    solver.run(Limits { evaluations: left.min(budget), patience: budget / 6, stubborn: &[] });
                 left = left.saturating_sub(solver.spent());
                 best = best.filter(|(known, _)| *known <= standing).or(Some((standing, solver)));
             }
@@ -138,10 +148,7 @@ impl<'a, 's> Searcher<'a, 's> {
             let class = draft.some_class(context, &|_| true)?;
             draft = Draft::fresh(self.space, class, context, parameters, draft.rng);
         } else {
-            let mark = draft.mark();
-            draft.fill_arguments();
-            draft.settle(&mark);
-            draft.commit();
+            draft.add_arguments();
         }
         if constraint.kind == ConstraintKind::Postcondition {
             draft.scenario.before = Some(draft.scenario.objects.clone());
@@ -173,12 +180,40 @@ impl<'a, 's> Searcher<'a, 's> {
         let outcome = match best {
             Some((Standing { hard: 0, .. }, mut solver, parent)) => {
                 Polisher::new(&mut solver, parent).polish();
-                Outcome::Found(solver.into_scenario())
+                Outcome::Found(self.in_both_orders(solver, task, rng))
             }
             Some((_, solver, _)) => missed(&solver),
             None => Outcome::Missed { parts: Vec::new(), incidents: Incidents::default() },
         };
         (outcome, spent)
+    }
+
+    /// Where the goal rests on the order of a set, it is met again with the sets reversed, until it holds in both.
+    fn in_both_orders(&self, solver: Solver<'_, 's>, task: &Task<'_, 's>, rng: &mut ChaCha8Rng) -> Scenario {
+        let rests_on_order = solver.tracker.entries.iter().any(|entry| entry.hard && entry.incidents.unordered);
+        let (context, parameters, found) = (solver.draft.context, solver.draft.parameters, solver.into_scenario());
+        if !rests_on_order {
+            return found;
+        }
+        let mut scenario = found.clone();
+        for _ in 0..REVERSALS {
+            let reversed = Scenario {
+                objects: scenario.objects.with_sets_reversed(),
+                before: scenario.before.as_ref().map(ObjectModel::with_sets_reversed),
+                ..scenario.clone()
+            };
+            let draft = Draft::resume(self.space, reversed, context, parameters, ChaCha8Rng::from_rng(rng));
+            let mut solver = Solver::new(draft, Some(task.goal), self.keeps_rules);
+            if solver.tracker.standing().hard == 0 {
+                return scenario;
+            }
+            let evaluations = task.budget.min(REVERSAL_BUDGET);
+            if solver.run(Limits { evaluations, patience: evaluations, stubborn: task.stubborn }).hard > 0 {
+                break;
+            }
+            scenario = solver.into_scenario();
+        }
+        found
     }
 
     /// First the goal alone, which is cheap to evaluate, then the rules as well.

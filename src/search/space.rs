@@ -1,10 +1,13 @@
 //! What every search of one run shares.
 
+use std::sync::OnceLock;
+
 use rustc_hash::FxHashMap;
 
+use super::housing::Heights;
 use crate::mcdc::Rules;
 use crate::model::{ClassGraph, ClassId, ClassModel, FeatureId, Value};
-use crate::ocl::{Body, BodyId, Expr, ExprKind, Spec, VarId};
+use crate::ocl::{Body, BodyId, ConstraintId, Expr, ExprKind, Spec, VarId};
 
 /// Values that an attribute should take wherever they serve.
 #[derive(Clone, Debug)]
@@ -45,6 +48,9 @@ pub(crate) struct Space<'a, 's> {
     free_values: Vec<bool>,
     /// For each class, the containments that can hold its objects, as far as they are declared for exactly it.
     containments: Vec<Vec<FeatureId>>,
+    structural_rules: Vec<usize>,
+    /// By constraint.
+    heights: Vec<OnceLock<Heights>>,
 }
 
 impl<'a, 's> Space<'a, 's> {
@@ -61,11 +67,33 @@ impl<'a, 's> Space<'a, 's> {
             .collect();
         model.features.iter().flat_map(|feature| &feature.keys).for_each(|key| free_values[key.index()] = false);
         let binders = spec.bodies.iter().map(binders).collect();
-        Self { spec, model, graph: ClassGraph::new(model), rules, preferences, binders, free_values, containments }
+        let count = |class| rules.of_class(class).iter().filter(|rule| rule.is_structural(spec)).count();
+        let (graph, structural_rules) = (ClassGraph::new(model), model.class_ids().map(count).collect());
+        Self {
+            spec,
+            model,
+            graph,
+            rules,
+            preferences,
+            binders,
+            free_values,
+            containments,
+            structural_rules,
+            heights: spec.constraint_ids().map(|_| OnceLock::new()).collect(),
+        }
     }
 
     pub(super) fn binder(&self, body: BodyId, var: VarId) -> Binder<'s> {
         self.binders[body.index()][var.index()]
+    }
+
+    /// How many rules an object of the class must keep to be valid at all.
+    pub(super) fn structural_rules(&self, class: ClassId) -> usize {
+        self.structural_rules[class.index()]
+    }
+
+    pub(super) fn heights(&self, constraint: ConstraintId) -> &Heights {
+        self.heights[constraint.index()].get_or_init(|| Heights::new(self, constraint))
     }
 
     /// Whether any value that fits the attribute's shape leaves an object model as valid as it was.

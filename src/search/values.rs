@@ -126,6 +126,24 @@ impl<'a, 's: 'a> Draft<'a, 's> {
         self.scenario.arguments = (0..self.parameters.len()).map(|position| self.plain_argument(position)).collect();
     }
 
+    /// Gives a valid draft its arguments: new objects, or present ones where the multiplicities do not close around those.
+    pub(super) fn add_arguments(&mut self) {
+        let (mark, count) = (self.mark(), self.parameters.len());
+        self.fill_arguments();
+        if !self.settle(&mark) {
+            self.undo(&mark);
+            let argument = |position: usize| {
+                let shape = &self.parameters[position].shape;
+                let kind = shape.ty.as_class().filter(|_| !shape.multiplicity.is_many());
+                let present = kind.and_then(|kind| self.existing(kind, &|_| true).pop());
+                present.map_or_else(|| self.plain_argument(position), Value::Object)
+            };
+            self.scenario.arguments = (0..count).map(argument).collect();
+            self.settle(&mark);
+        }
+        self.commit();
+    }
+
     /// An argument is given even where it is optional, as a caller would.
     pub fn plain_argument(&mut self, position: usize) -> Value {
         let purpose = self.purpose_of_argument(position);

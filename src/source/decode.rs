@@ -34,10 +34,18 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Decoded<'_>, Unusable> {
         Some((encoding, length)) => (Some(encoding), &bytes[length..]),
         None => (unmarked_utf16(bytes), bytes),
     };
-    let encoding = marked.or_else(|| declared_legacy(body)).unwrap_or(UTF_8);
+    let label = declared_label(body).filter(|_| marked.is_none());
+    let encoding = marked.or_else(|| legacy_encoding(label.as_deref()?)).unwrap_or(UTF_8);
     match encoding.decode_without_bom_handling_and_without_replacement(body) {
         Some(text) => Ok(Decoded { text, encoding, is_guess: false }),
         None if encoding == UTF_8 => {
+            if let Some(label) = label.filter(|label| code_page(label).is_none()) {
+                return Err(unusable(
+                    "source::encoding",
+                    format!("is in {label}, which is not supported"),
+                    "save it as UTF-8",
+                ));
+            }
             let text = WINDOWS_1252.decode_without_bom_handling(body).0;
             Ok(Decoded { text, encoding: WINDOWS_1252, is_guess: true })
         }
@@ -57,14 +65,34 @@ fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     }
 }
 
-/// The code page that an XML declaration names. `ASCII` says nothing about the other bytes, and a declaration of
-/// UTF-16 that can be read in single bytes is wrong.
-fn declared_legacy(bytes: &[u8]) -> Option<&'static Encoding> {
+/// The encoding that an XML declaration names.
+fn declared_label(bytes: &[u8]) -> Option<String> {
     let head = String::from_utf8_lossy(&bytes[..bytes.len().min(200)]);
     let declaration = head.trim_start().strip_prefix("<?xml")?.split("?>").next()?;
-    let label = declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)?;
-    let encoding = Encoding::for_label_no_replacement(label.as_bytes())?;
-    (encoding.is_ascii_compatible() && !label.to_ascii_lowercase().ends_with("ascii")).then_some(encoding)
+    Some(declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)?.to_owned())
+}
+
+/// By its name on the web, or by the one that Java has for it, which Eclipse may write.
+fn code_page(label: &str) -> Option<&'static Encoding> {
+    const JAVA: [(&str, &str); 6] = [
+        ("macroman", "macintosh"),
+        ("maccyrillic", "x-mac-cyrillic"),
+        ("ms874", "windows-874"),
+        ("ms936", "gbk"),
+        ("ms949", "euc-kr"),
+        ("ms950", "big5"),
+    ];
+    let label = label.to_ascii_lowercase();
+    let renamed = JAVA
+        .iter()
+        .find(|(java, _)| *java == label)
+        .map_or_else(|| label.replace('_', "-"), |(_, web)| (*web).to_owned());
+    [label, renamed].iter().find_map(|name| Encoding::for_label_no_replacement(name.as_bytes()))
+}
+
+/// `ASCII` says nothing about the other bytes, and a declaration of UTF-16 that can be read in single bytes is wrong.
+fn legacy_encoding(label: &str) -> Option<&'static Encoding> {
+    code_page(label).filter(|encoding| encoding.is_ascii_compatible() && !label.to_ascii_lowercase().ends_with("ascii"))
 }
 
 /// What the text is instead of a model, a document or an instance.

@@ -45,6 +45,14 @@ pub(crate) struct SourceFile {
     pub encoding_is_guess: bool,
 }
 
+impl SourceFile {
+    /// The note that its encoding had to be guessed.
+    pub fn guess(&self) -> Option<Diagnostic> {
+        let message = || format!("`{}` is not UTF-8, and is read as Windows-1252", self.path.display());
+        self.encoding_is_guess.then(|| Diagnostic::note("source::encoding", message()))
+    }
+}
+
 /// In lower-case hexadecimal.
 pub(crate) fn sha256(bytes: &[u8]) -> String {
     Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()

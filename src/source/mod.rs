@@ -7,6 +7,6 @@ mod snippet;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use diagnostic::{Diagnostic, Severity};
+pub(crate) use diagnostic::{Diagnostic, MAX_OF_A_KIND, Severity, without_floods};
 pub(crate) use files::{FileId, SourceFile, Sources, Span, sha256};
 pub(crate) use snippet::{Snippet, TextRange};

@@ -33,6 +33,12 @@ fn a_declared_code_page_is_followed_and_a_missing_one_guessed() {
     };
     assert_eq!(last("ISO-8859-1", b"\xE9"), ('é', false));
     assert_eq!(last("ISO-8859-15", b"\xA4"), ('€', false));
+    assert_eq!(last("ISO8859_2", b"\xE8"), ('č', false));
+    assert_eq!(last("MacRoman", b"\x8E"), ('é', false));
+    assert_eq!(
+        refusal(b"<?xml version='1.0' encoding='Cp850'?>\x82").message,
+        "`f` is in Cp850, which is not supported"
+    );
     assert_eq!(last("UTF-8", b"\x92"), ('’', true));
     assert_eq!(last("ASCII", "é".as_bytes()), ('é', false));
     assert_eq!(last("UTF-16", "é".as_bytes()), ('é', false));
@@ -77,4 +83,12 @@ fn a_file_has_a_size_limit() {
     let file = tempfile::NamedTempFile::new().unwrap();
     file.as_file().set_len(files::MAX_FILE_SIZE + 1).unwrap();
     assert_eq!(Sources::default().read(file.path()).unwrap_err().code, "source::too_large");
+}
+
+#[test]
+fn a_flood_of_one_kind_hides_no_other() {
+    let mut all = vec![Diagnostic::warning("a", ""); MAX_OF_A_KIND + 5];
+    all.extend([Diagnostic::error("a", ""), Diagnostic::warning("b", "")]);
+    let codes: Vec<_> = without_floods(all).map(|kept| kept.code).collect();
+    assert_eq!(codes[MAX_OF_A_KIND - 1..], ["a", "source::too_many_faults", "a", "b"]);
 }

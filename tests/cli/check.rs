@@ -254,3 +254,13 @@ fn a_redundant_condition_is_a_warning_at_its_text() {
     let run = sandbox.run(&["check", "m.ecore", "--ocl", "m.ocl"]).exits(0).says("m.ocl:2:12");
     run.says("`load > 900` implies `load > 120`, so this condition is redundant");
 }
+
+#[test]
+fn a_value_is_shown_under_its_own_text() {
+    let model = "model P class Person end association A between Person[0..1] role boss Person[*] role staff end
+        constraints context Person inv free: not boss.isDefined() or boss->isEmpty()";
+    let sandbox = Sandbox::new();
+    sandbox.write("p.use", model).write("p.soil", "!create a, b : Person\n!insert (b, a) into A");
+    let run = sandbox.cli("check p.use --instance p.soil").exits(1).says("`boss` is `b`");
+    assert_eq!(run.stderr.matches("`boss` is").count(), 1, "{}", run.stderr);
+}

@@ -10,6 +10,8 @@ fn coverage_of_generated_tests_gives_the_same_statuses() {
     sandbox.cli("coverage aircraft.ecore --instance out -o measured --fail-under 100").exits(0);
     let measured = sandbox.json("measured/report.json");
     assert_fits_schema("report", &measured);
+    let page = sandbox.read("measured/report.html");
+    assert!(column(&measured["inputs"], "sha256").iter().all(|checksum| page.contains(checksum)));
     assert_eq!(statuses(&measured), statuses(&sandbox.json("out/report.json")));
     sandbox.cli("coverage aircraft.ecore --instance out -o out").exits(2).says("holds generated tests");
 }
@@ -53,7 +55,8 @@ fn an_instance_that_is_not_valid_shows_nothing() {
 #[test]
 fn only_the_missing_tests_are_added() {
     let sandbox = aircraft();
-    sandbox.cli("generate aircraft.ecore --instance examples --only *gear* -o out --fail-under 100").exits(0);
+    let run = sandbox.cli("generate aircraft.ecore --instance examples --only *gear* -o out --fail-under 100");
+    run.exits(0).says("2 tests in `out`, and 2 among your instances");
     assert_eq!(sandbox.files("out/Aircraft"), ["gearDownToLand/FTF.xmi", "gearDownToLand/TFF.xmi"]);
     assert_eq!(sandbox.contents("examples"), aircraft().contents("examples"));
 }
@@ -102,6 +105,10 @@ fn an_update_keeps_values_that_were_edited_in() {
     sandbox.write(test, sandbox.read(test).replace("phase=", "range=\"1234\" phase="));
     sandbox.cli("generate aircraft.ecore -o out --update").exits(0);
     assert!(sandbox.read(test).contains("1234"));
+
+    sandbox.write(test, sandbox.read(test).replace("1234", "5678")).write("out/report.json", "<<<<<<< HEAD");
+    sandbox.cli("generate aircraft.ecore -o out --update").exits(2).says("TTT.xmi` would be lost");
+    assert!(sandbox.read(test).contains("5678"));
 }
 
 #[test]
@@ -122,4 +129,75 @@ fn check_writes_nothing_and_notices_each_change() {
     sandbox.cli("generate aircraft.ecore -o out").exits(0);
     sandbox.write("aircraft.ecore", sandbox.read("aircraft.ecore").replace("950", "900"));
     sandbox.cli("generate aircraft.ecore -o out --check").exits(1).says("would be written");
+}
+
+/// The statuses that `generate` gives, once `coverage` has given the same on its files.
+#[track_caller]
+fn agreed_statuses(sandbox: &Sandbox, flags: &str) -> Vec<String> {
+    sandbox.cli(&format!("generate rules.ocl -o out {flags}")).exits(0);
+    sandbox.cli("coverage rules.ocl --instance out -o measured").exits(0);
+    let [generated, measured] = ["out", "measured"].map(|folder| sandbox.json(&format!("{folder}/report.json")));
+    assert_eq!(statuses(&generated), statuses(&measured));
+    statuses(&generated).into_iter().map(String::from).collect()
+}
+
+#[test]
+fn what_the_tests_of_other_constraints_happen_to_show_is_covered() {
+    let rules = "context Aircraft inv warm: engines->size() = 4 and engines->at(4).temperature = 1009
+        context Engine inv odd: (temperature * temperature * temperature).mod(1000003) = 240648";
+    let sandbox = with_rules(rules);
+    agreed_statuses(&sandbox, "--budget 20 --invariants ignore");
+    assert_eq!(decision(&sandbox.json("out/report.json"), "odd", 0)["conditions"][0]["status"], "covered");
+}
+
+#[test]
+fn coverage_also_finds_that_a_body_is_lacking() {
+    let sandbox =
+        with_rules("context Aircraft inv worn: engines->iterate(e; sum : Integer = 0 | sum + e.wear(sum)) < 3");
+    let operation = r#"<eOperations name="wear" eType="ecore:EDataType http://www.eclipse.org/emf/2002/Ecore#//EInt">
+        <eParameters name="n" eType="ecore:EDataType http://www.eclipse.org/emf/2002/Ecore#//EInt"/></eOperations>"#;
+    let engine = r#"name="Engine">"#;
+    sandbox.write("aircraft.ecore", sandbox.read("aircraft.ecore").replace(engine, &format!("{engine}{operation}")));
+    assert!(agreed_statuses(&sandbox, "--seed 3").iter().any(|status| status == "unsupported"));
+}
+
+#[test]
+fn a_current_folder_is_gated_on_its_own_tests_and_not_searched_again() {
+    let rule = |n| format!("inv r{n}: running and (temperature * temperature + {n}).mod(37) = 3\n");
+    let sandbox = with_rules(&format!("context Engine\n{}", (0..12).map(rule).collect::<String>()));
+    let run = |flag| {
+        let line = format!("generate rules.ocl -o out --only Engine::* --invariants ignore --budget 10 {flag}");
+        let run = sandbox.cli(&line).exits(0).says("raise `--budget`");
+        (run.stdout.trim_end().rsplit_once('\n').unwrap().0.to_owned(), sandbox.contents("out"))
+    };
+    let first = run("--no-update");
+    assert_eq!(run("--check"), first);
+    assert_eq!(run("--update"), first);
+}
+
+#[test]
+fn tests_of_every_format_are_measured_and_kept() {
+    for format in ["xmi", "uml", "soil", "json"] {
+        let sandbox = Sandbox::with_testdata("uml");
+        sandbox.cli(&format!("generate ferry.uml -o out --format {format}")).exits(0);
+        sandbox.cli("coverage ferry.uml --instance out --fail-under 100").exits(0);
+        let tests = sandbox.contents("out/Ferry");
+        sandbox.cli(&format!("generate ferry.uml -o out --format {format} --update --seed 5")).exits(0);
+        assert_eq!(sandbox.contents("out/Ferry"), tests);
+    }
+}
+
+#[test]
+fn tests_can_be_added_to_the_folder_of_the_instances() {
+    let (sandbox, line) = (aircraft(), "generate aircraft.ecore --instance examples -o examples");
+    sandbox.cli(line).exits(0);
+    sandbox.cli(&format!("{line} --check")).exits(0);
+    sandbox.write("examples/approach.xmi", sandbox.read("examples/approach.xmi") + "\n");
+    sandbox.cli(&format!("{line} --check")).exits(1);
+}
+
+#[test]
+fn coverage_does_not_ask_for_a_file_that_cannot_exist() {
+    let run = aircraft().cli("coverage aircraft.ecore --instance examples --only *withinRange").exits(0);
+    assert!(!run.says("holds no arguments").stdout.contains("help: add such tests"));
 }

@@ -108,3 +108,30 @@ fn the_summary_fits_on_a_screen() {
         sandbox.cli("generate rules.ocl -o out --invariants ignore --report json").exits(0).says("more like these");
     assert!(run.stdout.lines().count() <= 36, "{}", run.stdout);
 }
+
+#[test]
+fn no_object_comes_or_goes_in_a_contract_unless_it_must() {
+    let model = "model Bank
+        class Account operations open(c : Customer) end
+        class Customer attributes age : Integer end
+        associationclass Holding between Customer[1..*] role holders Account[*] role accounts end
+        association Care between Customer[0..1] role guardian Customer[*] role wards end
+        constraints
+        context Customer inv cared: age < 18 implies guardian.isDefined()
+        context Account::open(c : Customer)
+          post added: holders = holders@pre->including(c) and holding->exists(h | h.oclIsNew() and h.holders = c)";
+    let sandbox = crate::sandbox::Sandbox::new();
+    for seed in 0..8 {
+        sandbox.write("bank.use", model).cli(&format!("generate bank.use -o out --format json --seed {seed}")).exits(0);
+        let states = Vec::from_iter(sandbox.files("out").into_iter().filter(|file| file.ends_with(".before.json")));
+        assert!(states.len() >= 3, "{states:?}");
+        for before in states {
+            let parties = |file: &str| {
+                let objects = sandbox.json(&format!("out/{file}"))["objects"].take();
+                let is_party = |id: &&str| !id.starts_with("Holding");
+                Vec::from_iter(crate::aircraft::column(&objects, "id").into_iter().filter(is_party).map(String::from))
+            };
+            assert_eq!(parties(&before), parties(&before.replace(".before", "")), "{before}, seed {seed}");
+        }
+    }
+}

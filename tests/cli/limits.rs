@@ -71,6 +71,17 @@ fn too_many_conditions_get_no_tests_but_are_evaluated() {
 }
 
 #[test]
+fn too_deep_a_nest_of_calls_or_iterators_gets_no_tests() {
+    let calls: String = (0..400).map(|at| format!("def: d{at} : Boolean = d{} ", at + 1)).collect();
+    assert_is_left_unknown(
+        &with_rules("", &format!("inv: d0 {calls} def: d400 : Boolean = x > 0")),
+        "chain of 401 calls",
+    );
+    let loops: String = (0..60).map(|at| format!("bs->forAll(b{at} | ")).collect();
+    assert_is_left_unknown(&with_rules("", &format!("inv: {loops} x > 0 {}", ")".repeat(60))), "50 iterators");
+}
+
+#[test]
 fn too_long_a_condition_gets_no_tests_but_is_evaluated() {
     let next = r##"<eStructuralFeatures xsi:type="ecore:EReference" name="next" eType="#//A"/>"##;
     for chain in ["x + ".repeat(2600), "next.".repeat(5100)] {
@@ -114,4 +125,22 @@ fn cycles_of_containment_and_derivation_are_named() {
     let sandbox = with_rules("", "def: p : Integer = q + 1 def: q : Integer = p + 1 inv: p > x");
     sandbox.cli("check m.ocl").exits(1).says("derived from each other");
     assert_eq!(first_constraint(&sandbox, 1)["decisions"][0]["conditions"][0]["status"], "unsupported");
+}
+
+#[test]
+fn too_many_objects_are_not_instantiated() {
+    with_rules("", "inv: x > 0").cli("instantiate m.ocl -o big.xmi --objects 1000001").exits(2).says("to 1000000");
+}
+
+#[test]
+fn too_deep_a_nesting_of_states_is_an_error() {
+    let open: String =
+        (0..110).map(|n| format!(r#"<region><subvertex xmi:type="uml:State" xmi:id="s{n}" name="S{n}">"#)).collect();
+    let model = format!(
+        r#"<uml:Model xmlns:uml="http://www.eclipse.org/uml2/5.0.0/UML" xmlns:xmi="http://www.omg.org/XMI" name="m">
+        <packagedElement xmi:type="uml:Class" xmi:id="A" name="A"><ownedBehavior xmi:type="uml:StateMachine" xmi:id="M">
+        {open}{}</ownedBehavior></packagedElement></uml:Model>"#,
+        "</subvertex></region>".repeat(110)
+    );
+    Sandbox::new().write("m.uml", model).cli("check m.uml").says("100 levels");
 }

@@ -68,27 +68,71 @@ const DRIVER: &str = r#"<script>
     document.title = seen.join("|");
 </script>"#;
 
-#[test]
-fn a_browser_filters_by_name_and_status() {
+/// The title of `out/report.html` after a browser has run the script in it; `None` if there is no browser.
+fn driven(sandbox: &Sandbox, script: &str) -> Option<String> {
     let runs =
         |browser: &&str| Command::new(browser).arg("--version").output().is_ok_and(|output| output.status.success());
     let Some(browser) = ["chromium", "chromium-browser", "google-chrome"].into_iter().find(runs) else {
         // Not `eprintln!`, which the test harness would swallow.
-        return std::io::stderr().write_all(b"skipped the browser test: Chromium is not installed\n").unwrap();
+        std::io::stderr().write_all(b"skipped a browser test: Chromium is not installed\n").unwrap();
+        return None;
     };
-    let sandbox = aircraft();
-    sandbox.cli("generate aircraft.ecore -o out --only Aircraft::*").exits(0);
-    sandbox.write("driven.html", sandbox.read("out/report.html").replace("</body>", &format!("{DRIVER}</body>")));
+    sandbox.write("driven.html", sandbox.read("out/report.html").replace("</body>", &format!("{script}</body>")));
     let output = Command::new(browser)
         .args(["--headless", "--no-sandbox", "--disable-gpu", "--disable-background-networking", "--dump-dom"])
-        .arg("--host-resolver-rules=MAP * ~NOTFOUND")
+        .args(["--host-resolver-rules=MAP * ~NOTFOUND", "--virtual-time-budget=1000"])
         .arg(format!("--user-data-dir={}", sandbox.path("profile").display()))
         .arg(sandbox.path("driven.html"))
         .output()
         .unwrap();
     let page = String::from_utf8_lossy(&output.stdout);
-    let title = page.split_once("<title>").and_then(|(_, rest)| rest.split_once("</title>")).map(|(title, _)| title);
+    let title = page.split_once("<title>").and_then(|(_, rest)| rest.split_once("</title>"));
+    Some(title.unwrap_or_else(|| panic!("{}", String::from_utf8_lossy(&output.stderr))).0.to_owned())
+}
+
+#[test]
+fn a_browser_filters_by_name_and_status() {
+    let sandbox = aircraft();
+    sandbox.cli("generate aircraft.ecore -o out --only Aircraft::*").exits(0);
+    let Some(seen) = driven(&sandbox, DRIVER) else { return };
     let expected = "gearDownToLand||flapSpeed|Filtered: 1 of 4 constraints are shown.\
         |flapSpeed,gearDownToLand,enginesHealthy,withinRange|0|0";
-    assert_eq!(title, Some(expected), "{}", String::from_utf8_lossy(&output.stderr));
+    assert_eq!(seen, expected);
+}
+
+#[test]
+fn a_large_page_builds_diagrams_as_they_are_unfolded_or_printed() {
+    let rules: String = (0..101).map(|n| format!("inv r{n}: name = '</noscript><img src={n}>'\n")).collect();
+    let sandbox = with_rules(&format!("context Waypoint\n{rules}"));
+    sandbox.cli("generate rules.ocl -o out --only Waypoint::* --invariants ignore --report html").exits(0);
+    let script = r#"<script>
+        const count = (selector) => document.querySelectorAll(selector).length;
+        const seen = [count("svg")];
+        const first = document.querySelector(".constraint");
+        first.addEventListener("toggle", () => {
+          seen.push(count("svg"));
+          dispatchEvent(new Event("beforeprint"));
+          document.title = [...seen, count("svg"), count("img"), count("details:not([open])")].join();
+        });
+        first.open = true;
+    </script>"#;
+    let Some(seen) = driven(&sandbox, script) else { return };
+    assert_eq!(seen, "0,2,202,0,0");
+}
+
+#[test]
+fn the_page_shows_what_a_decision_reads_and_where_it_lies() {
+    let sandbox = with_rules(
+        "context Engine def: isHot() : Boolean = temperature > LIMIT and not fireWarning  inv cool: not isHot()",
+    );
+    let constant = r#"<eStructuralFeatures xsi:type="ecore:EAttribute" name="LIMIT" changeable="false"
+        defaultValueLiteral="700" eType="ecore:EDataType http://www.eclipse.org/emf/2002/Ecore#//EInt"/>"#;
+    let engine = r#"name="Engine">"#;
+    sandbox.write("aircraft.ecore", sandbox.read("aircraft.ecore").replace(engine, &format!("{engine}{constant}")));
+    sandbox.cli("generate rules.ocl -o out --only *cool").exits(0);
+    let page = sandbox.read("out/report.html");
+    for text in [">LIMIT = 700<", ">fireWarning = false<", "decision 1 in Engine::isHot", "3 unique-cause"] {
+        assert!(page.contains(text), "no {text}");
+    }
+    assert!(!page.contains("running = false"));
 }

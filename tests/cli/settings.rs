@@ -51,6 +51,8 @@ fn mistakes_are_located() {
         ("seed = = 1", "config::invalid"),
         ("seed =\u{A0}1", "non-breaking space"),
         ("criterion = “masking”", "non-breaking space"),
+        ("fail-under = '100%'", "expected a number"),
+        ("deny = ['warnings']", "expected one value"),
         ("ocl = ['gone.ocl']", "`gone.ocl` does not exist"),
         ("prefer = { 'Engine::temprature' = [1] }", "did you mean `Engine::temperature`?"),
         ("prefer = { 'Engine::temperature' = [1.5] }", "cannot hold `1.5`"),
@@ -100,4 +102,31 @@ fn a_justification_without_effect_is_reported() {
         sandbox.cli("generate --only *gear* --deny warnings").exits(1);
         assert_eq!(sandbox.json("out/report.json")["summary"]["justified"], 0);
     }
+}
+
+#[test]
+fn a_flag_turns_off_what_the_file_turns_on() {
+    let (sandbox, test) = (configured("update = true\nonly = ['*gear*']"), "out/Aircraft/gearDownToLand/TTT.xmi");
+    sandbox.cli("generate").exits(0);
+    sandbox.write(test, sandbox.read(test).replace("phase=", "range=\"1234\" phase="));
+    sandbox.cli("generate --no-update").exits(0);
+    assert!(!sandbox.read(test).contains("1234"));
+
+    let sandbox = Sandbox::with_testdata("uml");
+    let model = sandbox.read("ferry.uml");
+    sandbox.write("ocl-mcdc.toml", "model = 'ferry.uml'\nonly = ['Ferry::afloat']\nembed = true");
+    sandbox.cli("generate --no-embed -o out").exits(0);
+    assert_eq!(sandbox.read("ferry.uml"), model);
+    sandbox.cli("generate").exits(0).says("embedded in");
+}
+
+#[test]
+fn a_preferred_date_needs_no_quotes() {
+    let sandbox = aircraft();
+    let dated = r#"name="Engine"><eStructuralFeatures xsi:type="ecore:EAttribute" name="built" lowerBound="1"
+        eType="ecore:EDataType http://www.eclipse.org/emf/2002/Ecore#//EDate"/>"#;
+    sandbox.write("aircraft.ecore", sandbox.read("aircraft.ecore").replace(r#"name="Engine">"#, dated));
+    sandbox.write("ocl-mcdc.toml", "[prefer]\n'Engine::built' = { min = 2030-05-01, max = 2030-05-31T12:00:00Z }");
+    sandbox.cli("generate aircraft.ecore -o out").exits(0);
+    assert!(sandbox.read("out/Aircraft/gearDownToLand/TTT.xmi").contains("built=\"2030-05-"));
 }

@@ -152,3 +152,110 @@ fn only_a_uml_model_takes_uml_tests() {
     sandbox.run(&["generate", "m.use", "--embed"]).exits(2).says("needs a UML model");
     sandbox.run(&["generate", "m.use", "-o", "out", "--format", "uml"]).exits(2).says("needs a UML model");
 }
+
+#[test]
+fn the_ocl_of_a_report_on_xmi_is_that_of_the_written_ecore_model() {
+    let sandbox = Sandbox::with_testdata("uml");
+    let only = ["--only", "*::firstBerth", "--only", "*::underWay"];
+    sandbox.run(&[&["generate", "ferry.uml", "-o", "out", "--format", "xmi"], &only[..]].concat()).exits(0);
+    for constraint in sandbox.json("out/report.json")["constraints"].as_array().unwrap() {
+        let decision = &constraint["decisions"][0];
+        for test in decision["tests"].as_array().unwrap() {
+            let file = format!("out/{}", test["file"].as_str().unwrap());
+            let value = |ocl: &serde_json::Value| {
+                let (subject, ocl) = (test["self"].as_str().unwrap(), ocl.as_str().unwrap());
+                sandbox.run(&["eval", "out/model.ecore", "--instance", &file, "--self", subject, ocl]).exits(0).stdout
+            };
+            assert_eq!(value(&test["ocl"]).trim(), "true");
+            let first = value(&decision["conditions"][0]["probe"]);
+            assert_eq!(first.trim() == "true", test["vector"].as_str().unwrap().starts_with('T'), "{test}");
+        }
+    }
+}
+
+#[test]
+fn a_plan_names_assumed_states_so_that_it_can_be_read_again() {
+    let sandbox = Sandbox::with_testdata("uml");
+    sandbox.write("open.ocl", "context Harbour inv open: self.oclIsInState(Open) or berth->isEmpty()");
+    sandbox.run(&["plan", "ferry.uml", "--ocl", "open.ocl", "--only", "*::open", "-o", "plan.ocl"]).exits(0);
+    assert!(sandbox.read("plan.ocl").contains("not self.oclIsInState(Open)"));
+    sandbox.run(&["check", "plan.ocl"]).exits(0);
+}
+
+#[test]
+fn a_test_that_the_user_refers_to_is_not_taken_out() {
+    let sandbox = Sandbox::with_testdata("uml");
+    sandbox.run(EMBED).exits(0);
+    let text = sandbox.read("ferry.uml");
+    let id = text.split("annotatedElement=\"").last().unwrap().split('"').next().unwrap();
+    let noted = text.replace("</uml:Model>", &format!(r#"<ownedComment annotatedElement="{id}"/></uml:Model>"#));
+    sandbox.write("ferry.uml", &noted).run(EMBED).exits(0).says("tests already in");
+    sandbox.run(REMOVE).exits(2).says("refers to a test");
+    sandbox.run(&EMBED[..5]).exits(2).says("refers to a test");
+    assert_eq!(sandbox.read("ferry.uml"), noted);
+}
+
+#[test]
+fn a_folder_of_scripts_is_read_back_for_a_uml_model() {
+    let sandbox = Sandbox::with_testdata("uml");
+    sandbox.run(&["generate", "ferry.uml", "-o", "out", "--format", "soil", "--only", "*::afloat"]).exits(0);
+    sandbox.run(&["coverage", "ferry.uml", "--instance", "out", "--only", "*::afloat"]).says("2 conditions: 2 covered");
+}
+
+#[test]
+fn embedded_contracts_and_guards_are_measured_and_not_converted() {
+    let sandbox = Sandbox::with_testdata("uml");
+    let only = ["--only", "*::boarded", "--only", "*::fits", "--only", "*::mayLeave"];
+    sandbox.run(&[&["generate", "ferry.uml", "--embed"], &only[..]].concat()).exits(0).says("6 conditions: 6 covered");
+    let measure = [&["coverage", "ferry.uml", "--instance", "ferry.uml"], &only[..]].concat();
+    sandbox.run(&measure).exits(0).says("6 conditions: 6 covered");
+    sandbox.run(&["convert", "ferry.uml", "-o", "f.ecore"]).exits(0).says("embedded tests are left out");
+    assert!(!sandbox.read("f.ecore").contains("MCDC"));
+}
+
+#[test]
+fn converting_names_initial_values_and_other_languages() {
+    let sandbox = Sandbox::with_testdata("uml");
+    let extra = r#"<packagedElement xmi:type="uml:Class" name="Buoy">
+        <ownedRule name="lit"><specification xmi:type="uml:OpaqueExpression" language="Java" body="lit()"/></ownedRule>
+        <ownedAttribute name="next"><defaultValue xmi:type="uml:OpaqueExpression" body="new Buoy()"/></ownedAttribute>
+        </packagedElement></uml:Model>"#;
+    sandbox.write("ferry.uml", sandbox.read("ferry.uml").replace("</uml:Model>", extra));
+    sandbox.write("more.ocl", "context Ferry::capacity : Integer init: 2 * 4");
+    let run = sandbox.run(&["--message-format", "json", "convert", "ferry.uml", "--ocl", "more.ocl", "-o", "f.use"]);
+    run.says("no literals are left out: `Ferry::capacity`, `Buoy::next`").says("not in OCL are left out: `lit`");
+}
+
+#[test]
+fn checking_some_constraints_warns_only_of_their_classes() {
+    let sandbox = Sandbox::with_testdata("uml");
+    sandbox.write("clash.ocl", "context Vehicle inv light: tonnes < 1 inv heavy: tonnes > 9");
+    let warns = |only: &[&str]| {
+        let run = sandbox.run(&[&["check", "ferry.uml", "--ocl", "clash.ocl"], only].concat());
+        run.stderr.contains("`Vehicle` can have no valid object")
+    };
+    assert_eq!([warns(&[]), warns(&["--only", "*::light"]), warns(&["--only", "Watch::*"])], [true, true, false]);
+}
+
+#[test]
+fn instances_and_output_in_a_project_folder_are_no_models() {
+    let sandbox = Sandbox::with_testdata("uml");
+    sandbox.cli("generate ferry.uml --only *afloat -o out").exits(0);
+    let diagram = sandbox.read("out/Ferry/afloat/TT.uml").replace("../../../", "../");
+    sandbox.write("examples/day.uml", &diagram);
+    sandbox.cli("coverage . --instance examples --only *afloat").exits(0);
+    sandbox.cli("generate ferry.uml --only *afloat -o . --format xmi").exits(0);
+    sandbox.cli("generate . --only *afloat --embed").exits(0).says("embedded in `ferry.uml`");
+    assert_eq!(sandbox.read("examples/day.uml"), diagram);
+}
+
+#[test]
+fn the_diagrams_of_the_model_are_never_an_output() {
+    let sandbox = Sandbox::with_testdata("uml");
+    for file in ["ferry.di", "ferry.notation"] {
+        sandbox.write(file, "<xmi:XMI/>");
+        sandbox.cli(&format!("instantiate ferry.uml --objects 5 -o {file}")).exits(2).says("is an input");
+        sandbox.cli(&format!("plan ferry.di -o {file}")).exits(2).says("is an input");
+        assert_eq!(sandbox.read(file), "<xmi:XMI/>");
+    }
+}

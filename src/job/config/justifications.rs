@@ -5,7 +5,7 @@ use serde::Deserialize;
 use toml::Spanned;
 
 use super::Config;
-use crate::ocl::Spec;
+use crate::ocl::{Constraint, Spec};
 use crate::report::{ConstraintReport, Status, one_line};
 use crate::source::Diagnostic;
 
@@ -47,7 +47,7 @@ impl Config {
     ) -> Vec<Diagnostic> {
         let titles = || spec.constraints.iter().map(|constraint| constraint.title());
         let apply = |justification: &Justification| {
-            let title = justification.constraint.get_ref();
+            let title = &reported_title(spec, justification.constraint.get_ref());
             if let Some(constraint) = constraints.iter_mut().find(|constraint| constraint.title() == *title) {
                 let warning = justification.apply(constraint).err()?;
                 let is_only_left_out = warning.code == STALE && !has_nested && justification.is_written_in(spec);
@@ -61,6 +61,15 @@ impl Config {
             }
         };
         self.justification.iter().filter_map(apply).collect()
+    }
+}
+
+/// A title may be written with more packages than the report gives it.
+fn reported_title(spec: &Spec, written: &str) -> String {
+    let is_meant = |constraint: &&Constraint| constraint.spellings(&spec.model).iter().any(|title| title == written);
+    match Vec::from_iter(spec.constraints.iter().filter(is_meant))[..] {
+        [only] => only.title(),
+        _ => written.to_owned(),
     }
 }
 

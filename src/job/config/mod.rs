@@ -13,6 +13,7 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 use toml::Spanned;
 
+use super::provenance::TOOL;
 use super::{DecisionScope, Format, Options, ReportFormat};
 use crate::generate::{InvariantPolicy, Strategy};
 use crate::mcdc::Form;
@@ -43,6 +44,8 @@ pub(crate) struct Config {
     instance: Vec<PathBuf>,
     /// Keep each test in the output folder that still serves.
     update: bool,
+    /// Also put the tests into the UML model's own file.
+    pub embed: bool,
     /// The seed of all random choices.
     seed: u64,
     /// How many threads to use.
@@ -119,7 +122,15 @@ impl Config {
     pub fn read(path: &Path, sources: &mut Sources) -> Result<Self, Diagnostic> {
         let file = sources.read(path)?;
         let text = &sources.file(file).text;
-        let config: Self = toml::from_str(text).map_err(|error| mistake(&error, file, text))?;
+        let config: Self = toml::from_str(text).map_err(|error| match mistake(&error, file, text) {
+            error if sources.file(file).encoding_is_guess => {
+                error.help("the file is not UTF-8, as TOML must be: save it as UTF-8")
+            }
+            error if text.contains('\r') && !text.contains('\n') => {
+                error.help("its lines end in CR alone: save it with LF or CRLF")
+            }
+            error => error,
+        })?;
         Ok(Self { origin: Some((file, path.parent().unwrap_or(Path::new("")).to_owned())), ..config })
     }
 
@@ -132,10 +143,10 @@ impl Config {
         if is_asked(own.clone()) || is_asked(self.resolve(Path::new("."))) {
             self
         } else if named || own.is_dir() {
-            Self { model: None, ..self }
+            Self { model: None, embed: self.embed && named, ..self }
         } else {
-            let (ocl, only, instance, prefer, justification) = Default::default();
-            Self { model: None, ocl, only, instance, prefer, justification, ..self }
+            let (ocl, only, instance, embed, prefer, justification) = Default::default();
+            Self { model: None, ocl, only, instance, embed, prefer, justification, ..self }
         }
     }
 
@@ -176,7 +187,10 @@ impl Config {
     }
 
     fn resolve(&self, path: &Path) -> PathBuf {
-        self.origin.as_ref().map_or_else(|| path.to_owned(), |(_, folder)| folder.join(path))
+        // The file is shared between machines, so a path from Windows serves on all.
+        let path =
+            path.to_str().filter(|_| cfg!(unix)).map_or_else(|| path.to_owned(), |text| text.replace('\\', "/").into());
+        self.origin.as_ref().map_or_else(|| path.clone(), |(_, folder)| folder.join(&path))
     }
 
     fn existing(&self, written: &Spanned<PathBuf>) -> Result<PathBuf, Diagnostic> {
@@ -205,7 +219,12 @@ fn mistake(error: &toml::de::Error, file: FileId, text: &str) -> Diagnostic {
         Some((found, known)) if found.starts_with("unknown ") => {
             let name = found.split('`').nth(1).unwrap_or_default();
             let found = found.replacen("field", "key", 1).replacen("variant", "value", 1);
-            located(&found).help(format!("expected {known}")).suggest(name, known.split('`').skip(1).step_by(2))
+            located(&found).help(format!("{TOOL} expects {known}")).suggest(name, known.split('`').skip(1).step_by(2))
+        }
+        Some((found, "f64")) => located(&format!("{found}, expected a number")),
+        _ if error.message().starts_with("wanted string or table") => located("expected one value, in quotes"),
+        _ if error.message().contains("escape") => {
+            located(error.message().trim_end()).help("put a path with backslashes in single quotes")
         }
         _ if error.span().is_some_and(|at| has_pasted_character(text, at.start)) => located(error.message().trim_end())
             .help("this line has a non-breaking space or a typographic quote: type a plain one in its place"),

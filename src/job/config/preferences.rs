@@ -12,7 +12,7 @@ use crate::source::Diagnostic;
 #[derive(Debug, Deserialize, JsonSchema)]
 #[serde(untagged, deny_unknown_fields, expecting = "expected a list of values, or `{ min = ..., max = ... }`")]
 pub(super) enum Preferred {
-    /// One of these. An enumeration literal is given by its name, and a date as a string.
+    /// One of these. An enumeration literal is given by its name, and a date as such or as a string.
     #[schemars(extend("minItems" = 1))]
     OneOf(Vec<Scalar>),
     /// Numbers or dates, both bounds included.
@@ -26,6 +26,9 @@ pub(super) enum Scalar {
     Integer(i64),
     Real(f64),
     Text(String),
+    /// JSON Schema sees a date of TOML as a string.
+    #[schemars(skip)]
+    Date(toml::value::Datetime),
 }
 
 impl Config {
@@ -34,7 +37,10 @@ impl Config {
         model: &ClassModel,
     ) -> Result<FxHashMap<FeatureId, Preference>, Diagnostic> {
         let mut preferences = FxHashMap::default();
-        for (name, preferred) in &self.prefer {
+        // A name with a package comes later, and so wins.
+        let mut entries = Vec::from_iter(&self.prefer);
+        entries.sort_by_key(|(name, _)| name.get_ref().matches("::").count());
+        for (name, preferred) in entries {
             for attribute in
                 attributes_named(model, name.get_ref()).map_err(|error| error.at(self.span(name.span())))?
             {
@@ -51,7 +57,10 @@ impl Config {
 /// Classes of different packages may share a name.
 fn attributes_named(model: &ClassModel, name: &str) -> Result<Vec<FeatureId>, Diagnostic> {
     let attributes = || model.feature_ids().filter(|&feature| model[feature].target().is_none());
-    let named: Vec<FeatureId> = attributes().filter(|&feature| model.feature_title(feature) == name).collect();
+    let spellings =
+        |feature: FeatureId| model.spellings(model[model[feature].owner].package, &model.feature_title(feature));
+    let named: Vec<FeatureId> =
+        attributes().filter(|&feature| spellings(feature).iter().any(|it| it == name)).collect();
     if !named.is_empty() {
         return Ok(named);
     }
@@ -84,6 +93,7 @@ impl Scalar {
             Self::Integer(value) => value.to_string(),
             Self::Real(value) => value.to_string(),
             Self::Text(text) => text.clone(),
+            Self::Date(date) => date.to_string(),
         };
         if let Type::Enum(enumeration) = shape.ty
             && let Some(literal) = model[enumeration].literals.iter().find(|literal| literal.name == text)

@@ -1,7 +1,7 @@
 //! The starting file that `init` writes.
 
 const SETTINGS: &str = r#"
-# Every flag of `generate` is a key here, and a flag wins over its key.
+# A key means what the flag of that name means, and the flag wins over it.
 # only = ["Order::*"]
 # instance = ["examples"]
 # criterion = "masking"

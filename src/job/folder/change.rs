@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use tempfile::TempDir;
 
 use super::manifest::{Manifest, Stamp, digest};
-use super::{Folder, INCOMPLETE, MANIFEST, OutputFile};
+use super::{Edits, Folder, INCOMPLETE, MANIFEST, OutputFile};
 use crate::job::file::{cannot_write, overwrites_input};
 use crate::source::Diagnostic;
 
@@ -30,6 +30,8 @@ pub(in crate::job) struct Plan<'a> {
     manifest: Manifest,
     to_write: Vec<&'a OutputFile>,
     to_remove: Vec<&'a str>,
+    /// Edited files whose names are needed, and where each goes.
+    to_set_aside: Vec<(&'a str, String)>,
     unchanged: usize,
 }
 
@@ -40,22 +42,28 @@ pub(in crate::job) struct Staged<'a> {
 }
 
 impl Folder {
-    /// `inputs` are canonical paths, which are neither replaced nor removed.
+    /// `inputs` are canonical paths, which are neither replaced nor removed. Only an update saves fresh edits.
     pub(in crate::job) fn plan<'a>(
         &'a self,
         files: &'a [OutputFile],
         stamp: Stamp,
         inputs: &BTreeSet<PathBuf>,
+        is_update: bool,
         diagnostics: &mut Vec<Diagnostic>,
     ) -> Result<Plan<'a>, Diagnostic> {
         let digests = files.par_iter().map(|file| (file.path.clone(), digest(&file.bytes)));
-        let mut manifest = Manifest { stamp, files: digests.collect() };
+        let mut manifest = Manifest { stamp, files: digests.collect(), edited: BTreeSet::new() };
+        let mut edits = if is_update || !self.manifest.edited.is_empty() { self.edits() } else { Edits::new() };
+        edits.retain(|path, _| is_update || self.manifest.edited.contains(path));
+        let carried = manifest.carry(&edits);
         let is_input = |path: &str| self.path.join(path).canonicalize().is_ok_and(|path| inputs.contains(&path));
         let wanted: BTreeSet<&str> = files.iter().map(|file| file.path.as_str()).collect();
         let mut to_remove = Vec::new();
         for path in self.manifest.paths().into_iter().filter(|path| !wanted.contains(path) && *path != INCOMPLETE) {
             match fs::read(self.path.join(path)) {
-                Ok(bytes) if !self.manifest.vouches_for(path, &bytes) => diagnostics.push(left_alone(path)),
+                Ok(bytes) if self.manifest.holds_edits(path, &bytes) && !carried.contains(path) => {
+                    diagnostics.push(left_alone(path))
+                }
                 Ok(bytes) if is_input(path) => _ = manifest.files.insert((path.to_owned(), digest(&bytes))),
                 Ok(_) => to_remove.push(path),
                 Err(_) => {}
@@ -85,7 +93,21 @@ impl Folder {
         if !self.lists(INCOMPLETE) && self.present(INCOMPLETE)?.is_some_and(|text| text != INCOMPLETE_TEXT.as_bytes()) {
             return Err(in_the_way(&self.path.join(INCOMPLETE)));
         }
-        Ok(Plan { folder: self, manifest, unchanged: files.len() - to_write.len(), to_write, to_remove })
+        let replaced = to_write.iter().map(|file| file.path.as_str());
+        let at_risk = replaced.filter(|path| edits.contains_key(*path) && !carried.contains(path));
+        let to_set_aside = Vec::from_iter(at_risk.map(|path| (path, self.free_name_beside(path))));
+        diagnostics.extend(to_set_aside.iter().map(|(path, aside)| set_aside(path, aside)));
+        Ok(Plan { folder: self, manifest, unchanged: files.len() - to_write.len(), to_write, to_remove, to_set_aside })
+    }
+
+    fn free_name_beside(&self, path: &str) -> String {
+        let mut name = format!("{path}.edited");
+        let mut number = 1;
+        while self.path.join(&name).symlink_metadata().is_ok() {
+            number += 1;
+            name = format!("{path}.edited{number}");
+        }
+        name
     }
 
     /// The bytes of the plain file at the path, if there is anything.
@@ -132,6 +154,7 @@ impl<'a> Plan<'a> {
         })?;
         let mut interim = self.folder.manifest.clone();
         interim.files.extend(self.manifest.files.iter().cloned());
+        interim.edited.extend(self.manifest.edited.iter().cloned());
         interim.files.insert((INCOMPLETE.to_owned(), digest(INCOMPLETE_TEXT.as_bytes())));
         fs::write(root.join(INTERIM_MANIFEST), interim.to_string())?;
         fs::write(root.join(MANIFEST), self.manifest.to_string())?;
@@ -154,6 +177,9 @@ impl Staged<'_> {
         let (from, to) = (self.staging.path(), &self.plan.folder.path);
         fs::rename(from.join(INCOMPLETE), to.join(INCOMPLETE))?;
         fs::rename(from.join(INTERIM_MANIFEST), to.join(MANIFEST))?;
+        for (path, aside) in &self.plan.to_set_aside {
+            fs::rename(to.join(path), to.join(aside))?;
+        }
         let paths = self.plan.to_write.iter().map(|file| file.path.as_str());
         let (top, below): (Vec<&str>, Vec<&str>) = paths.partition(|path| parent(path).is_empty());
         for path in top.iter().chain(&self.plan.to_remove) {
@@ -202,4 +228,9 @@ fn in_the_way(path: &Path) -> Diagnostic {
 fn left_alone(path: &str) -> Diagnostic {
     Diagnostic::warning("output::edited", format!("`{path}` is no longer needed, but it was edited, so it stays"))
         .help("it now counts as a file of your own")
+}
+
+fn set_aside(path: &str, aside: &str) -> Diagnostic {
+    Diagnostic::warning("output::edited", format!("`{path}` was edited, but a new test needs its name"))
+        .help(format!("your version goes to `{aside}`, which counts as a file of your own"))
 }

@@ -5,13 +5,14 @@ mod manifest;
 #[cfg(test)]
 mod tests;
 
+use std::collections::BTreeMap;
 use std::fs::{self, File, TryLockError};
 use std::io;
 use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 
-use super::file::cannot_write;
+use super::file::{cannot_write, from_later_release};
 use crate::read::OUTPUT_MANIFEST as MANIFEST;
 use crate::source::Diagnostic;
 pub(crate) use change::Changes;
@@ -27,6 +28,9 @@ pub(crate) struct OutputFile {
     pub bytes: Vec<u8>,
 }
 
+/// By the path from the output folder.
+pub(super) type Edits = BTreeMap<String, Vec<u8>>;
+
 pub(super) struct Folder {
     path: PathBuf,
     manifest: Manifest,
@@ -39,14 +43,14 @@ pub(super) struct Folder {
 impl Folder {
     /// Creates the folder and takes it for this run alone, after any other run has let go of it.
     pub fn lock(path: &Path, waiting: impl Fn()) -> Result<Self, Diagnostic> {
-        if path.is_file() {
+        if path.symlink_metadata().is_ok() && !path.is_dir() {
             let message = format!("`{}` is a file, but the output is a folder", path.display());
             return Err(Diagnostic::error("output::not_a_folder", message).help("choose another output path"));
         }
         loop {
             let is_new = !path.exists();
             fs::create_dir_all(path).map_err(|error| cannot_write(path, &error))?;
-            let mut folder = Self::open(path, &waiting);
+            let mut folder = Self::open(path, &waiting)?;
             // The run that was waited for may have failed, and taken its empty folder away.
             if path.exists() {
                 folder.is_new = is_new;
@@ -56,7 +60,7 @@ impl Folder {
     }
 
     /// Like [`Folder::lock`], but a folder that does not exist counts as empty.
-    pub fn open(path: &Path, waiting: impl Fn()) -> Self {
+    pub fn open(path: &Path, waiting: impl Fn()) -> Result<Self, Diagnostic> {
         // Some network file systems have no locks; that must not stop the run.
         let lock = lock_file(path).ok().filter(|file| match file.try_lock() {
             Err(TryLockError::WouldBlock) => {
@@ -66,7 +70,8 @@ impl Folder {
             other => other.is_ok(),
         });
         let manifest = Manifest::parse(&fs::read_to_string(path.join(MANIFEST)).unwrap_or_default());
-        Self { path: path.to_owned(), manifest, is_new: false, _lock: lock }
+        let manifest = manifest.ok_or_else(|| from_later_release(path))?;
+        Ok(Self { path: path.to_owned(), manifest, is_new: false, _lock: lock })
     }
 
     pub fn path(&self) -> &Path {
@@ -84,6 +89,16 @@ impl Folder {
     /// Whether the path is that of a file of ours, edited or not.
     pub fn lists(&self, path: &str) -> bool {
         self.manifest.files.range((path.to_owned(), String::new())..).next().is_some_and(|(next, _)| next == path)
+    }
+
+    /// The bytes of each file of a test that the user has edited. Reports lie at the top, and tests below.
+    pub fn edits(&self) -> Edits {
+        let edit = |path: &str| {
+            let bytes = fs::read(self.path.join(path)).ok()?;
+            self.manifest.holds_edits(path, &bytes).then(|| (path.to_owned(), bytes))
+        };
+        let is_test = |path: &&str| path.contains('/') && !path.ends_with(".smt2");
+        self.manifest.paths().into_par_iter().filter(is_test).filter_map(edit).collect()
     }
 
     /// Each way in which the folder is no longer as a finished run left it.

@@ -17,7 +17,7 @@ fn write_with(
     meddle: impl FnOnce(),
 ) -> Result<(Changes, Vec<Diagnostic>), Diagnostic> {
     let (folder, files, mut warnings) = (Folder::lock(path, || ())?, files(contents), Vec::new());
-    let staged = folder.plan(&files, Stamp::default(), &BTreeSet::new(), &mut warnings)?.stage()?;
+    let staged = folder.plan(&files, Stamp::default(), &BTreeSet::new(), false, &mut warnings)?.stage()?;
     meddle();
     Ok((staged.commit()?, warnings))
 }
@@ -81,9 +81,10 @@ fn a_manifest_cannot_reach_outside() {
 fn an_input_is_neither_replaced_nor_removed() {
     let dir = tempfile::tempdir().unwrap();
     write(dir.path(), &[("model", "1")]);
-    let folder = Folder::open(dir.path(), || ());
+    let folder = Folder::open(dir.path(), || ()).unwrap();
     let inputs = BTreeSet::from([dir.path().join("model").canonicalize().unwrap()]);
-    let plan = |files| folder.plan(files, Stamp::default(), &inputs, &mut Vec::new()).map(|plan| plan.differences());
+    let plan =
+        |files| folder.plan(files, Stamp::default(), &inputs, false, &mut Vec::new()).map(|plan| plan.differences());
     let replacing = files(&[("model", "2")]);
     assert_eq!(plan(&replacing).unwrap_err().code, "output::overwrites_input");
     assert_eq!(plan(&[]), Ok(Vec::new()));
@@ -93,8 +94,8 @@ fn an_input_is_neither_replaced_nor_removed() {
 fn staging_alone_changes_nothing() {
     let dir = tempfile::tempdir().unwrap();
     write(dir.path(), &[("report", "old")]);
-    let (folder, new) = (Folder::open(dir.path(), || ()), files(&[("A/x/T", "1"), ("report", "new")]));
-    drop(folder.plan(&new, Stamp::default(), &BTreeSet::new(), &mut Vec::new()).unwrap().stage().unwrap());
+    let (folder, new) = (Folder::open(dir.path(), || ()).unwrap(), files(&[("A/x/T", "1"), ("report", "new")]));
+    drop(folder.plan(&new, Stamp::default(), &BTreeSet::new(), false, &mut Vec::new()).unwrap().stage().unwrap());
     assert_eq!(listing(dir.path()), ["report=old"]);
     assert!(folder.damage().is_empty());
 }
@@ -106,7 +107,7 @@ fn a_change_that_fails_halfway_is_marked_and_the_next_run_mends_it() {
     let block = || fs::write(dir.path().join("B"), "in the way").unwrap();
     write_with(dir.path(), &[("A/x/T", "2"), ("A/y/T", "3"), ("B/z/T", "4"), ("report", "new")], block).unwrap_err();
     assert!(dir.path().join(INCOMPLETE).exists() && !dir.path().join("report").exists());
-    assert_eq!(Folder::open(dir.path(), || ()).damage(), ["the last run did not finish"]);
+    assert_eq!(Folder::open(dir.path(), || ()).unwrap().damage(), ["the last run did not finish"]);
     write(dir.path(), &[("report", "newer")]);
     assert_eq!(listing(dir.path()), ["B=in the way", "report=newer"]);
 }

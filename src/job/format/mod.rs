@@ -16,7 +16,7 @@ use super::world::Fragments;
 use crate::model::ObjectModel;
 use crate::read::Notation;
 use crate::source::Diagnostic;
-use crate::write::class_model::{self, Losses};
+use crate::write::class_model::{self, EcoreOcl, Losses};
 
 /// The format of the test files.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema, clap::ValueEnum)]
@@ -84,6 +84,11 @@ pub(super) trait Codec: Sync {
     /// The extension and the text of each file that goes beside every test.
     fn companions(&self) -> &[(&'static str, &'static str)] {
         &[]
+    }
+
+    /// The OCL that tools read on these tests, if it is not the model's own.
+    fn ocl(&self) -> Option<&EcoreOcl<'_>> {
+        None
     }
 
     /// The files at the top of the output folder that the tests refer to.

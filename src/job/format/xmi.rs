@@ -8,6 +8,7 @@ use crate::job::folder::OutputFile;
 use crate::model::{ClassModel, ObjectModel, PackageId};
 use crate::read::Notation;
 use crate::source::Diagnostic;
+use crate::write::class_model::EcoreOcl;
 use crate::write::xmi;
 
 /// Where a UML or USE model is written as Ecore.
@@ -19,6 +20,7 @@ pub(super) struct Xmi<'a> {
     model_file: String,
     /// By package.
     locations: Vec<Option<String>>,
+    ocl: Option<EcoreOcl<'a>>,
 }
 
 impl<'a> Xmi<'a> {
@@ -45,6 +47,7 @@ impl<'a> Xmi<'a> {
             input,
             model,
             model_file,
+            ocl: (input.loaded.notation != Notation::Ecore).then(|| EcoreOcl::new(input.spec())),
             locations: (0..model.packages.len()).map(|package| location(package.into())).collect(),
         }
     }
@@ -59,6 +62,10 @@ impl Codec for Xmi<'_> {
         let filled = xmi::with_derived_values(self.input.spec(), objects);
         let bytes = xmi::to_bytes(self.model, &filled, &|package| self.locations[package.index()].clone())?;
         Ok(Encoded { bytes, fragments: xmi::fragments(self.model, objects) })
+    }
+
+    fn ocl(&self) -> Option<&EcoreOcl<'_>> {
+        self.ocl.as_ref()
     }
 
     fn shared_files(&self, diagnostics: &mut Vec<Diagnostic>) -> Vec<OutputFile> {

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::{Candidate, Existing, Origin};
 use crate::job::folder::Folder;
 use crate::job::record::{Record, RecordedConstraint, RecordedTest};
-use crate::mcdc::DecisionId;
+use crate::mcdc::{DecisionId, Gauge};
 
 impl Existing<'_> {
     pub(in crate::job) fn add_kept(&mut self, folder: &Folder, record: &Record) {
@@ -20,12 +20,14 @@ impl Existing<'_> {
         let own: Vec<DecisionId> =
             self.decisions.ids().filter(|&id| Some(self.decisions[id].constraint) == constraint).collect();
         let is_ours = |test: &&RecordedTest| folder.lists(&test.file) && !own.is_empty();
+        let gauge = Gauge::new(self.decisions, own.iter().copied());
         let (mut found, mut settled) = (Vec::new(), Vec::new());
         for (place, decision) in old.decisions.iter().enumerate() {
             let same = own.get(place).copied();
             let mut all_hold = true;
             for test in decision.tests.iter().filter(is_ours) {
-                let mut candidates = self.replay(self.folder, &old.evaluated_by(test), test, &own, Origin::Repurposed);
+                let mut candidates =
+                    self.replay(self.folder, &old.evaluated_by(test), test, &gauge, Origin::Repurposed);
                 let is_as_recorded = |candidate: &&mut Candidate| {
                     Some(candidate.observation.decision) == same
                         && candidate.observation.vector.to_string() == test.vector

@@ -1,5 +1,6 @@
 //! The tests that exist before a run: the user's object models, and what an earlier run left.
 
+mod embedded;
 mod kept;
 mod supplied;
 
@@ -11,12 +12,13 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
+pub(super) use self::embedded::call_line;
 use super::Input;
-use super::confirm::Stored;
+use super::confirm::{Given, Stored};
 use super::record::RecordedTest;
 use super::world::World;
 use crate::generate::Test;
-use crate::mcdc::{self, DecisionId, Decisions, Observation, Rules, Vector};
+use crate::mcdc::{DecisionId, Decisions, Gauge, Observation, Rules, Vector};
 use crate::model::{ObjectId, Value};
 use crate::ocl::ConstraintId;
 use crate::read::read_instance;
@@ -80,26 +82,26 @@ impl<'a> Existing<'a> {
         Self { input, decisions, rules, folder, by_title, best: Best::default() }
     }
 
-    /// The tests, and by their number the user's file that holds each.
-    pub fn into_tests(self) -> (Vec<Test>, Vec<Option<Arc<Stored>>>) {
+    /// The tests, and by their number where each lies.
+    pub fn into_tests(self) -> (Vec<Test>, Vec<Given>) {
         let test = |(number, candidate): (usize, Candidate)| {
             let Candidate { stored, constraint, subject, arguments, observation, origin, .. } = candidate;
             let scenario = Arc::new(stored.world.scenario(subject, arguments));
             let violates =
                 self.rules.violated_via(self.decisions[observation.decision].constraint, constraint, &scenario);
             let test = Test { constraint, scenario, observation, violates, given: Some(number) };
-            (test, (origin == Origin::User).then_some(stored))
+            (test, if origin == Origin::User { Given::Users(stored) } else { Given::Kept(stored) })
         };
         Vec::from_iter(self.best.0.into_values()).into_par_iter().enumerate().map(test).unzip()
     }
 
-    /// What a recorded test shows of these decisions now. `home` is the folder of its report.
+    /// What a recorded test shows now. `home` is the folder of its report.
     fn replay(
         &self,
         home: &Path,
         title: &str,
         test: &RecordedTest,
-        wanted: &[DecisionId],
+        gauge: &Gauge<'_, '_>,
         origin: Origin,
     ) -> Vec<Candidate> {
         let replayed = || {
@@ -109,24 +111,31 @@ impl<'a> Existing<'a> {
                 let earlier = self.read_quietly(&home.join(before))?;
                 world = world.after(earlier, &test.call.correspondence, &self.input.spec().model)?;
             }
-            let (subject, arguments) = world.inputs(self.input.spec(), constraint, &test.call)?;
-            let scenario = world.scenario(subject, arguments.clone());
-            let violations = self.rules.violated(constraint, &scenario).len();
+            let inputs = world.inputs(self.input.spec(), constraint, &test.call)?;
             let name = |file: &String| super::provenance::relative(&home.join(file), self.folder);
-            let stored = Arc::new(Stored {
-                world,
-                file: name(&test.file),
-                instance: None,
-                before: test.before.as_ref().map(name),
-            });
-            let candidate = |observation| {
-                let (stored, arguments) = (stored.clone(), arguments.clone());
-                Candidate { stored, constraint, subject, arguments, observation, violations, origin }
-            };
-            let observations = mcdc::observe(self.decisions, wanted, constraint, scenario.state(), scenario.inputs());
-            Some(observations.into_iter().map(candidate).collect())
+            let stored =
+                Stored { world, file: name(&test.file), instance: None, before: test.before.as_ref().map(name) };
+            Some(self.called(stored, constraint, inputs, gauge, origin))
         };
         replayed().unwrap_or_default()
+    }
+
+    /// What one evaluation of the constraint shows.
+    fn called(
+        &self,
+        stored: Stored,
+        constraint: ConstraintId,
+        (subject, arguments): (ObjectId, Vec<Value>),
+        gauge: &Gauge<'_, '_>,
+        origin: Origin,
+    ) -> Vec<Candidate> {
+        let scenario = stored.world.scenario(subject, arguments.clone());
+        let (stored, violations) = (Arc::new(stored), self.rules.violated(constraint, &scenario).len());
+        let candidate = |observation| {
+            let (stored, arguments) = (stored.clone(), arguments.clone());
+            Candidate { stored, constraint, subject, arguments, observation, violations, origin }
+        };
+        gauge.on_call(constraint, &scenario).into_iter().map(candidate).collect()
     }
 
     /// A file that no longer fits the model just does not serve.

@@ -14,9 +14,8 @@ use crate::job::provenance::{absolute, relative};
 use crate::job::record::Record;
 use crate::job::validate::evaluator_for;
 use crate::job::world::World;
-use crate::mcdc::{self, DecisionId, Rule};
-use crate::model::{ObjectId, Value};
-use crate::ocl::{ConstraintId, ConstraintKind};
+use crate::mcdc::{Gauge, Rule, Sighting, needs_call};
+use crate::model::ObjectId;
 use crate::read::{Instance, instance_files, read_instance};
 use crate::source::Diagnostic;
 
@@ -38,18 +37,21 @@ impl Existing<'_> {
         }
         let store = |(path, instance): (PathBuf, Instance)| {
             let name = Some(instance.name.clone()).filter(|name| !name.is_empty());
+            let statement = instance.statement.clone();
             let world = World::of_valid(self.input.spec(), self.rules, instance)?;
-            Ok((Arc::new(Stored { world, file: relative(&path, self.folder), instance: name, before: None }), path))
+            let stored = Stored { world, file: relative(&path, self.folder), instance: name, before: None };
+            Ok(((Arc::new(stored), statement), path))
         };
         let judged: Vec<Result<_, Vec<Diagnostic>>> = instances.into_par_iter().map(store).collect();
-        let (worlds, valid): (Vec<Arc<Stored>>, BTreeSet<PathBuf>) = judged
+        let (worlds, valid): (Vec<_>, BTreeSet<PathBuf>) = judged
             .into_iter()
             .filter_map(|result| result.map_err(|errors| log.diagnostics.extend(errors)).ok())
             .unzip();
-        let reach = self.reach();
-        let found: Vec<Best> = worlds.par_iter().map(|stored| self.on_every_object(stored, &reach)).collect();
+        let gauge = Gauge::new(self.decisions, self.decisions.ids());
+        let found: Vec<Best> = worlds.par_iter().map(|(stored, _)| self.on_every_object(stored, &gauge)).collect();
         self.best.extend(found.into_iter().flat_map(|best| best.0.into_values()));
-        self.best.extend(self.recorded_calls(&valid, &reach));
+        self.best.extend(self.embedded_calls(&worlds, &gauge));
+        self.best.extend(self.recorded_calls(&valid, &gauge)?);
         Ok(())
     }
 
@@ -71,28 +73,7 @@ impl Existing<'_> {
         Ok(files)
     }
 
-    /// For each constraint, the decisions to which its evaluation might come.
-    fn reach(&self) -> Vec<Vec<DecisionId>> {
-        let mut reach = vec![Vec::new(); self.input.spec().constraints.len()];
-        for id in self.decisions.ids() {
-            let mut bodies = vec![self.decisions[id].body];
-            let mut seen = BTreeSet::from_iter(bodies.clone());
-            while let Some(body) = bodies.pop() {
-                self.decisions.owner(body).into_iter().for_each(|owner| reach[owner.index()].push(id));
-                bodies.extend(
-                    self.decisions
-                        .call_sites(body)
-                        .iter()
-                        .map(|site| site.caller)
-                        .filter(|&caller| seen.insert(caller)),
-                );
-            }
-        }
-        reach
-    }
-
-    /// Evaluates each constraint that needs nothing but `self` on each object of its class.
-    fn on_every_object(&self, stored: &Arc<Stored>, reach: &[Vec<DecisionId>]) -> Best {
+    fn on_every_object(&self, stored: &Arc<Stored>, gauge: &Gauge<'_, '_>) -> Best {
         let (spec, objects) = (self.input.spec(), &stored.world.states.objects);
         let mut evaluator = evaluator_for(spec, objects);
         let mut broken: FxHashMap<Rule, Vec<ObjectId>> = FxHashMap::default();
@@ -100,49 +81,31 @@ impl Existing<'_> {
             broken.entry(breach.rule).or_default().push(breach.object);
         }
         let mut best = Best::default();
-        for constraint in spec.constraint_ids().filter(|&id| !reach[id.index()].is_empty() && !self.needs_call(id)) {
-            for subject in spec[constraint].class.iter().flat_map(|&class| objects.instances(&spec.model, class)) {
-                let is_excused = broken.get(&Rule::Constraint(constraint)).is_some_and(|on| *on == [subject]);
-                let preconditions = self.rules.preconditions(constraint).map(Rule::Constraint);
-                let unmet =
-                    preconditions.filter(|rule| !rule.holds(&mut evaluator, objects.into(), subject, &[])).count();
-                let (wanted, inputs) = (&reach[constraint.index()], [Value::Object(subject)]);
-                for observation in mcdc::observe(self.decisions, wanted, constraint, objects.into(), inputs) {
-                    let is_excused = is_excused && self.decisions[observation.decision].constraint == constraint;
-                    let violations = broken.len() + unmet - usize::from(is_excused);
-                    let (stored, arguments) = (stored.clone(), Vec::new());
-                    best.offer(Candidate {
-                        stored,
-                        constraint,
-                        subject,
-                        arguments,
-                        observation,
-                        violations,
-                        origin: Origin::User,
-                    });
-                }
-            }
+        for Sighting { constraint, subject, observation } in gauge.on_every_object(objects) {
+            let target = self.decisions[observation.decision].constraint;
+            let is_excused = broken.get(&Rule::Constraint(target)).is_some_and(|on| *on == [subject]);
+            let preconditions = self.rules.preconditions(constraint).filter(|&other| other != target);
+            let is_unmet = |&other: &_| !Rule::Constraint(other).holds(&mut evaluator, objects.into(), subject, &[]);
+            let violations = broken.len() + preconditions.filter(is_unmet).count() - usize::from(is_excused);
+            let (stored, arguments, origin) = (stored.clone(), Vec::new(), Origin::User);
+            best.offer(Candidate { stored, constraint, subject, arguments, observation, violations, origin });
         }
         best
     }
 
-    fn needs_call(&self, constraint: ConstraintId) -> bool {
-        let constraint = &self.input.spec()[constraint];
-        constraint.kind == ConstraintKind::Postcondition || !constraint.parameters.is_empty()
-    }
-
     /// Files that `generate` wrote have their arguments and their state before in the report above them.
-    fn recorded_calls(&self, files: &BTreeSet<PathBuf>, reach: &[Vec<DecisionId>]) -> Vec<Candidate> {
+    fn recorded_calls(&self, files: &BTreeSet<PathBuf>, gauge: &Gauge<'_, '_>) -> Result<Vec<Candidate>, Diagnostic> {
         let homes: BTreeSet<&Path> = files.iter().filter_map(|file| file.ancestors().nth(DEPTH_OF_TESTS)).collect();
         let mut found = Vec::new();
-        for (home, record) in homes.into_iter().filter_map(|home| Some((home, Record::read(home)?))) {
+        for home in homes {
+            let Some(record) = Record::read(home)? else { continue };
             let calls = Vec::from_iter(record.tests()).into_par_iter().filter_map(|(title, test)| {
-                let constraint = self.by_title.get(&title).filter(|&&constraint| self.needs_call(constraint))?;
+                self.by_title.get(&title).filter(|&&constraint| needs_call(&self.input.spec()[constraint]))?;
                 let is_supplied = test.before.iter().chain([&test.file]).all(|file| files.contains(&home.join(file)));
-                is_supplied.then(|| self.replay(home, &title, test, &reach[constraint.index()], Origin::User))
+                is_supplied.then(|| self.replay(home, &title, test, gauge, Origin::User))
             });
             found.par_extend(calls.flatten_iter());
         }
-        found
+        Ok(found)
     }
 }

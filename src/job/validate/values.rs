@@ -122,7 +122,10 @@ impl Walk<'_, '_> {
 
     fn visit_reading(&mut self, expr: &Expr) {
         let value = self.eval(expr);
-        if expr.id != self.body.expr.id || matches!(expr.kind, ExprKind::Property { .. }) {
+        // A conversion that nobody wrote has the text of its operand, but another value.
+        let is_unwritten =
+            matches!(&expr.kind, ExprKind::Builtin { args, .. } if args.iter().any(|arg| arg.range == expr.range));
+        if !is_unwritten && (expr.id != self.body.expr.id || matches!(expr.kind, ExprKind::Property { .. })) {
             self.note(self.body.text(expr), &value);
         }
         match &expr.kind {

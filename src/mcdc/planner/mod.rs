@@ -247,22 +247,24 @@ impl Formula {
     /// Left operands never short-circuit in it, so guards let their right sides be defined.
     pub(crate) fn plainest_showing(&self, condition: usize) -> Vector {
         let mut vector = Vector(vec![Letter::T; self.conditions().end]);
-        self.fill(condition, true, &mut vector);
+        self.fill(Some(condition), true, &mut vector);
         vector
     }
 
-    fn fill(&self, condition: usize, wanted: bool, vector: &mut Vector) {
+    /// `condition` is given where it lies in this formula.
+    fn fill(&self, condition: Option<usize>, wanted: bool, vector: &mut Vector) {
         match self {
             Self::Constant(_) => {}
             Self::Condition(index) => vector[*index] = wanted.into(),
             Self::Not(operand) => operand.fill(condition, !wanted, vector),
             Self::Binary(op, left, right) => {
                 let (left_masks, right_masks) = masking_values(*op);
-                let in_left = left.conditions().contains(&condition);
+                let [on_left, on_right] = right.split(condition);
+                let in_left = on_left.is_some();
                 let left_value =
                     if in_left { wanted != (*op == LogicOp::Implies) } else { left_masks == Some(Letter::F) };
-                left.fill(condition, left_value, vector);
-                right.fill(condition, if in_left { right_masks == Some(Letter::F) } else { wanted }, vector);
+                left.fill(on_left, left_value, vector);
+                right.fill(on_right, if in_left { right_masks == Some(Letter::F) } else { wanted }, vector);
             }
         }
     }

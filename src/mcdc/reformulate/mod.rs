@@ -15,12 +15,17 @@ use route::Route;
 
 /// The paper's reformulated constraint for one vector of a root decision, with the `let`s that it needs.
 pub(crate) fn reformulate(spec: &Spec, decision: &Decision<'_>, vector: &[Letter]) -> String {
-    text(spec, within_body(spec, decision, vector))
+    let body = within_body(spec, decision, vector).finish();
+    ocl::print(spec, &body, &body.expr)
 }
 
 /// A statement over `self` and the parameters of the observed constraint that is true exactly if evaluation comes to
 /// the decision by the observed calls and finds that vector. An iterator is taken to come to every item.
-pub(crate) fn vector_ocl(decisions: &Decisions<'_>, constraint: ConstraintId, observation: &Observation) -> String {
+pub(crate) fn vector_statement(
+    decisions: &Decisions<'_>,
+    constraint: ConstraintId,
+    observation: &Observation,
+) -> ocl::Body {
     let decision = &decisions[observation.decision];
     let (mut route, mut callee) = (within_body(decisions.spec, decision, &observation.vector), decision.body);
     for &call in observation.calls.iter().rev() {
@@ -29,7 +34,7 @@ pub(crate) fn vector_ocl(decisions: &Decisions<'_>, constraint: ConstraintId, ob
         }
     }
     debug_assert_eq!(decisions.owner(callee), Some(constraint), "the calls lead back to the constraint");
-    text(decisions.spec, route)
+    route.finish()
 }
 
 /// The condition with its implicit iterators named, if it uses one from outside itself. It declares anew the other
@@ -66,9 +71,4 @@ fn within_body<'s>(spec: &'s Spec, decision: &Decision<'_>, vector: &[Letter]) -
     });
     let statement = clauses.reduce(build::and).unwrap_or_else(|| build::truth(true));
     Route::new(spec, decision.body, statement).climb(decision.expr, &decision.ancestors)
-}
-
-fn text(spec: &Spec, route: Route<'_>) -> String {
-    let body = route.finish();
-    ocl::print(spec, &body, &body.expr)
 }

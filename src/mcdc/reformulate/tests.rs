@@ -241,3 +241,8 @@ fn a_probe_declares_the_types_that_null_would_hide() {
     let text = probe(&all_decisions(&spec), DecisionId(1), 0).unwrap();
     assert!(text.starts_with("let other : Node = other in it") && text.ends_with(".n > other.n + limit"), "{text}");
 }
+
+fn vector_ocl(decisions: &Decisions<'_>, constraint: ConstraintId, observation: &Observation) -> String {
+    let body = vector_statement(decisions, constraint, observation);
+    ocl::print(decisions.spec, &body, &body.expr)
+}

@@ -17,7 +17,9 @@ impl ClassModel {
         features.sort_by_key(|&feature| self[feature].opposite.is_some_and(|back| self[back].containment));
         for feature in features {
             let declared = &self[feature];
-            let back = declared.opposite.filter(|&back| back != feature);
+            // In Ecore an end is independent of an opposite that has a derivation. In an association it would follow that.
+            let is_stored = |end: FeatureId| !self.is_computed(self[end].owner, end);
+            let back = declared.opposite.filter(|&back| back != feature && is_stored(feature) && is_stored(back));
             let is_plain = self.is_settable(declared.owner, feature) && declared.shape.multiplicity.unique;
             let needs_one = back.is_some() || (declared.containment || every_reference) && is_plain;
             if declared.target().is_none() || !needs_one || !placed.insert(feature) {
@@ -33,6 +35,13 @@ impl ClassModel {
                 ends,
                 ..Association::default()
             });
+        }
+    }
+
+    /// An Ecore type that is never null does not keep a derivation from giving null.
+    pub(super) fn let_derivations_be_null(&mut self) {
+        for feature in self.features.iter_mut().filter(|feature| feature.computed_in.contains(&feature.owner)) {
+            feature.shape.never_null = false;
         }
     }
 

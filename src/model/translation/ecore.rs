@@ -1,13 +1,13 @@
 //! A class model as an `.ecore` file can hold it.
 
 use super::names::{Names, ecore_name};
-use crate::model::{ClassModel, FeatureId, PackageId, Type};
+use crate::model::{ClassModel, Domain, FeatureId, PackageId, Type};
 
 /// The namespaces that EMF knows without a file.
 const REGISTERED: [&str; 2] = ["http://www.eclipse.org/emf/2002/Ecore", "http://www.eclipse.org/emf/2003/XMLType"];
 
 /// Eclipse OCL loses its own type if a model has one of the same name.
-const OCL_TYPES: [&str; 4] = ["Boolean", "Integer", "Real", "String"];
+pub(super) const OCL_TYPES: [&str; 4] = ["Boolean", "Integer", "Real", "String"];
 
 /// XMI gives these attributes a meaning of its own.
 const XMI_ATTRIBUTES: [&str; 2] = ["href", "xmlns"];
@@ -88,6 +88,10 @@ impl ClassModel {
         let feature = &mut self.features[id.index()];
         feature.opposite = declared.opposite.filter(|&back| !is_derived(back) && !is_derived(id));
         feature.shape.multiplicity.unique |= feature.opposite.is_some() || feature.containment;
+        // EMF would reject every object for want of a value that no file can give.
+        if declared.shape.domain == Domain::Unwritable && !is_derived(id) {
+            feature.shape.multiplicity.lower = 0;
+        }
         // No file can set these to nothing, once they have a default.
         let may_be_none =
             declared.is_many() || matches!(declared.shape.ty, Type::Enum(_)) && declared.shape.admits_null();

@@ -62,13 +62,21 @@ fn first_free(name: String, is_taken: impl Fn(&str) -> bool) -> String {
 
 impl ClassModel {
     /// Renames features, operations, parameters and literals, so that no class has two features of one name.
-    /// Of two features, a stored one keeps the name before a derived one, then that of the more general class.
+    /// Of two features, a class's own keeps the name before an association's, then a stored one before a derived one,
+    /// then that of the more general class.
     pub(super) fn rename_members(&mut self, legal: fn(&str) -> String, reserved_features: &[&str]) {
         let mut order: Vec<FeatureId> = self.feature_ids().collect();
+        let foreign = self.association_ends().filter(|(_, end)| !end.owned_by_class);
+        let foreign: FxHashSet<FeatureId> = foreign.flat_map(|(_, end)| end.lowered.features()).collect();
         order.sort_by_key(|&feature| {
             let declared = &self[feature];
             let is_stored = self.is_settable(declared.owner, feature);
-            (legal(&declared.name) != declared.name, !is_stored, self.lineage(declared.owner).len())
+            (
+                legal(&declared.name) != declared.name,
+                foreign.contains(&feature),
+                !is_stored,
+                self.lineage(declared.owner).len(),
+            )
         });
         let mut holders: FxHashMap<String, FxHashSet<ClassId>> = FxHashMap::default();
         for feature in order {

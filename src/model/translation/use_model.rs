@@ -1,7 +1,7 @@
 //! A class model as a `.use` file can hold it.
 
 use super::names::{Names, is_use_keyword, use_name};
-use crate::model::{Aggregation, ClassModel};
+use crate::model::{Aggregation, ClassModel, FeatureId};
 
 const BUILT_IN_TYPES: [&str; 6] = ["Boolean", "Integer", "Real", "String", "OclAny", "OclVoid"];
 
@@ -18,6 +18,8 @@ impl ClassModel {
         model.nest_packages((0..self.packages.len()).map(Into::into).collect());
         model.data_types.iter_mut().for_each(|data_type| data_type.name = "String".to_owned());
         model.rename_members(use_name, &["self"]);
+        model.relax_unset_features();
+        model.let_derivations_be_null();
         model.add_missing_associations(every_reference);
         for association in model.associations.iter_mut().filter(|association| association.ends.len() == 2) {
             // USE takes the first end for the whole.
@@ -37,6 +39,17 @@ impl ClassModel {
             };
         }
         model
+    }
+
+    /// USE has no feature that code outside the model sets, and a state must not have to give it a value.
+    fn relax_unset_features(&mut self) {
+        let is_unset = |&id: &FeatureId| {
+            let owner = self[id].owner;
+            self.is_implemented_elsewhere(owner, id) || self.may_stay_unset(id) && !self.is_computed(owner, id)
+        };
+        for feature in Vec::from_iter(self.feature_ids().filter(is_unset)) {
+            self.make_optional(feature);
+        }
     }
 
     /// Takes back the `_` with which [`ClassModel::as_use`] sets a name apart from a keyword.

@@ -4,12 +4,13 @@ use std::sync::Arc;
 
 use super::members::{Found, Meaning};
 use super::navigation::UNWRITTEN;
+use super::operators::NEVER_EQUAL;
 use super::typing::{common_type, conforms, conforms_but_for_kind, innermost, kind_of, overlaps};
 use super::{Checked, Checker, Reported};
 use crate::model::{ClassModel, CollectionKind, OperationId, Type, Value};
 use crate::ocl::library::{Gives, Signature, Takes};
 use crate::ocl::syntax::{Member, Syntax};
-use crate::ocl::{Builtin, CompareOp, Expr, ExprKind, TypeOp};
+use crate::ocl::{Builtin, CompareOp, Dialect, Expr, ExprKind, TypeOp};
 use crate::source::{Diagnostic, TextRange};
 
 impl Takes {
@@ -126,6 +127,13 @@ impl Checker<'_> {
         let Some(signature) = overloads.iter().find(|signature| signature.parameters.len() == values.len()) else {
             return Err(self.wrong_count(member.name(), overloads[0].parameters.len(), values.len(), range));
         };
+        if let (
+            Builtin::Includes | Builtin::Excludes | Builtin::Count | Builtin::Excluding | Builtin::IndexOf,
+            [item],
+        ) = (signature.op, &values[..])
+        {
+            self.check_sought(&like, item)?;
+        }
         let mut args = vec![self.library_source(signature, source, member)?];
         for (value, takes) in values.into_iter().zip(signature.parameters) {
             args.push(self.library_argument(value, *takes, &like)?);
@@ -137,11 +145,25 @@ impl Checker<'_> {
         Ok(self.node(ExprKind::Builtin { op: signature.op, args }, ty, range))
     }
 
+    /// Complains of an item that no collection of such elements holds. Pivot looks for it among the keys of a map.
+    fn check_sought(&mut self, element: &Type, item: &Expr) -> Checked<()> {
+        if overlaps(self.model, element, &item.ty) || matches!(element, Type::Void) {
+            return Ok(());
+        }
+        let has = |name| element.as_class().is_some_and(|class| self.model.feature_named(class, name).is_some());
+        if has("key") && has("value") && self.site.dialect == Dialect::Eclipse {
+            return Err(self.unsupported("looking up a key in a `Map`", item.range));
+        }
+        let message = format!("`{}` is sought among `{}`", self.show(&item.ty), self.show(element));
+        self.doubt(message, NEVER_EQUAL, item.range);
+        Ok(())
+    }
+
     fn library_source(&mut self, signature: &Signature, source: Expr, member: &Member) -> Checked {
         let (kind, element) = (kind_of(&source.ty), source.ty.element());
         let elements = match signature.op {
             Builtin::Sum => Takes::Number,
-            Builtin::Greatest | Builtin::Least => Takes::Comparable,
+            Builtin::Greatest | Builtin::Least if *element != Type::Date => Takes::Number,
             _ => Takes::Anything,
         };
         if !elements.admits(element) {

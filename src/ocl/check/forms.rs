@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::typing::{common_type, conforms, innermost, is_surprising};
+use super::typing::{common_type, conforms, is_surprising};
 use super::{Binding, Checked, Checker};
 use crate::model::{CollectionKind, Decimal, EnumId, Type, Value, parse_date};
 use crate::ocl::syntax::{Declaration, Name, Node, Path, Syntax, TypeSyntax};
@@ -64,7 +64,7 @@ impl Checker<'_> {
                     );
                     self.doubt(message, "the declaration neither converts nor filters the value", range);
                 }
-                self.narrowed.push((self.variables.len().into(), innermost(&declared).clone()));
+                self.narrowed.push((self.variables.len().into(), declared));
                 held.clone()
             }
             None => held.clone(),
@@ -74,24 +74,32 @@ impl Checker<'_> {
 
     /// `context a, b : C`: the first variable is `self`, and each other one ranges over all the instances.
     pub fn constraint(&mut self, names: &[Name], node: &Node) -> Checked {
-        let ty = self.variables[VarId::SELF.index()].ty.clone();
-        let Some((first, others)) = names.split_first() else { return self.boolean(node) };
-        let alias = (first.text != "self").then(|| self.bind(&first.text, ty.clone()));
-        let others: Vec<VarId> = others.iter().map(|name| self.bind(&name.text, ty.clone())).collect();
-        let mut body = self.boolean(node)?;
-        if !others.is_empty() {
-            let source = Box::new(self.all_instances(&ty, false, TextRange::default())?);
+        self.with_self_named(names.first(), node.range, |checker| {
+            let ty = checker.variables[VarId::SELF.index()].ty.clone();
+            let others: Vec<VarId> = names.iter().skip(1).map(|name| checker.bind(&name.text, ty.clone())).collect();
+            let body = checker.boolean(node)?;
+            if others.is_empty() {
+                return Ok(body);
+            }
+            let source = Box::new(checker.all_instances(&ty, false, TextRange::default())?);
             let kind =
                 ExprKind::Loop { op: LoopOp::ForAll, source, vars: others.into(), body: body.into(), implicit: false };
-            body = self.node(kind, Type::Boolean, node.range);
-        }
-        Ok(match alias {
-            Some(var) => {
-                let value = self.read(VarId::SELF, TextRange::default());
-                self.bind_in(var, value, body, node.range)
-            }
-            None => body,
+            Ok(checker.node(kind, Type::Boolean, node.range))
         })
+    }
+
+    /// Checks a whole body in which `self` may have a second name.
+    pub fn with_self_named(
+        &mut self,
+        name: Option<&Name>,
+        range: TextRange,
+        check: impl FnOnce(&mut Self) -> Checked,
+    ) -> Checked {
+        let Some(name) = name.filter(|name| name.text != "self") else { return check(self) };
+        let var = self.bind(&name.text, self.variables[VarId::SELF.index()].ty.clone());
+        let body = check(self)?;
+        let value = self.read(VarId::SELF, TextRange::default());
+        Ok(self.bind_in(var, value, body, range))
     }
 
     pub(super) fn collection(

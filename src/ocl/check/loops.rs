@@ -27,8 +27,22 @@ impl Checker<'_> {
         if op == LoopOp::Closure {
             return self.closure(source, &arguments.variables, body, range);
         }
+        let source = if matches!(op, LoopOp::Select | LoopOp::Reject | LoopOp::SortedBy) {
+            self.as_declared(source)
+        } else {
+            source
+        };
         let (vars, body) = self.loop_body(op, source.ty.element(), &arguments.variables, body)?;
         Ok(self.loop_node(op, source, vars, body, range))
+    }
+
+    /// Pivot builds what is selected or sorted in the declared kind, so a variable that is declared as a set loses its repeats there.
+    fn as_declared(&mut self, source: Expr) -> Expr {
+        let ExprKind::Var(var) = source.kind else { return source };
+        match self.narrowed.iter().find(|(narrowed, _)| *narrowed == var).map(|(_, declared)| kind_of(declared)) {
+            Some(kind) if kind.is_unique() && !kind_of(&source.ty).is_unique() => self.as_kind(source, kind),
+            _ => source,
+        }
     }
 
     fn loop_arguments<'m>(&mut self, member: &'m Member, range: TextRange) -> Checked<(&'m Arguments, &'m Node)> {

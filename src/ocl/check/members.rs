@@ -39,6 +39,12 @@ pub(super) struct Found {
     pub cast: Option<Type>,
 }
 
+impl Found {
+    pub fn is_opposite(&self) -> bool {
+        matches!(self.meaning, Meaning::Opposites(_))
+    }
+}
+
 /// The name under which OCL navigates against a one-way reference.
 pub(crate) fn way_back(model: &ClassModel, reference: FeatureId) -> &str {
     let feature = &model[reference];
@@ -59,8 +65,9 @@ impl Checker<'_> {
     pub(super) fn find_narrowed(&self, ty: &Type, member: &Member, var: Option<VarId>) -> Option<Found> {
         let promised = self.narrowed.iter().rev().filter(|(declared, _)| var.is_none_or(|var| var == *declared));
         promised
-            .filter(|(_, narrow)| !ty.is_collection() && (var.is_some() || overlaps(self.model, ty, narrow)))
-            .find_map(|(_, narrow)| Some(Found { cast: Some(narrow.clone()), ..self.find_exactly(narrow, member)? }))
+            .map(|(_, declared)| innermost(declared))
+            .filter(|narrow| !ty.is_collection() && (var.is_some() || overlaps(self.model, ty, narrow)))
+            .find_map(|narrow| Some(Found { cast: Some(narrow.clone()), ..self.find_exactly(narrow, member)? }))
     }
 
     /// The most general classes that have the member, of those that an object of the type can be of.
@@ -141,17 +148,26 @@ impl Checker<'_> {
                         .feature_named(*class, name)
                         .or_else(|| self.model.feature_by_class_name(*class, name, None))
                 };
-                links.map(Meaning::Links).or_else(|| feature().map(Meaning::Feature)).or_else(|| {
-                    let opposites = self.opposites(*class, |owner| owner == name);
-                    (!opposites.is_empty()).then_some(Meaning::Opposites(opposites))
-                })
+                links
+                    .map(Meaning::Links)
+                    .or_else(|| feature().map(Meaning::Feature))
+                    .or_else(|| {
+                        let opposites = self.opposites(*class, |owner| owner == name);
+                        (!opposites.is_empty()).then_some(Meaning::Opposites(opposites))
+                    })
+                    .or_else(|| self.library_property(ty, name))
             }
             Type::Tuple(parts) => {
                 parts.iter().find(|part| part.0 == name).map(|part| Meaning::TuplePart(part.0.clone(), part.1.clone()))
             }
             Type::Meta(_) => (name == "name").then_some(Meaning::TypeName),
-            _ => None,
+            _ => self.library_property(ty, name),
         }
+    }
+
+    /// Pivot has these both with and without parentheses.
+    fn library_property(&self, ty: &Type, name: &str) -> Option<Meaning> {
+        matches!(name, "oclContainer" | "oclContents").then(|| self.library_operation(ty, name))?
     }
 
     fn opposites(&self, class: ClassId, is_called: impl Fn(&str) -> bool) -> Vec<FeatureId> {

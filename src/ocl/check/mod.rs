@@ -60,7 +60,7 @@ pub(super) struct Checker<'a> {
     site: &'a Site,
     variables: Vec<Variable>,
     scope: Vec<Binding>,
-    /// Variables that were declared with a subtype of what they hold, and that subtype without its collections.
+    /// Variables that were declared with a type that does not cover what they hold, and that type.
     narrowed: Vec<(VarId, Type)>,
     /// While set, nodes get no text, so that no decision is found in them.
     composing: bool,

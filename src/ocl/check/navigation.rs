@@ -6,8 +6,8 @@ use super::members::{Found, Meaning};
 use super::typing::{innermost, kind_of};
 use super::{Checked, Checker, Reported};
 use crate::model::{CollectionKind, FeatureId, Type, Value};
-use crate::ocl::syntax::{Member, Node, Path, join};
-use crate::ocl::{Builtin, CollectionPart, CompareOp, Dialect, Expr, ExprKind, VarId};
+use crate::ocl::syntax::{Member, Node, Path, Syntax, join};
+use crate::ocl::{Builtin, CollectionPart, CompareOp, Dialect, Expr, ExprKind, LoopOp, VarId};
 use crate::source::{Diagnostic, TextRange};
 
 /// The range of a node that has no text.
@@ -20,7 +20,10 @@ impl Checker<'_> {
             let owner = self.named_type(owner)?;
             return self.static_member(&owner, member, range);
         }
-        let mut source = self.expr(source)?;
+        let mut source = match self.bare_opposite(source, member) {
+            Some(opposite) => opposite?,
+            None => self.expr(source)?,
+        };
         if let (ExprKind::Literal(Value::Type(ty)), true, Dialect::Use) =
             (&source.kind, member.arrow, self.site.dialect)
         {
@@ -29,6 +32,21 @@ impl Checker<'_> {
             source = self.all_instances(&ty.clone(), false, source.range)?;
         }
         self.navigate(source, member, range)
+    }
+
+    /// To Pivot, the name of a class is the class. Where `member` makes no sense on that, it can only be meant as the
+    /// way back along a reference from the class.
+    fn bare_opposite(&mut self, node: &Node, member: &Member) -> Option<Checked> {
+        let Syntax::Member(bare) = &*node.syntax else { return None };
+        let class = self.find_type(node.as_path().filter(|path| !self.names_a_value(path))?)?;
+        if !member.arrow && self.find(&Type::Meta(Arc::new(class)), member).is_some() {
+            return None;
+        }
+        let opposite = |checker: &Self, _, ty: &Type| checker.find_exactly(ty, bare).filter(Found::is_opposite);
+        let checked = self.on_implicit_source(bare, node.range, opposite)?;
+        let message = format!("Eclipse takes `{}` for the class, not for the objects that refer here", bare.name());
+        self.doubt(message, format!("write its source, as in `self.{}`", bare.name()), node.range);
+        Some(checked)
     }
 
     /// The innermost variable of that name. It has no id if its declaration has an error.
@@ -62,7 +80,9 @@ impl Checker<'_> {
             };
         }
         let exactly = |checker: &Self, var, ty: &Type| {
-            checker.find_exactly(ty, member).or_else(|| checker.find_narrowed(ty, member, Some(var)))
+            let found = checker.find_exactly(ty, member).or_else(|| checker.find_narrowed(ty, member, Some(var)))?;
+            let is_class = found.is_opposite() && member.qualifiers.is_empty() && checker.find_type(path).is_some();
+            (!is_class).then_some(found)
         };
         if let Some(checked) = self.on_implicit_source(member, range, exactly) {
             return checked;
@@ -226,8 +246,7 @@ impl Checker<'_> {
                     self.doubt(message, format!("write `.{}`", member.name()), member.path.range());
                 }
                 let source = self.as_collection(source);
-                let source = if member.safe { self.without_null(source) } else { source };
-                self.apply(source, found, member, range)
+                self.arrow(source, found, member, range)
             }
             Some(found) => self.dot(source, found, member, member.safe, range),
             None => Err(Reported),
@@ -246,6 +265,30 @@ impl Checker<'_> {
         found
     }
 
+    /// After `?->` an operation gives null for a collection that is null, although a loop is invalid.
+    fn arrow(&mut self, source: Expr, found: Found, member: &Member, range: TextRange) -> Checked {
+        if !member.safe {
+            return self.apply(source, found, member, range);
+        }
+        let needs_guard = !matches!(found.meaning, Meaning::Loop(_) | Meaning::Iterate) && self.may_be_null(&source);
+        let apply = |checker: &mut Self, source| {
+            let source = checker.without_null(source);
+            checker.apply(source, found, member, range)
+        };
+        if needs_guard { self.unless_null(source, range, apply) } else { apply(self, source) }
+    }
+
+    /// False for the usual collections that cannot be.
+    fn may_be_null(&self, collection: &Expr) -> bool {
+        match &collection.kind {
+            ExprKind::Property { feature, .. } => !self.model[*feature].computed_in.is_empty(),
+            ExprKind::Loop { op, .. } => *op == LoopOp::Any,
+            ExprKind::Builtin { op, .. } => matches!(op, Builtin::At | Builtin::First | Builtin::Last),
+            ExprKind::AllInstances { .. } | ExprKind::Collection { .. } => false,
+            _ => true,
+        }
+    }
+
     fn dot(&mut self, source: Expr, found: Found, member: &Member, safe: bool, range: TextRange) -> Checked {
         let own_text = join(member.path.range(), range);
         if source.ty.is_collection() {
@@ -258,11 +301,20 @@ impl Checker<'_> {
         if !safe {
             return self.apply(source, found, member, range);
         }
+        self.unless_null(source, range, |checker, source| checker.apply(source, found, member, range))
+    }
+
+    fn unless_null(
+        &mut self,
+        source: Expr,
+        range: TextRange,
+        apply: impl FnOnce(&mut Self, Expr) -> Checked,
+    ) -> Checked {
         let var = self.hidden_variable(source.ty.clone());
         let (tested, null) = (self.read(var, UNWRITTEN), self.literal(Value::Null, UNWRITTEN));
         let test = self.compare(CompareOp::Eq, tested, null, UNWRITTEN);
         let (then, present) = (self.literal(Value::Null, UNWRITTEN), self.read(var, UNWRITTEN));
-        let otherwise = self.apply(present, found, member, range)?;
+        let otherwise = apply(self, present)?;
         let guarded = self.branch([test, then, otherwise], true, range);
         Ok(self.bind_in(var, source, guarded, range))
     }

@@ -7,6 +7,8 @@ use crate::ocl::syntax::{Node, Operator, Syntax};
 use crate::ocl::{Builtin, CompareOp, Dialect, Expr, ExprKind};
 use crate::source::{Diagnostic, TextRange};
 
+pub(super) const NEVER_EQUAL: &str = "values of these types are never equal, unless both are null";
+
 impl Checker<'_> {
     pub(super) fn not(&mut self, operand: &Node, range: TextRange) -> Checked {
         let operand = self.boolean(operand)?;
@@ -98,7 +100,12 @@ impl Checker<'_> {
         if matches!(op, CompareOp::Eq | CompareOp::Ne) {
             if !overlaps(self.model, &left.ty, &right.ty) {
                 let message = format!("`{}` is compared with `{}`", self.show(&left.ty), self.show(&right.ty));
-                self.doubt(message, "values of these types are never equal, unless both are null", range);
+                self.doubt(message, NEVER_EQUAL, range);
+            }
+            if left.ty.as_class().is_some_and(|class| !self.operations_named(class, op.symbol()).is_empty()) {
+                let message =
+                    format!("Eclipse calls the operation `{}` of `{}` here", op.symbol(), self.show(&left.ty));
+                self.doubt(message, "the tests compare objects by identity", range);
             }
             return Ok(self.compare(op, left, right, range));
         }

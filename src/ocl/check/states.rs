@@ -76,7 +76,12 @@ impl<'a> Checker<'a> {
         let mut named: Vec<_> = states().filter(|state| name_of(state).eq_ignore_ascii_case(name)).collect();
         let Some(&nearest) = named.iter().min_by_key(|state| (distance(state), state.path.len())) else {
             let message = format!("`{}` has no state `{name}`", model[class].name);
-            let error = Diagnostic::error("ocl::unknown_state", message).label("not found in its state machines");
+            let error = match Diagnostic::error("ocl::unknown_state", message) {
+                error if states().next().is_some() => error.label("not found in its state machines"),
+                error => {
+                    error.label("the class has no state machine").help("make the class the owner of its state machine")
+                }
+            };
             return Err(self.report(error.suggest(name, states().map(name_of)), path.range()));
         };
         named.retain(|state| distance(state) == distance(nearest));

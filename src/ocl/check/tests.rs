@@ -12,7 +12,7 @@ fn what_is_implicit_is_spelt_out() {
         craft.pilot.ratings
         crew.name.size()
         name->size()
-        crew->collect(Craft)
+        crew->collect(p | p.Craft)
         crew->any(true).Hangar
         craft->first()?.pilot?.hours
         craft.pilot?.name
@@ -25,7 +25,7 @@ fn what_is_implicit_is_spelt_out() {
     self.craft.pilot.ratings : Sequence(String)
     self.crew.name.size() : Bag(Integer)
     self.name->size() : Integer
-    self.crew->collect(it1 | it1.Craft) : Bag(Craft)
+    self.crew->collect(p | p.Craft) : Bag(Craft)
     self.crew->any(it1 | true).Hangar : Hangar
     self.craft->first()?.pilot?.hours : Integer
     self.craft.pilot->excluding(null).name : Sequence(String)
@@ -217,7 +217,28 @@ fn a_state_test_is_one_condition() {
     });
     assert_eq!(
         printed,
-        ["self.open = true", "let it1 = self in if it1.open = true then it1.capacity = 0 else false endif"]
+        [
+            "self.oclIsInState(Open)",
+            "let it1 = self in if it1.oclIsInState(Open) then it1.oclIsInState(Full) else false endif"
+        ]
     );
     assert_eq!(query(&spec, "oclIsInState(Ful)").unwrap_err()[0].help.as_deref(), Some("did you mean `Full`?"));
+}
+
+#[test]
+fn what_pivot_reads_otherwise_is_pointed_out() {
+    let model = r#"class Entry { key: EString; value: EInt } class Tag { on: Box }
+        class Box { contains table: Entry[*]; names: EString[*] }"#;
+    let cases = [
+        ("table->includes('k')", "ocl::unsupported"),
+        ("names->includes(1)", "ocl::doubtful"),
+        ("names->max() = 'z'", "ocl::doubtful"),
+        ("Tag->notEmpty()", "ocl::doubtful"),
+        ("self = self def: _'='(other : Box) : Boolean = false", "ocl::doubtful"),
+    ];
+    for (ocl, code) in cases {
+        let diagnostics = spec_with_diagnostics(model, &format!("context Box inv: {ocl}")).2;
+        assert_eq!(diagnostics.first().map(|found| found.code), Some(code), "{ocl}");
+    }
+    assert_eq!(spec_with_diagnostics(model, "context Box inv: self.Tag->includes(null)").2, []);
 }

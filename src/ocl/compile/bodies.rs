@@ -4,6 +4,7 @@ use super::Compiler;
 use super::contexts::{Purpose, Subject, Task};
 use crate::model::{OperationId, Parameter, Type};
 use crate::ocl::check::{Checked, Checker};
+use crate::ocl::spec::words;
 use crate::ocl::syntax::{Member, Node, Operator, Syntax};
 use crate::ocl::{Body, BodyId, CompareOp, Constraint, ConstraintKind, Implementation, print};
 use crate::source::{Diagnostic, Severity};
@@ -79,6 +80,9 @@ impl Compiler {
                 (body, message.and_then(|node| self.message(task, &parameters, node)))
             }
         };
+        if body.is_err() {
+            self.note_broken(task);
+        }
         self.spec.constraints.push(Constraint {
             source_state: None,
             kind,
@@ -119,7 +123,9 @@ impl Compiler {
     /// The constraint stands without its message, so an error in that is only a warning.
     fn message(&mut self, task: &Task, inputs: &[Parameter], node: &Node) -> Option<BodyId> {
         let before = self.diagnostics.len();
-        let checked = self.check(task, inputs, |checker| checker.expr(node));
+        let checked = self.check(task, inputs, |checker| {
+            checker.with_self_named(task.variables.first(), node.range, |checker| checker.expr(node))
+        });
         self.diagnostics[before..].iter_mut().for_each(|found| found.severity = found.severity.min(Severity::Warning));
         checked.ok().filter(|(body, _)| body.expr.ty == Type::String).map(|checked| self.keep(checked))
     }
@@ -135,19 +141,32 @@ impl Compiler {
         let wanted = shape.filter(|_| coerced).map_or(Type::Any, |shape| shape.ocl_type());
         let node = task.clause.body.as_ref().ok()?;
         let assigned = assigned_result(node);
-        self.check(task, inputs, |checker| checker.value(assigned.as_ref().unwrap_or(node), &wanted)).ok()
+        let own_name = task.variables.first().filter(|name| inputs.iter().all(|input| input.name != name.text));
+        let value = |checker: &mut Checker| checker.value(assigned.as_ref().unwrap_or(node), &wanted);
+        self.check(task, inputs, |checker| checker.with_self_named(own_name, node.range, value)).ok()
     }
 
     /// The expression is checked again later, so nothing is reported now.
-    pub(super) fn infer_type(&mut self, task: &Task) -> Type {
+    pub(super) fn check_quietly(&mut self, task: &Task) -> Option<Body> {
         let before = self.diagnostics.len();
         let checked = self.value(task, false);
         self.diagnostics.truncate(before);
-        checked.map_or(Type::Any, |(body, _)| body.expr.ty)
+        checked.map(|(body, _)| body)
+    }
+
+    pub(super) fn infer_type(&mut self, task: &Task) -> Type {
+        self.check_quietly(task).map_or(Type::Any, |body| body.expr.ty)
+    }
+
+    fn note_broken(&mut self, task: &Task) {
+        self.spec.broken_words.extend(words(task.site.snippet.slice(task.clause.range)).map(str::to_owned));
     }
 
     fn implementation(&mut self, task: &Task) {
         let checked = self.value(task, true);
+        if checked.is_none() {
+            self.note_broken(task);
+        }
         let (class, known) = match task.subject {
             Subject::Operation(class, id, _) => (class, self.spec.operation_bodies(id)),
             Subject::Feature(class, id) => (class, self.spec.derivations(id)),

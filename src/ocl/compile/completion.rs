@@ -3,16 +3,20 @@
 use super::Compiler;
 use super::contexts::{Purpose, Subject, Task};
 use super::definitions::shape_of;
-use crate::model::{ClassId, FeatureId, Shape, Type};
-use crate::ocl::ConstraintKind;
+use crate::model::{Assumed, ClassId, FeatureId, Shape, Type};
 use crate::ocl::check::{conforms, innermost};
+use crate::ocl::{ConstraintKind, Expr, ExprKind};
 use crate::source::Diagnostic;
 
 impl Compiler {
     pub(super) fn complete_model(&mut self, tasks: &mut [Task]) {
+        let initial = Vec::from_iter((0..tasks.len()).filter(|&at| tasks[at].purpose == Purpose::Initial));
         self.mark_derived_features(tasks);
         self.spec.model.reindex();
         self.infer_missing_types(tasks);
+        for task in initial.into_iter().map(|at| &tasks[at]).filter(|task| task.purpose == Purpose::Value) {
+            self.assume_lasting_value(task);
+        }
         for task in tasks.iter_mut() {
             match task.purpose {
                 Purpose::Value => self.widen_to_real(task),
@@ -32,6 +36,8 @@ impl Compiler {
                 {
                     self.spec.model.features[feature.index()].computed_in.push(class);
                     task.purpose = if purpose == Purpose::Initial { Purpose::Value } else { purpose };
+                } else if let Subject::Feature(_, feature) = task.subject {
+                    self.spec.model.features[feature.index()].has_initializer = true;
                 }
             }
         }
@@ -97,6 +103,29 @@ impl Compiler {
             let warning = warning.help("it is not rounded: use `div`, `floor()` or `round()`");
             self.diagnostics.push(warning.at(task.site.snippet.span(task.clause.range)));
         }
+    }
+
+    /// An `init` that stands for the value is only true of it if neither the feature nor what it reads can change.
+    fn assume_lasting_value(&mut self, task: &Task) {
+        let Subject::Feature(_, feature) = task.subject else { return };
+        let body = self.check_quietly(task);
+        let model = &mut self.spec.model;
+        let may_change = |expr: &Expr| match expr.kind {
+            ExprKind::Property { feature, .. } => !model[feature].is_constant(),
+            _ => matches!(expr.kind, ExprKind::Opposite { .. } | ExprKind::AllInstances { .. } | ExprKind::Call { .. }),
+        };
+        let title = model.feature_title(feature);
+        let text = match &model[feature] {
+            declared if declared.derived => return,
+            declared if !declared.read_only => {
+                format!("the static `{title}` keeps its `init`: make it read-only if it does")
+            }
+            _ if body.is_some_and(|body| body.expr.descendants().any(may_change)) => {
+                format!("the read-only `{title}` is what its `init` gives now: write `derive` if it is")
+            }
+            _ => return,
+        };
+        model.assume(Assumed::Value(feature), text);
     }
 
     fn keeps_initial_value(&self, class: ClassId, feature: FeatureId) -> bool {

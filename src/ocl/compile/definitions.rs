@@ -39,7 +39,7 @@ impl Compiler {
         let purpose = if known.is_none() && signature.ty.is_none() { Purpose::UntypedValue } else { Purpose::Value };
         let declared = Declared { result: Some(declared.result.unwrap_or_default()), ..declared };
         let subject = known.unwrap_or_else(|| self.add(&site, class, name, declared, *is_static));
-        Some(Task { site, subject, purpose, variables: Vec::new(), clause })
+        Some(Task { site, subject, purpose, variables: group.variables.clone(), clause })
     }
 
     fn is_own(&self, subject: &Subject, class: ClassId) -> bool {

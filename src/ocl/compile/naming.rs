@@ -3,12 +3,14 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Compiler;
-use crate::ocl::{Constraint, ConstraintKind};
+use crate::model::ClassId;
+use crate::ocl::{Constraint, ConstraintKind, Spec};
 use crate::source::Diagnostic;
 
 impl Compiler {
     /// The first to claim a written name keeps it, and invariants claim first. The others are numbered.
     pub(super) fn name_constraints(&mut self) {
+        self.tell_namesakes_apart();
         let mut order: Vec<usize> = (0..self.spec.constraints.len()).collect();
         order.sort_by_key(|&at| self.spec.constraints[at].kind != ConstraintKind::Invariant);
         let mut taken = FxHashSet::default();
@@ -29,6 +31,23 @@ impl Compiler {
                 let message = format!("`{}` has another invariant `{written}`", constraint.context);
                 let warning = Diagnostic::warning("ocl::duplicate", message).at(constraint.span);
                 self.diagnostics.push(warning.label(format!("this one is reported as `{}`", constraint.name)));
+            }
+        }
+    }
+
+    /// Where classes of one name have constraints of one name, adds as many packages as tell the classes apart.
+    fn tell_namesakes_apart(&mut self) {
+        let Spec { model, constraints, .. } = &mut self.spec;
+        let mut classes: FxHashMap<String, FxHashSet<ClassId>> = FxHashMap::default();
+        for constraint in constraints.iter().filter(|constraint| !constraint.name.is_empty()) {
+            classes.entry(constraint.title()).or_default().extend(constraint.class);
+        }
+        let spellings = |class: ClassId| model.spellings(model[class].package, &model[class].name);
+        for constraint in constraints {
+            let Some((own, all)) = constraint.class.zip(classes.get(&constraint.title())) else { continue };
+            let taken = Vec::from_iter(all.iter().filter(|&&other| other != own).flat_map(|&other| spellings(other)));
+            if let Some(context) = spellings(own).into_iter().find(|spelling| !taken.contains(spelling)) {
+                constraint.context = context;
             }
         }
     }

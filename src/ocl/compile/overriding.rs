@@ -45,6 +45,13 @@ fn implementations(spec: &Spec, family: &[OperationId]) -> Vec<(ClassId, Impleme
             found.push((class, implementation));
         }
     }
+    // A body from a class beside the owner's line serves only where that line has none.
+    let called = model[family[0]].owner;
+    let is_in_line = |class| model.conforms(class, called) || model.conforms(called, class);
+    let in_line: Vec<ClassId> = found.iter().map(|&(class, _)| class).filter(|&class| is_in_line(class)).collect();
+    let lacks_body =
+        |&heir: &ClassId| model.conforms(heir, called) && !in_line.iter().any(|&class| model.conforms(heir, class));
+    found.retain(|&(class, _)| is_in_line(class) || model.subclasses(class).iter().any(lacks_body));
     for owner in family.iter().map(|&operation| model[operation].owner) {
         if found.iter().all(|&(known, _)| known != owner)
             && found.iter().any(|&(above, _)| model.conforms(owner, above))

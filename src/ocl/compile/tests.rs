@@ -198,3 +198,20 @@ fn a_precondition_of_the_result_type_is_a_body() {
     let bodies = ["room", "used"].map(|name| dispatched(&spec, operation(&spec, "Tank", name), "Tank"));
     assert_eq!(bodies, ["9 - self.level", "self.level"]);
 }
+
+#[test]
+fn a_namesake_from_another_superclass_does_not_override() {
+    let model = r#"class Boat { op speed(): EInt := "1" } class Car { op speed(): EInt := "2" }
+        class Racer extends Car { op speed(): EInt := "3" } class Amphibian extends Boat, Racer { }"#;
+    let spec = testing::spec(model, "");
+    let bodies = ["Boat", "Car"].map(|owner| dispatched(&spec, operation(&spec, owner, "speed"), "Amphibian"));
+    assert_eq!(bodies, ["1", "3"]);
+}
+
+#[test]
+fn a_definition_knows_the_name_of_its_context_and_needs_no_type() {
+    let ocl = "context h : Hangar def: room() : = h.capacity def: plus(h : Integer) : Integer = h + 1 inv: room() > 0";
+    let spec = testing::spec(HANGAR, ocl);
+    let bodies = ["room", "plus"].map(|name| dispatched(&spec, operation(&spec, "Hangar", name), "Hangar"));
+    assert_eq!(bodies, ["let h = self in h.capacity", "h + 1"]);
+}

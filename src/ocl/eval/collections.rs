@@ -213,8 +213,8 @@ impl Evaluator<'_> {
         &mut self,
         expr: &Expr,
         op: Builtin,
-        source: &Collection,
-        other: &Collection,
+        source: &Arc<Collection>,
+        other: &Arc<Collection>,
     ) -> Option<Value> {
         let (kind, items) = (source.kind, &source.items[..]);
         match op {
@@ -268,7 +268,7 @@ impl Evaluator<'_> {
     }
 
     /// Eclipse's union has no order. OCL keeps that of two Sequences, and so does a dialect whose static type has one.
-    fn union(&mut self, expr: &Expr, left: &Collection, right: &Collection) -> Option<Value> {
+    fn union(&mut self, expr: &Expr, left: &Arc<Collection>, right: &Arc<Collection>) -> Option<Value> {
         let kind = match (left.kind, right.kind, kind_of(&expr.ty)) {
             (_, _, Some(declared)) if declared.is_ordered() => declared,
             (CollectionKind::Sequence, CollectionKind::Sequence, _) => CollectionKind::Sequence,
@@ -278,6 +278,12 @@ impl Evaluator<'_> {
             self.incidents.quirk = true;
             self.note_order(left);
             self.note_order(right);
+        }
+        // A derived union is mostly of empty parts.
+        if let Some([whole, _]) =
+            [[left, right], [right, left]].into_iter().find(|[a, b]| a.kind == kind && b.items.is_empty())
+        {
+            return Some(Value::Collection(whole.clone()));
         }
         self.new_collection(kind, into_kind(kind, [&left.items[..], &right.items].concat()))
     }

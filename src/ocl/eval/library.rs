@@ -71,7 +71,9 @@ impl Evaluator<'_> {
             self.incidents.quirk |= args.iter().take(if op == Builtin::InsertAt { 1 } else { 2 }).any(is_cut);
         }
         match (op, source) {
-            (Builtin::OclAsSet, Value::Null) => Some(Value::collection(CollectionKind::Set, Vec::new())),
+            (Builtin::OclAsSet, Value::Null) => {
+                Some(self.empty_set.get_or_insert_with(|| Value::collection(CollectionKind::Set, Vec::new())).clone())
+            }
             (Builtin::OclAsSet, _) => self.new_collection(CollectionKind::Set, vec![source.clone()]),
             (Builtin::OclType, _) => Some(Value::Type(Arc::new(type_of(state.now, source, &expr.children()[0].ty)))),
             (Builtin::TypeName, Value::Type(ty)) => Some(Value::string(self.spec.model.bare_type_name(ty))),

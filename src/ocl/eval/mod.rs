@@ -90,6 +90,8 @@ pub(crate) struct Evaluator<'s> {
     is_instrumented: bool,
     stack: calls::CallStack,
     cache: Option<Box<cache::Cache<'s>>>,
+    /// Shared, to save an allocation.
+    empty_set: Option<Value>,
 }
 
 impl<'s> Evaluator<'s> {
@@ -109,6 +111,7 @@ impl<'s> Evaluator<'s> {
             is_instrumented: false,
             stack: calls::CallStack::default(),
             cache: None,
+            empty_set: None,
         }
     }
 

@@ -174,6 +174,5 @@ impl Evaluator<'_> {
 }
 
 fn qualified(model: &ClassModel, package: PackageId, name: &str) -> String {
-    let packages = std::iter::successors(Some(package), |&package| model[package].parent);
-    packages.fold(name.to_owned(), |path, package| format!("{}::{path}", model[package].name))
+    model.spellings(package, name).pop().unwrap_or_default()
 }

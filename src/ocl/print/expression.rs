@@ -4,7 +4,7 @@ use super::literals::Names;
 use super::{Precedence, Printed, Printer};
 use crate::model::{CollectionKind, Type, Value};
 use crate::ocl::syntax::Operator;
-use crate::ocl::{Builtin, CollectionPart, Dialect, Expr, ExprKind, VarId};
+use crate::ocl::{Builtin, CollectionPart, CompareOp, Dialect, Expr, ExprKind, VarId};
 
 impl<'a> Printer<'a> {
     pub(super) fn names(&self) -> Names<'a> {
@@ -24,6 +24,9 @@ impl<'a> Printer<'a> {
     }
 
     fn print_itself(&self, expr: &Expr) -> Printed {
+        if let Some(test) = self.state_test(expr) {
+            return test;
+        }
         if let Some((operator, left, right)) = self.as_binary(expr) {
             return self.binary(operator, left, right);
         }
@@ -61,6 +64,29 @@ impl<'a> Printer<'a> {
             }
             _ => self.member(expr),
         }
+    }
+
+    /// Restores `oclIsInState`, if the state's name says which is meant. The outer states have been tested before.
+    fn state_test(&self, expr: &Expr) -> Option<Printed> {
+        let ExprKind::Compare { op: op @ (CompareOp::Eq | CompareOp::Ne), left, right } = &expr.kind else {
+            return None;
+        };
+        let (ExprKind::Property { source, feature, at_pre }, ExprKind::Literal(value)) = (&left.kind, &right.kind)
+        else {
+            return None;
+        };
+        let mut states = self.model.states.iter().filter(|_| right.range.end == 0);
+        let is_unique = |name: &&String| {
+            let names = self.model.states.iter().filter_map(|state| state.path.last());
+            !name.is_empty() && names.filter(|other| other.eq_ignore_ascii_case(name)).count() == 1
+        };
+        let name = states.find_map(|state| {
+            let (own, wanted) = state.active_when.last()?;
+            state.path.last().filter(|_| own == feature && wanted == value).filter(is_unique)
+        })?;
+        let (source, time) = (self.print(source).at_least(Precedence::Primary), if *at_pre { "@pre" } else { "" });
+        let test = format!("{source}.oclIsInState{time}({})", self.names().name(name));
+        Some(if *op == CompareOp::Eq { Printed::primary(test) } else { prefixed("not ", test) })
     }
 
     pub(super) fn as_binary<'e>(&self, expr: &'e Expr) -> Option<(Operator, &'e Expr, &'e Expr)> {

@@ -69,7 +69,8 @@ impl Printer<'_> {
             ExprKind::Call { args, .. } | ExprKind::Builtin { args, .. } if self.as_binary(expr).is_none() => &args[0],
             _ => return false,
         };
-        matches!(source.kind, ExprKind::Var(read) if read == var) && !source.ty.is_collection()
+        let is_replaced = || self.options.replace.is_some_and(|replace| replace(expr).is_some());
+        matches!(source.kind, ExprKind::Var(read) if read == var) && !source.ty.is_collection() && !is_replaced()
     }
 
     /// `->` makes a set of a single value by itself.

@@ -71,7 +71,7 @@ fn compile(pattern: &str, extent: Extent) -> Result<Compiled, PatternError> {
     Ok(Compiled { regex, group_names: translation.group_names })
 }
 
-pub(super) fn matches(pattern: &str, text: &str) -> Result<bool, PatternError> {
+pub(crate) fn matches(pattern: &str, text: &str) -> Result<bool, PatternError> {
     compiled(pattern, Extent::Whole)?.regex.is_match(text).map_err(|_| PatternError::TooHard)
 }
 

@@ -54,3 +54,10 @@ fn only_regular_patterns_have_a_tree() {
     assert_eq!(lengths, Some((Some(4), Some(6))));
     assert_eq!(parse_java("x*+"), None);
 }
+
+#[test]
+fn the_size_of_a_pattern_has_limits() {
+    for pattern in ["a".repeat(100_001), format!("{}a{}", "(".repeat(51), ")".repeat(51))] {
+        assert_eq!(matches(&pattern, "a"), Err(Unsupported));
+    }
+}

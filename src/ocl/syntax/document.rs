@@ -2,9 +2,7 @@
 
 use super::lexer::Kind;
 use super::parser::{Parsed, Parser};
-use super::{
-    Clause, ClauseKind, Declaration, Document, Heading, Import, Name, Node, Path, Section, Signature, TypeSyntax,
-};
+use super::{Clause, ClauseKind, Declaration, Document, Heading, Import, Name, Node, Section, Signature, TypeSyntax};
 use crate::ocl::Dialect;
 use crate::source::{Diagnostic, Snippet};
 
@@ -12,7 +10,15 @@ const CLAUSE_KEYWORDS: [&str; 9] = ["inv", "pre", "post", "body", "derive", "der
 
 /// The error of a clause or a heading stays in it; `diagnostics` gets all others, and the warnings.
 pub(crate) fn parse_document(snippet: &Snippet, diagnostics: &mut Vec<Diagnostic>) -> Document {
-    Parser::new(snippet, Dialect::Eclipse, diagnostics).document(Document::default())
+    let mut parser = Parser::new(snippet, Dialect::Eclipse, diagnostics);
+    let document = parser.document(Document::default());
+    // What is left of the last constraint may well be one, with another meaning.
+    if let Some(open) = parser.package.take() {
+        let warning =
+            Diagnostic::warning("source::cut_short", "the file may be cut short: it ends before `endpackage`");
+        parser.warn(warning.label("never closed"), open.range());
+    }
+    document
 }
 
 /// Like a document, but it may start with an expression. Where that is a `value`, `result =` before it is dropped.
@@ -70,10 +76,9 @@ impl Parser<'_> {
     }
 
     fn document(&mut self, mut document: Document) -> Document {
-        let mut package = None;
         while !self.at_end() {
             let start = self.position;
-            if let Err(error) = self.statement(&mut document, &mut package) {
+            if let Err(error) = self.statement(&mut document) {
                 self.diagnostics.push(*error);
                 self.position = self.position.max(start + 1);
                 self.skip_to_heading();
@@ -82,17 +87,18 @@ impl Parser<'_> {
         document
     }
 
-    fn statement(&mut self, document: &mut Document, package: &mut Option<Path>) -> Parsed<()> {
-        let section = |heading| Section { package: package.clone(), heading, clauses: Vec::new() };
+    fn statement(&mut self, document: &mut Document) -> Parsed<()> {
+        let package = self.package.clone();
+        let section = |heading| Section { package, heading, clauses: Vec::new() };
         if self.eat("import") || self.eat("include") || self.eat("library") {
             document.imports.extend(self.import()?);
         } else if self.eat("context") {
             document.sections.push(section(self.heading()));
         } else if self.eat("package") {
-            *package = Some(self.path()?);
-            document.sections.push(Section { package: package.clone(), heading: Heading::Absent, clauses: Vec::new() });
+            self.package = Some(self.path()?);
+            document.sections.push(Section { package: self.package.clone(), ..section(Heading::Absent) });
         } else if self.eat("endpackage") {
-            *package = None;
+            self.package = None;
         } else {
             let clause = self.clause()?;
             match document.sections.last_mut() {
@@ -111,7 +117,9 @@ impl Parser<'_> {
             self.advance();
         }
         let import = match &self.peek(0).kind {
-            Kind::String(uri) => Some(Import { alias, uri: uri.clone(), range: self.here() }),
+            Kind::String(uri) => {
+                Some(Import { alias, uri: self.windows_path().unwrap_or_else(|| uri.clone()), range: self.here() })
+            }
             _ if self.is_name(0) => None,
             _ => return Err(self.expected("a URI in single quotes")),
         };
@@ -121,6 +129,13 @@ impl Parser<'_> {
         }
         self.eat(";");
         Ok(import)
+    }
+
+    /// The string that is next, if it has single backslashes, as in `'rules\new.ocl'`: no URI holds a line break.
+    fn windows_path(&self) -> Option<String> {
+        let written = self.snippet.slice(self.here()).strip_prefix('\'')?.strip_suffix('\'')?;
+        let has_escapes = written.contains("\\\\") || written.contains("\\'") || written.contains("\\u0");
+        (written.contains('\\') && !has_escapes).then(|| written.to_owned())
     }
 
     fn heading(&mut self) -> Heading {
@@ -147,7 +162,7 @@ impl Parser<'_> {
 
     fn signature(&mut self) -> Parsed<Signature> {
         let parameters = self.eat("(").then(|| self.list_until(")", Self::parameter)).transpose()?;
-        let typed = self.eat(":") && !self.at_heading();
+        let typed = self.eat(":") && !self.at_heading() && !self.at("=");
         Ok(Signature { parameters, ty: typed.then(|| self.bounded_type()).transpose()? })
     }
 

@@ -12,6 +12,8 @@ pub(super) struct Parser<'a> {
     pub snippet: &'a Snippet,
     pub dialect: Dialect,
     pub position: usize,
+    /// The `package` of a document that is open.
+    pub package: Option<Path>,
     pub diagnostics: &'a mut Vec<Diagnostic>,
     tokens: Vec<Token>,
     nesting: usize,
@@ -20,7 +22,7 @@ pub(super) struct Parser<'a> {
 impl<'a> Parser<'a> {
     pub fn new(snippet: &'a Snippet, dialect: Dialect, diagnostics: &'a mut Vec<Diagnostic>) -> Self {
         let tokens = tokenize(snippet, dialect, diagnostics);
-        Self { snippet, dialect, position: 0, diagnostics, tokens, nesting: 0 }
+        Self { snippet, dialect, position: 0, package: None, diagnostics, tokens, nesting: 0 }
     }
 
     pub fn peek(&self, ahead: usize) -> &Token {

@@ -165,3 +165,18 @@ fn a_document_cut_anywhere_gives_no_panic_and_keeps_what_came_before() {
         assert!(spec.constraints[0].body.is_ok(), "{}", &text[..cut]);
     }
 }
+
+#[test]
+fn an_import_may_be_a_windows_path() {
+    let text = r"import 'rules\new\base.ocl' import 'rules\\top.ocl' import 'caf\u00e9.ocl'";
+    let uris: Vec<_> = imports(&Snippet::synthetic(text)).into_iter().map(|(uri, _)| uri).collect();
+    assert_eq!(uris, [r"rules\new\base.ocl", r"rules\top.ocl", "café.ocl"]);
+}
+
+#[test]
+fn a_package_that_is_never_closed_may_be_cut_short() {
+    let codes =
+        |text: &str| crate::testing::codes(&crate::testing::spec_with_diagnostics("class A { n: EInt }", text).2);
+    assert_eq!(codes("package m context A inv: n > 8"), ["source::cut_short"]);
+    assert!(codes("package m context A inv: n > 80 endpackage").is_empty());
+}

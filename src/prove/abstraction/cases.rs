@@ -6,10 +6,8 @@ use crate::model::{ClassId, FeatureId, Type};
 use crate::ocl::{Implementation, TypeOp};
 use crate::prove::logic::{Prop, Tags};
 
-/// Bodies are unfolded this deep, recursive ones this deep, and only where a call has at most this many.
-const UNFOLDING_LIMIT: u8 = 6;
+/// How often a recursion is unfolded.
 const RECURSION_LIMIT: u8 = 2;
-const DISPATCH_LIMIT: usize = 6;
 
 /// What gives a call its value on some of its receivers.
 #[derive(Clone, Copy, PartialEq)]
@@ -192,8 +190,9 @@ impl Abstraction<'_, '_> {
     fn dispatch(&mut self, call: Term) -> Option<Vec<(Prop, Term)>> {
         let Op::Call { time, nesting, .. } = self.terms[call].op else { return None };
         let providers = self.providers(call);
-        let may_unfold =
-            self.may_grow() && self.terms[call].unfoldings < UNFOLDING_LIMIT && providers.len() <= DISPATCH_LIMIT;
+        let may_unfold = self.may_grow()
+            && self.terms[call].unfoldings < self.effort.unfoldings
+            && providers.len() <= self.effort.dispatch;
         let is_barred = |&(_, provider): &(Prop, Provider)| match provider {
             Provider::Code(Implementation::Body(body)) => {
                 !may_unfold || (self.background.is_recursive(body) && nesting >= RECURSION_LIMIT)

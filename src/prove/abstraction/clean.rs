@@ -2,12 +2,14 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Abstraction, CLEAN_BUDGET, Op, Reason, Term, Time};
+use super::{Abstraction, Op, Reason, Term, Time};
 use crate::mcdc::Rule;
 use crate::model::{ClassId, FeatureId};
 use crate::ocl::{BodyId, ConstraintId, ConstraintKind};
 use crate::prove::logic::{Prop, Tags};
 
+/// How far terms and formulas may grow for the rules, and again for what follows from them.
+const CLEAN_BUDGET: usize = 600;
 /// Rules are looked for on the objects that earlier rules have named, this many times.
 const ROUNDS: usize = 2;
 /// Rules that only some of its classes have are looked for on an object that can be of at most this many.

@@ -117,7 +117,10 @@ impl Abstraction<'_, '_> {
         match self.terms[term].op {
             Op::Collection(kind) => self.literal_size(kind, &operands, size),
             Op::Loop(op, _) => self.loop_size(term, op, size),
-            Op::Type(TypeOp::SelectByKind | TypeOp::SelectByType, _) => self.subset_size(term, operands[0], size, true),
+            Op::Type(TypeOp::SelectByKind | TypeOp::SelectByType, _) => {
+                let treats_equals_alike = !self.may_hold_lookalikes(operands[0]);
+                self.subset_size(term, operands[0], size, treats_equals_alike)
+            }
             Op::Builtin(Builtin::OclAsSet, _) => {
                 let parts =
                     [self.defined(operands[0]), self.logic.equal(size, &1.into()), self.logic.equal(size, &0.into())];
@@ -148,6 +151,12 @@ impl Abstraction<'_, '_> {
             known.push(self.logic.iff(is_full, !has_repeat));
         }
         Some(known)
+    }
+
+    /// Whether it may hold equal elements that a filter can tell apart, such as `1` and `1.0`.
+    pub(super) fn may_hold_lookalikes(&mut self, collection: Term) -> bool {
+        let element = self.terms[collection].ty.element();
+        !(Sort::of(element).is_exact() || *element == Type::Integer || self.is_unique(collection))
     }
 
     /// For a collection whose elements are those of its source that pass a test. Unless it drops repeats too, it

@@ -211,10 +211,17 @@ impl Abstraction<'_, '_> {
                 self.logic.implies([defined], has_witness)
             }
             Some(false) => {
-                self.explained.insert((term, body));
+                self.explain_element(term, body);
                 self.member(term, body)
             }
             _ => Prop::TRUE,
+        }
+    }
+
+    /// Membership is asked of the element's cases, so those need no origin either.
+    fn explain_element(&mut self, collection: Term, element: Term) {
+        for term in self.leaves(element).into_iter().chain([element]) {
+            self.explained.insert((collection, term));
         }
     }
 
@@ -285,7 +292,12 @@ impl Abstraction<'_, '_> {
         }
         let keeps_all = self.is_unique(source) || !self.is_unique(term);
         if matches!(op, Select | Reject) {
-            return self.subset_size(term, source, size, keeps_all);
+            let is_of_reals = *self.terms[source].ty.element() == Type::Real;
+            let treats_equals_alike = !self.may_hold_lookalikes(source)
+                || (is_of_reals
+                    && self.closures.contains_key(&term)
+                    && self.sees_only_values(self.terms[term].operands[1]));
+            return self.subset_size(term, source, size, keeps_all && treats_equals_alike);
         }
         let (before, filled) = (self.size(source), [self.is_filled(source), self.at_least(size, 1)]);
         Some(match (op, self.gives_many(term)) {

@@ -183,7 +183,7 @@ impl<'s> Abstraction<'_, 's> {
     }
 
     /// Whether the scale of a real makes no difference to the term.
-    fn sees_only_values(&self, term: Term) -> bool {
+    pub(super) fn sees_only_values(&self, term: Term) -> bool {
         let (mut pending, mut seen) = (vec![term], rustc_hash::FxHashSet::default());
         while let Some(next) = pending.pop() {
             let data = &self.terms[next];
@@ -191,7 +191,8 @@ impl<'s> Abstraction<'_, 's> {
                 Op::Builtin(Builtin::Divide | Builtin::ToString | Builtin::ToInteger | Builtin::OclType, _) => {
                     return false;
                 }
-                Op::Call { .. } | Op::Type(..) if data.operands.len() > 1 => return false,
+                Op::Type(..) if !self.sort(data.operands[0]).is_exact() => return false,
+                Op::Call { .. } if data.operands.len() > 1 => return false,
                 _ => pending.extend(data.operands.iter().filter(|&&operand| seen.insert(operand))),
             }
         }

@@ -27,9 +27,9 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Background;
 use super::logic::{Individual, Linear, Logic, Prop, Solution, Solver, Symbol, Verdict};
 use super::proof::connect;
+use super::{Background, Effort};
 use crate::mcdc::{Decision, Formula, Letter};
 use crate::model::{ClassId, ClassModel, Type, Value};
 use crate::ocl::{Builtin, Spec, VarId};
@@ -41,13 +41,6 @@ use saturate::Step;
 use status::Status;
 pub(super) use terms::{Op, Term, Time};
 use terms::{Sort, Terms};
-
-/// How far the terms and formulas may grow, by unfolding bodies and instantiating axioms, for each condition; for
-/// the way to the decision; for what follows from those; and for the rules of a clean test, and again for what follows from them.
-const CONDITION_BUDGET: usize = 400;
-const PATH_BUDGET: usize = 300;
-const SATURATION_BUDGET: usize = 1_200;
-const CLEAN_BUDGET: usize = 600;
 
 pub(super) struct Axiom {
     pub prop: Prop,
@@ -84,11 +77,14 @@ pub(super) struct Abstraction<'a, 's> {
     pub reads_elsewhere: bool,
     spec: &'s Spec,
     model: &'s ClassModel,
+    effort: Effort,
     as_evaluated: Prop,
     /// Whether a term may be an object that does not exist in the state in which it is read.
     two_states: bool,
     /// The size up to which bodies are unfolded and axioms instantiated.
     allowance: usize,
+    /// The solution that a refinement tries to rule out.
+    focus: Option<Solution>,
     contexts: Vec<Context>,
     views: Vec<Views>,
     stated: FxHashSet<Prop>,
@@ -120,7 +116,7 @@ pub(super) struct Abstraction<'a, 's> {
 }
 
 impl<'a, 's> Abstraction<'a, 's> {
-    fn new(background: &'a Background<'a, 's>) -> Self {
+    fn new(background: &'a Background<'a, 's>, effort: Effort) -> Self {
         let mut logic = Logic::default();
         let (spec, as_evaluated) = (background.spec(), logic.free());
         Self {
@@ -132,9 +128,11 @@ impl<'a, 's> Abstraction<'a, 's> {
             reads_elsewhere: false,
             spec,
             model: &spec.model,
+            effort,
             as_evaluated,
             two_states: false,
             allowance: 0,
+            focus: None,
             contexts: Vec::new(),
             views: Vec::new(),
             stated: FxHashSet::default(),
@@ -157,8 +155,8 @@ impl<'a, 's> Abstraction<'a, 's> {
         }
     }
 
-    pub fn of_decision(background: &'a Background<'a, 's>, decision: &Decision<'s>) -> Self {
-        let mut this = Self::new(background);
+    pub fn of_decision(background: &'a Background<'a, 's>, decision: &Decision<'s>, effort: Effort) -> Self {
+        let mut this = Self::new(background, effort);
         if !background.types_hold {
             let [is_true, is_defined] =
                 [0, 1].map(|_| decision.conditions.iter().map(|_| this.logic.free()).collect::<Vec<_>>());
@@ -172,7 +170,7 @@ impl<'a, 's> Abstraction<'a, 's> {
         for condition in &decision.conditions {
             let mut ways = [Vec::new(), Vec::new()];
             for position in 0..this.contexts.len() {
-                this.allow(CONDITION_BUDGET / this.contexts.len());
+                this.allow(effort.condition / this.contexts.len());
                 let Context { selected, mut scope, .. } = this.contexts[position].clone();
                 let term = this.lower(condition, &mut scope);
                 for (ways, value) in ways.iter_mut().zip(this.truth(term)) {
@@ -183,13 +181,13 @@ impl<'a, 's> Abstraction<'a, 's> {
             let is_undefined = this.logic.and([!is_true, !is_false]);
             this.letters.push([is_true, is_false, is_undefined]);
         }
-        this.saturate(SATURATION_BUDGET);
+        this.saturate(effort.saturation);
         this
     }
 
     /// One object of exactly this class, on which all the rules hold.
     pub fn of_object(background: &'a Background<'a, 's>, class: ClassId) -> Self {
-        let mut this = Self::new(background);
+        let mut this = Self::new(background, Effort::QUICK);
         let subject = this.terms.variable("self", Type::Class(class));
         let exists = [this.defined(subject), this.has_class(subject, std::iter::once(class.index()).collect())];
         let exists = this.logic.and(exists);
@@ -199,9 +197,13 @@ impl<'a, 's> Abstraction<'a, 's> {
         this
     }
 
+    pub fn blank_solver(&self) -> Solver {
+        Solver::with_extra_rounds(self.effort.solver_rounds)
+    }
+
     /// A solver that knows all the axioms so far.
     pub fn solver(&self) -> Solver {
-        let mut solver = Solver::default();
+        let mut solver = self.blank_solver().rationed(self.effort.solver_ration);
         self.axioms.iter().for_each(|axiom| solver.assert(&self.logic, axiom.prop));
         solver
     }
@@ -213,7 +215,7 @@ impl<'a, 's> Abstraction<'a, 's> {
             // A solver that has seen only the first core makes it minimal much sooner.
             Verdict::Unsatisfiable(mut core) => {
                 core.retain(|prop| axioms.contains(prop));
-                Some(Solver::default().minimize(&self.logic, props, core))
+                Some(self.blank_solver().minimize(&self.logic, props, core))
             }
             Verdict::Satisfiable | Verdict::GaveUp => None,
         };
@@ -301,12 +303,16 @@ impl<'a, 's> Abstraction<'a, 's> {
         if matches!(data.op, Op::Builtin(Builtin::Container, _)) { Sort::Object } else { Sort::of(&data.ty) }
     }
 
+    fn extent(&self) -> usize {
+        self.logic.size() + self.terms.count()
+    }
+
     fn allow(&mut self, growth: usize) {
-        self.allowance = self.logic.size() + self.terms.count() + growth;
+        self.allowance = self.extent() + growth;
     }
 
     fn may_grow(&self) -> bool {
-        self.logic.size() + self.terms.count() < self.allowance
+        self.extent() < self.allowance
     }
 
     /// Adds the axiom that the premises imply the conclusion.

@@ -139,10 +139,12 @@ impl Abstraction<'_, '_> {
             Domain::Range(lower, upper) if lower <= upper => (Ratio::whole(lower), Ratio::whole(upper)),
             _ => ((shape.ty == Type::UnlimitedNatural).then_some(Ratio::ZERO), None),
         };
-        [
+        let premise = if self.model.assumed_range(shape).is_some() { self.for_planning() } else { Prop::TRUE };
+        let bounds = [
             lower.map_or(Prop::TRUE, |lower| self.logic.at_most(&lower.into(), number)),
             upper.map_or(Prop::TRUE, |upper| self.logic.at_most(number, &upper.into())),
-        ]
+        ];
+        bounds.map(|bound| self.logic.implies([premise], bound))
     }
 
     fn exact_number(&mut self, term: Term) -> Option<Linear> {

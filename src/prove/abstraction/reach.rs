@@ -2,15 +2,11 @@
 
 use super::cases::Provider;
 use super::lower::loop_variables;
-use super::{Abstraction, PATH_BUDGET, Reason, Scope, Sort, Term, Time};
+use super::{Abstraction, Reason, Scope, Sort, Term, Time};
 use crate::mcdc::{CallSite, Decision};
 use crate::model::Type;
-use crate::ocl::{BodyId, ConstraintId, ConstraintKind, Expr, ExprKind, Implementation, LoopOp, VarId};
+use crate::ocl::{BodyId, Builtin, ConstraintId, ConstraintKind, Expr, ExprKind, Implementation, LoopOp, VarId};
 use crate::prove::logic::Prop;
-
-/// Callers are followed this far up, as long as that makes at most this many ways.
-const CALLER_DEPTH: usize = 3;
-const WAY_LIMIT: usize = 6;
 
 /// One way to a place in a body.
 #[derive(Clone)]
@@ -29,9 +25,13 @@ impl<'s> Abstraction<'_, 's> {
     pub(super) fn reach(&mut self, decision: &Decision<'s>) {
         let background = self.background;
         self.two_states = background.callers(decision.body).into_iter().any(|body| background.sees_two_states(body));
-        let depth = (0..=CALLER_DEPTH).take_while(|&depth| self.count_ways(decision.body, depth) <= WAY_LIMIT).last();
+        let depth = (0..=self.effort.caller_depth)
+            .take_while(|&depth| self.count_ways(decision.body, depth) <= self.effort.ways)
+            .last();
         let depth = depth.unwrap_or(0);
-        let mut contexts = self.ways_to(decision.body, depth, self.count_ways(decision.body, depth) == 1);
+        let ways = self.count_ways(decision.body, depth);
+        self.effort.path = self.effort.path.min(self.effort.all_paths / ways);
+        let mut contexts = self.ways_to(decision.body, depth, ways == 1);
         let (count, mut not_yet) = (contexts.len(), Prop::TRUE);
         for (position, context) in contexts.iter_mut().enumerate() {
             self.descend(context, &decision.ancestors, decision.expr);
@@ -47,16 +47,14 @@ impl<'s> Abstraction<'_, 's> {
 
     /// The calls of a body, if they are to be followed.
     fn sites<'b>(&'b self, body: BodyId, depth: usize) -> &'b [CallSite<'s>] {
-        if depth == 0 || self.background.is_recursive(body) { &[] } else { self.background.decisions.call_sites(body) }
+        let stops = depth == 0 || (self.background.is_recursive(body) && !self.effort.follows_recursion);
+        if stops { &[] } else { self.background.decisions.call_sites(body) }
     }
 
     fn count_ways(&self, body: BodyId, depth: usize) -> usize {
-        self.sites(body, depth)
-            .iter()
-            .take(WAY_LIMIT + 1)
-            .map(|site| self.count_ways(site.caller, depth - 1))
-            .sum::<usize>()
-            .max(1)
+        let sites = self.sites(body, depth).iter().take(self.effort.ways + 1);
+        let known: usize = sites.map(|site| self.count_ways(site.caller, depth - 1)).sum();
+        (known + usize::from(self.background.has_unread_callers(body))).max(1)
     }
 
     fn ways_to(&mut self, body: BodyId, depth: usize, is_only_way: bool) -> Vec<Context> {
@@ -71,6 +69,12 @@ impl<'s> Abstraction<'_, 's> {
                 ways.push(context);
             }
         }
+        if self.background.has_unread_callers(body) {
+            // No test can take this way, but a proof must hold on it.
+            let (mut context, premise) = (self.start(body, false), self.for_planning());
+            context.conditions.push((!premise, Reason::Meaning(context.start.1[0])));
+            ways.push(context);
+        }
         ways
     }
 
@@ -83,7 +87,7 @@ impl<'s> Abstraction<'_, 's> {
             .first()
             .and_then(|&it| self.terms[it].ty.as_class())
             .is_some_and(|it| !self.background.kinds(it).is_empty());
-        if is_only_way && may_exist && self.background.decisions.owner(body).is_some() {
+        if is_only_way && may_exist && self.background.decisions.owner(body).is_some_and(|it| !self.is_static(it)) {
             // An axiom would do, but this keeps `self` out of every formula.
             self.take_as_defined(inputs[0]);
         }
@@ -106,20 +110,33 @@ impl<'s> Abstraction<'_, 's> {
         self.background.decisions.call_sites(body).iter().all(is_derivation)
     }
 
-    fn test_inputs(&mut self, constraint: ConstraintId, inputs: &[Term], conditions: &mut Vec<(Prop, Reason)>) {
-        let constraint = &self.spec[constraint];
+    fn is_static(&self, constraint: ConstraintId) -> bool {
+        self.spec[constraint].operation.is_some_and(|operation| self.model[operation].is_static)
+    }
+
+    fn test_inputs(&mut self, id: ConstraintId, inputs: &[Term], conditions: &mut Vec<(Prop, Reason)>) {
+        let constraint = &self.spec[id];
         let times = [Time::Now, Time::Before];
         let times = &times[..1 + usize::from(constraint.kind == ConstraintKind::Postcondition)];
         let mut exists: Vec<Prop> = times.iter().map(|&time| self.exists(inputs[0], time)).collect();
-        if self.background.may_create_or_destroy_self(constraint) {
-            let (in_both, premise) = (self.logic.and(exists.clone()), self.for_planning());
+        if self.is_static(id) {
+            // A test has a `self` all the same, but a call needs none.
+            let (in_all, premise) = (self.logic.and(exists), self.for_planning());
+            exists = vec![self.logic.implies([premise], in_all)];
+        } else if self.background.may_create_or_destroy_self(constraint) {
+            let is_new = self.terms.apply(super::Op::Builtin(Builtin::IsNew, Time::Now), &inputs[..1], Type::Boolean);
+            let as_in_tests = [exists[0], exists[1], self.truth(is_new)[1]];
+            let (in_both, premise) = (self.logic.and(as_in_tests), self.for_planning());
             exists = vec![self.logic.or(exists), self.logic.implies([premise], in_both)];
         }
         conditions.extend(exists.into_iter().map(|known| (known, Reason::Meaning(inputs[0]))));
         for (parameter, &input) in constraint.parameters.iter().zip(&inputs[1..]) {
             let mut known = vec![self.fits_shape(input, &parameter.shape)];
             if self.sort(input) == Sort::Collection {
-                known.push(self.defined(input));
+                // USE can pass an undefined collection, which no test does.
+                let premise = if self.spec.has_use_dialect { self.for_planning() } else { Prop::TRUE };
+                let defined = self.defined(input);
+                known.push(self.logic.implies([premise], defined));
             } else if self.sort(input) == Sort::Number {
                 let number = self.number(input);
                 known.extend(self.within(&number, &parameter.shape));
@@ -146,7 +163,7 @@ impl<'s> Abstraction<'_, 's> {
 
     /// Goes from the top of a body down to one of its expressions.
     fn descend(&mut self, context: &mut Context, ancestors: &[&'s Expr], target: &'s Expr) {
-        self.allow(PATH_BUDGET);
+        self.allow(self.effort.path);
         for (&parent, &child) in ancestors.iter().zip(ancestors.iter().skip(1).chain([&target])) {
             let Context { scope, conditions, .. } = context;
             match &parent.kind {

@@ -6,16 +6,21 @@ use super::{Abstraction, Op, Reason, Sort, Term};
 use crate::model::validity::id_attribute;
 use crate::model::{FeatureId, Type};
 use crate::ocl::Builtin;
-use crate::prove::logic::Prop;
+use crate::prove::logic::{Prop, Solution};
 
 /// Each round builds on the terms that the one before has made.
 const ROUNDS: usize = 5;
+/// How far each kind of step may grow the terms and formulas in one refinement.
+const REFINEMENT_BUDGET: usize = 1_500;
+/// A refinement counts as at least this much growth, as the solver then starts again.
+const LEAST_REFINEMENT: usize = 500;
 
 /// An instance that has been made.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Step {
     Instance(Term, smallvec::SmallVec<[Term; 2]>),
     Sought(Term),
+    Two(Term),
     Inclusion(usize, Term),
     LeftOut(Term, Term),
     Pair(Term, Term, Term),
@@ -32,17 +37,52 @@ impl Abstraction<'_, '_> {
         self.allow(budget);
         for _ in 0..ROUNDS {
             let before = (self.axioms.len(), self.members.entries.len());
-            self.spread_elements();
-            self.instantiate_universals();
-            self.follow_references();
-            let groups = self.groups();
-            self.relate_elements(&groups);
-            self.apply_congruence(&groups);
-            self.relate_strings(&groups);
+            self.round(None);
             if before == (self.axioms.len(), self.members.entries.len()) {
                 break;
             }
         }
+    }
+
+    /// Makes the instances that speak of what the solution relies on. False if that adds no axiom.
+    pub fn refine(&mut self, solution: &Solution) -> bool {
+        if self.effort.refinement == 0 {
+            return false;
+        }
+        let (size, axioms) = (self.extent(), self.axioms.len());
+        self.focus = Some(solution.completed(&self.logic));
+        self.round(Some(REFINEMENT_BUDGET));
+        self.focus = None;
+        self.effort.refinement = self.effort.refinement.saturating_sub((self.extent() - size).max(LEAST_REFINEMENT));
+        self.axioms.len() > axioms
+    }
+
+    /// With a `share`, each kind of step may grow that far, so that none can starve the later ones.
+    fn round(&mut self, share: Option<usize>) {
+        let renew = |this: &mut Self| share.into_iter().for_each(|share| this.allow(share));
+        for step in [Self::spread_elements, Self::instantiate_universals, Self::follow_references] {
+            renew(self);
+            step(self);
+        }
+        let groups = self.groups();
+        for step in [Self::relate_elements, Self::apply_congruence, Self::relate_strings] {
+            renew(self);
+            step(self, &groups);
+        }
+    }
+
+    /// Whether it can hold, and during a refinement whether the solution needs it to.
+    fn counts(&self, prop: Prop) -> bool {
+        prop == Prop::TRUE
+            || (prop != Prop::FALSE && self.focus.as_ref().is_none_or(|focus| focus.truth(prop) == Some(true)))
+    }
+
+    /// Whether the solution under refinement, if any, says something of the term.
+    fn matters(&self, term: Term) -> bool {
+        let (Some(focus), Some(views)) = (&self.focus, self.views(term)) else { return true };
+        let props = views.status.into_iter().flat_map(|it| [it.invalid, it.null, it.defined, it.is_true, it.is_false]);
+        let mut open = props.filter(|&prop| prop != Prop::TRUE && prop != Prop::FALSE).peekable();
+        open.peek().is_none() || open.any(|prop| focus.truth(prop).is_some())
     }
 
     /// Whether the step is still to be taken, and there is room for it.
@@ -53,13 +93,16 @@ impl Abstraction<'_, '_> {
     /// The terms that are not reduced and have been asked about as elements of the collection.
     pub(super) fn elements(&mut self, collection: Term) -> Vec<(Term, Prop)> {
         let mut elements = self.members.partners(collection);
-        elements.retain(|&(element, is_member)| is_member != Prop::FALSE && self.cases(element).is_empty());
+        elements.retain(|&(element, is_member)| self.counts(is_member) && self.cases(element).is_empty());
         elements
     }
 
     fn instantiate_universals(&mut self) {
         for position in 0..self.universals.len() {
             let (term, source) = self.universals[position];
+            if !self.matters(term) {
+                continue;
+            }
             let mut elements = self.elements(source);
             let Op::Loop(op, _) = self.terms[term].op else {
                 for (element, is_member) in elements {
@@ -134,7 +177,10 @@ impl Abstraction<'_, '_> {
             }
             let held = match self.sort(reference) {
                 Sort::Collection => self.elements(reference),
-                _ => vec![(reference, self.defined(reference))],
+                _ => {
+                    let link = self.defined(reference);
+                    Vec::from_iter((self.focus.is_none() || self.counts(link)).then_some((reference, link)))
+                }
             };
             for (object, link) in held {
                 if is_mirrored && self.take(Step::Mirror(reference, object)) {
@@ -187,7 +233,12 @@ impl Abstraction<'_, '_> {
             for earlier in 0..position {
                 let (other, b) = self.open_members[earlier];
                 let may_match = other == collection && (!self.sort(a).is_exact() || self.may_be_equal(groups, a, b));
-                if may_match && self.take(Step::Pair(collection, a, b)) {
+                let is_in =
+                    |this: &Self, element| this.members.get((collection, element)).is_some_and(|it| this.counts(it));
+                if may_match
+                    && (self.focus.is_none() || is_in(self, a) != is_in(self, b))
+                    && self.take(Step::Pair(collection, a, b))
+                {
                     let (equal, members) = (self.equal(a, b), [self.member(collection, a), self.member(collection, b)]);
                     let agree = self.logic.iff(members[0], members[1]);
                     self.state([equal], agree, Reason::Meaning(collection));
@@ -196,7 +247,11 @@ impl Abstraction<'_, '_> {
         }
         for position in 0..self.members.entries.len() {
             let ((collection, a), is_member) = self.members.entries[position];
-            if !self.counted.contains(&collection) || !self.cases(collection).is_empty() || !self.cases(a).is_empty() {
+            if !self.counted.contains(&collection)
+                || (self.focus.is_some() && !self.counts(is_member))
+                || !self.cases(collection).is_empty()
+                || !self.cases(a).is_empty()
+            {
                 continue;
             }
             for (b, other_is_member) in self.elements(collection) {
@@ -224,9 +279,9 @@ impl Abstraction<'_, '_> {
 
     /// One operation gives the same on the same operands.
     fn apply_congruence(&mut self, groups: &[u32]) {
-        for position in 0..self.applications.len() {
-            for earlier in 0..position {
-                let (a, b) = (self.applications[earlier], self.applications[position]);
+        let applications: Vec<Term> = self.applications.iter().copied().filter(|&term| self.matters(term)).collect();
+        for (position, &b) in applications.iter().enumerate() {
+            for &a in &applications[..position] {
                 let (first, second) = (&self.terms[a], &self.terms[b]);
                 if first.op != second.op || first.ty != second.ty || first.operands.len() != second.operands.len() {
                     continue;

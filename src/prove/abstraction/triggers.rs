@@ -1,9 +1,10 @@
 //! Chooses the terms to ask each collection about. Any choice is sound; a good one finds more proofs.
 
 use super::saturate::Step;
-use super::{Abstraction, Op, Sort, Term};
+use super::{Abstraction, Op, Reason, Sort, Term};
 use crate::model::ClassId;
 use crate::ocl::{Builtin, CompareOp};
+use crate::prove::logic::Ratio;
 
 impl Abstraction<'_, '_> {
     pub(super) fn spread_elements(&mut self) {
@@ -17,6 +18,9 @@ impl Abstraction<'_, '_> {
             if let Op::Builtin(Builtin::OclAsSet, _) = self.terms[source].op {
                 self.ask_about(source, self.terms[source].operands[0]);
             }
+            if self.focus.is_some() {
+                self.name_two_elements(source);
+            }
             if self.take(Step::Sought(term)) {
                 self.sought(term).into_iter().for_each(|element| self.ask_about(source, element));
                 self.name_required_ends(source);
@@ -29,6 +33,20 @@ impl Abstraction<'_, '_> {
                 if self.counted.contains(&from) {
                     self.counted.insert(to);
                 }
+            }
+        }
+    }
+
+    /// A set of two or more has two elements that differ.
+    fn name_two_elements(&mut self, collection: Term) {
+        let Some(size) = self.views(collection).and_then(|views| views.size.clone()) else { return };
+        let two = Ratio::from(2);
+        let has_two = self.focus.as_ref().and_then(|focus| focus.number(&size)).is_some_and(|size| size >= two);
+        if has_two && self.is_unique(collection) && self.take(Step::Two(collection)) {
+            let [a, b] = [(); 2].map(|()| self.witness(collection));
+            let premises = [self.defined(collection), self.at_least(&size, 2)];
+            for known in [self.member(collection, a), self.member(collection, b), !self.equal(a, b)] {
+                self.state(premises, known, Reason::Meaning(collection));
             }
         }
     }

@@ -51,9 +51,21 @@ pub(crate) struct Solver {
     unrefuted: VecDeque<Vec<Prop>>,
     clause: Vec<Lit>,
     solution: Solution,
+    /// The Boolean models that one question may try beyond the usual.
+    extra_rounds: usize,
+    /// If limited: the variables that its Boolean models may still have in all, over every question.
+    ration: Option<usize>,
 }
 
 impl Solver {
+    pub fn with_extra_rounds(extra_rounds: usize) -> Self {
+        Self { extra_rounds, ..Self::default() }
+    }
+
+    pub fn rationed(self, ration: Option<usize>) -> Self {
+        Self { ration, ..self }
+    }
+
     pub fn solution(&self) -> &Solution {
         &self.solution
     }
@@ -122,7 +134,12 @@ impl Solver {
     fn search(&mut self, logic: &Logic, assumptions: &[Prop]) -> Verdict {
         let literals: Vec<Lit> = assumptions.iter().map(|&prop| self.literal(logic, prop)).collect();
         self.sat.cb_mut().0 = 0;
-        for _ in 0..(VARIABLES_TRIED / (1 + self.sat.num_vars() as usize)).clamp(ROUNDS[0], ROUNDS[1]) {
+        let rounds = (VARIABLES_TRIED / (1 + self.sat.num_vars() as usize)).clamp(ROUNDS[0], ROUNDS[1]);
+        for _ in 0..rounds + self.extra_rounds {
+            if self.ration == Some(0) {
+                break;
+            }
+            self.ration = self.ration.map(|left| left.saturating_sub(self.sat.num_vars() as usize));
             let answer = self.sat.solve_limited(&literals);
             if answer == lbool::FALSE {
                 let needed =

@@ -10,7 +10,7 @@ use super::{Individual, Linear, Logic, Node, Prop, Ratio, Tags};
 const DISTANT: i64 = i32::MAX as i64;
 
 /// Values that satisfy the atoms on which a Boolean model depends.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Solution {
     /// By node: its value, if the model depends on it.
     pub(super) truths: Vec<Option<bool>>,
@@ -26,6 +26,22 @@ pub(crate) struct Solution {
 impl Solution {
     pub fn truth(&self, prop: Prop) -> Option<bool> {
         self.truths.get(prop.node()).copied().flatten().map(|value| value != prop.is_negated())
+    }
+
+    /// With the value of each conjunction that its parts settle.
+    pub fn completed(&self, logic: &Logic) -> Self {
+        let mut whole = self.clone();
+        for (position, node) in logic.nodes.iter().enumerate().take(self.truths.len()) {
+            if let (Node::And(parts), None) = (node, whole.truths[position]) {
+                let values = || parts.iter().map(|&part| whole.truth(part));
+                whole.truths[position] = if values().any(|value| value == Some(false)) {
+                    Some(false)
+                } else {
+                    values().all(|value| value.is_some()).then_some(true)
+                };
+            }
+        }
+        whole
     }
 
     /// `None` if the value does not matter.

@@ -3,8 +3,8 @@
 use super::{MODEL, prover_of, with_background, z3};
 use crate::mcdc::{Fact, Form, Letter, Vector};
 use crate::model::Value;
-use crate::prove::warnings::PairSearch;
-use crate::prove::{Answer, Conflict, Premises, Prover, census, warnings};
+
+use crate::prove::{Answer, Conflict, PairSearch, Premises, Prover, census, warnings};
 use crate::testing;
 
 const CLEAN: Premises = Premises { clean: true, as_evaluated: false };
@@ -222,7 +222,7 @@ fn hints_lie_on_the_boundary() {
 fn the_first_condition_of_c8_is_redundant() {
     let text = "mission.flightDistance > uav.MIN_RANGE + 100 and mission.flightDistance > uav.MAX_RANGE - 100";
     let proof = with_background(&testing::spec(testing::GCS, &format!("context GCS inv C8: {text}")), |background| {
-        let mut search = PairSearch::new(prover_of(background, text));
+        let mut search = PairSearch::new(prover_of(background, text), Form::Masking, false);
         assert!(search.refute(1, |_| ()).is_none());
         search.refute(0, |refutation| refutation.proof()).unwrap()
     });

@@ -6,8 +6,8 @@ use rand::rngs::ChaCha8Rng;
 use super::{MODEL, with_background, z3};
 use crate::mcdc::Form;
 use crate::ocl::Spec;
-use crate::prove::warnings::PairSearch;
-use crate::prove::{Answer, Premises, Prover};
+
+use crate::prove::{Answer, Effort, PairSearch, Premises, Prover};
 use crate::testing::{self, random_ocl, worlds};
 
 const WORLDS: usize = 120;
@@ -15,6 +15,10 @@ const WORLDS: usize = 120;
 /// `PROVER_SEEDS=5000` makes a long run of it.
 fn seeds() -> std::ops::Range<u64> {
     0..testing::setting("PROVER_SEEDS", 24)
+}
+
+fn effort(seed: u64) -> Effort {
+    if seed % 4 == 3 { Effort::THOROUGH } else { Effort::QUICK }
 }
 
 fn random_spec(rng: &mut ChaCha8Rng) -> Spec {
@@ -37,7 +41,7 @@ fn what_the_evaluator_sees_is_never_refuted() {
                 &mut rng,
             ));
             for of_decision in seen.chunk_by(|a, b| a.0 == b.0) {
-                let mut prover = Prover::new(background, of_decision[0].0);
+                let mut prover = Prover::with_effort(background, of_decision[0].0, effort(seed));
                 for (_, vector, clean) in of_decision {
                     let letters: Vec<_> = vector.iter().copied().enumerate().collect();
                     if let Answer::Impossible(conflict) =
@@ -61,9 +65,10 @@ fn z3_confirms_the_proofs_of_random_decisions() {
         let spec = random_spec(&mut ChaCha8Rng::seed_from_u64(seed));
         with_background(&spec, |background| {
             for id in background.decisions.ids() {
-                let mut search = PairSearch::new(Prover::new(background, id));
+                let mut search =
+                    PairSearch::new(Prover::with_effort(background, id, effort(seed)), Form::Masking, false);
                 let conditions = 0..background.decisions[id].conditions.len();
-                scripts.extend(conditions.filter_map(|condition| search.refute(condition, |it| it.proof().smt)));
+                scripts.extend(conditions.filter_map(|condition| search.proof(condition).map(|it| it.smt)));
             }
         });
     }

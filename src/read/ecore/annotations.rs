@@ -2,14 +2,17 @@
 
 use super::files::{Files, ecore_class};
 use super::types::{ECORE_URI, OPAQUE_TYPES, builtin};
-use super::{Declared, Lowering, flag, property};
-use crate::model::{FeatureId, OperationId, Type, WayBack};
+use super::{Declared, Lowering, duplicates, flag, property};
+use crate::model::{ClassId, FeatureId, OperationId, Type, WayBack};
 use crate::ocl::{Dialect, Embedded, Role};
 use crate::read::literal;
 use crate::read::xml::Element;
 use crate::source::{Diagnostic, Snippet};
 
 pub(crate) const EMOF: &str = "http://schema.omg.org/spec/MOF/2.0/emof.xml";
+/// The source and the key under which Eclipse keeps a name that Ecore does not accept.
+pub(crate) const UML2: &str = "http://www.eclipse.org/uml2/2.0.0/UML";
+pub(crate) const ORIGINAL_NAME: &str = "originalName";
 const DELEGATE_SOURCE: &str = "http://www.eclipse.org/emf/2002/Ecore/OCL";
 
 /// One `details` entry with OCL in it.
@@ -29,7 +32,7 @@ fn is_ocl_source(source: &str) -> bool {
         && !segments.last().is_some_and(|last| NOT_EXPRESSIONS.contains(last))
 }
 
-fn annotations<'d>(owner: Element<'d>, accepts: impl Fn(&str) -> bool) -> impl Iterator<Item = Element<'d>> {
+pub(super) fn annotations<'d>(owner: Element<'d>, accepts: impl Fn(&str) -> bool) -> impl Iterator<Item = Element<'d>> {
     owner
         .children_named("eAnnotations")
         .filter(move |annotation| accepts(&property(*annotation, "source").unwrap_or_default()))
@@ -52,7 +55,7 @@ pub(super) fn way_back(reference: Element<'_>) -> Option<WayBack> {
 
 /// Where two sources give one key, the plain delegate source wins, then the other delegates.
 fn ocl_details(owner: Element<'_>) -> Vec<Detail> {
-    let is_operation = owner.name() == "eOperations";
+    let is_operation = duplicates::is_operation(owner);
     let is_uml2 = |source: &str| source.starts_with("http://www.eclipse.org/uml2/") && source.ends_with("/GenModel");
     let source_of = |annotation: Element<'_>| property(annotation, "source").unwrap_or_default().into_owned();
     let mut found: Vec<_> =
@@ -111,6 +114,7 @@ impl Lowering<'_> {
             self.files.units.iter().position(|unit| unit.navigator.document.file == element.document().file)
         };
         elements.sort_by_cached_key(|&(element, _)| (unit_of(element), element.index()));
+        self.warn_of_redefinitions(&elements);
         for (element, declared) in elements {
             let details = ocl_details(element);
             match declared {
@@ -120,9 +124,10 @@ impl Lowering<'_> {
                 Declared::Class(class) => {
                     self.note_missing_bodies(element, &details);
                     self.invariants(details, Role::Invariant(class), Some(Role::Message(class)));
+                    duplicates::features(element).for_each(|feature| self.redefined_feature_rules(feature, class));
                 }
                 Declared::DataType(id, _) => self.invariants(details, Role::DataTypeInvariant(id), None),
-                Declared::Operation(operation) => self.operation_rules(operation, details),
+                Declared::Operation(operation) => self.operation_rules(element, operation, details),
                 Declared::Feature(feature) => {
                     self.feature_rules(element, feature, details);
                     self.restrict_by_facets(feature);
@@ -140,6 +145,25 @@ impl Lowering<'_> {
                 }
             }
         }
+    }
+
+    /// Only generated code makes a feature and the one that it `redefines` under another name share their value.
+    fn warn_of_redefinitions(&mut self, elements: &[(Element<'_>, Declared)]) {
+        let redefines = |element| annotations(element, |source| source == "redefines").next().is_some();
+        let mut redefining = elements.iter().filter_map(|&(element, declared)| match declared {
+            Declared::Feature(feature) if redefines(element) && ocl_details(element).is_empty() => {
+                Some(&self.model[feature])
+            }
+            _ => None,
+        });
+        let Some(first) = redefining.next() else { return };
+        let others = match redefining.count() {
+            0 => String::new(),
+            count => format!(" (and {count} more like it)"),
+        };
+        let message = format!("`{}` has a value of its own, apart from the feature it redefines{others}", first.name);
+        let warning = Diagnostic::warning("ecore::redefinition", message).at(first.origin.span);
+        self.diagnostics.push(warning.help("generated code joins the two; for that meaning, use the `.uml` model"));
     }
 
     pub(super) fn embed(&mut self, role: Role, name: Option<String>, text: Snippet) {
@@ -171,8 +195,14 @@ impl Lowering<'_> {
         }
     }
 
-    fn operation_rules(&mut self, operation: OperationId, details: Vec<Detail>) {
-        let (owner, own_name) = (self.model[operation].owner, self.model[operation].name.clone());
+    fn operation_rules(&mut self, element: Element<'_>, operation: OperationId, details: Vec<Detail>) {
+        let notes =
+            element.children_named("eAnnotations").filter(|note| note.get("source").is_some_and(|own| own == UML2));
+        let original =
+            notes.flat_map(Element::children).find(|detail| detail.get("key").is_some_and(|key| key == ORIGINAL_NAME));
+        let original = original.and_then(|detail| detail.get("value")).filter(|name| !name.is_empty());
+        let owner = self.model[operation].owner;
+        let own_name = original.map_or_else(|| self.model[operation].name.clone(), Into::into);
         for Detail { key, text, .. } in details {
             match split_key(&key) {
                 _ if key.ends_with("$message") => {}
@@ -213,6 +243,17 @@ impl Lowering<'_> {
         let is_derivation = derivation.is_some();
         if let Some(detail) = derivation.or(initial) {
             self.give_value(element, feature, detail, is_derivation);
+        }
+    }
+
+    /// No file can set a duplicate, so its derivation is that of the inherited feature, from this class down.
+    fn redefined_feature_rules(&mut self, duplicate: Element<'_>, class: ClassId) {
+        let inherited = self.model.feature_named(class, &super::name_of(duplicate));
+        for Detail { key, text, .. } in ocl_details(duplicate) {
+            match inherited.filter(|_| key == "derivation") {
+                Some(feature) => self.embed(Role::Derivation(class, feature), None, text),
+                None => self.ignore(&key, &text, "`derivation`, if the class inherits a feature of this name"),
+            }
         }
     }
 

@@ -1,11 +1,12 @@
 //! The XML Schema facets of a data type, which EMF's validator checks, as structural rules in OCL.
 
 use super::annotations::plain_details;
-use super::{Declared, Lowering, XML_TYPE_URI};
+use super::{Declared, Lowering, XML_TYPE_URI, pattern};
 use crate::model::{DataTypeId, Decimal, FeatureId, Type};
 use crate::ocl::Role;
+use crate::ocl::regex::parse_java;
 use crate::read::uri::percent_decode;
-use crate::source::Snippet;
+use crate::source::{Diagnostic, Snippet};
 
 const EXTENDED_META_DATA: &str = "http:///org/eclipse/emf/ecore/util/ExtendedMetaData";
 
@@ -19,6 +20,15 @@ impl Lowering<'_> {
         let facets = self.facets(data_type);
         let conditions: Vec<String> =
             facets.iter().filter_map(|(key, value)| condition(&declared.shape.ty, key, value)).collect();
+        let is_unread = |(key, value): &(String, String)| {
+            key == "pattern" && declared.shape.ty == Type::String && condition(&declared.shape.ty, key, value).is_none()
+        };
+        if facets.iter().any(is_unread) {
+            let message =
+                format!("the pattern of `{}` is not applied to `{}`", self.model[data_type].name, declared.name);
+            let help = "it is malformed or names a Unicode block, so EMF's validator may refuse a test";
+            self.diagnostics.push(Diagnostic::warning("ecore::pattern", message).help(help).at(declared.origin.span));
+        }
         if !conditions.is_empty() {
             let text = format!("self._{}->forAll(v | {})", quoted(&declared.name), conditions.join(" and "));
             let name = format!("{}_is_{}", declared.name, self.model[data_type].name);
@@ -87,15 +97,13 @@ fn condition(ty: &Type, facet: &str, value: &str) -> Option<String> {
         ("minLength", Type::String) => compared("v.size()", ">="),
         ("maxLength", Type::String) => compared("v.size()", "<="),
         ("enumeration", Type::String) => any_of(&|item| Some(format!("v = {}", quoted(item)))),
-        ("pattern", Type::String) => any_of(&|item| Some(format!("v.matches({})", quoted(&java_pattern(item)?)))),
+        ("pattern", Type::String) => any_of(&|item| Some(format!("v.matches({})", quoted(&readable(item)?)))),
         _ => None,
     }
 }
 
-/// `None` for a pattern that subtracts classes or names Unicode blocks, which XML Schema spells its own way.
-fn java_pattern(pattern: &str) -> Option<String> {
-    let is_portable = !["-[", r"\p{Is", r"\I", r"\C", "$"].iter().any(|own| pattern.contains(own));
-    is_portable.then(|| pattern.replace(r"\i", r"[\p{L}_:]").replace(r"\c", r"[\p{L}0-9_:.-]"))
+fn readable(pattern: &str) -> Option<String> {
+    pattern::in_java(pattern).filter(|java| parse_java(java).is_some())
 }
 
 fn quoted(text: &str) -> String {

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use rustc_hash::FxHashMap;
 
 use super::types::{ECORE_URI, Library, OPAQUE_TYPES, builtin};
-use super::{is_ecore, outline};
+use super::{duplicates, is_ecore, outline};
 use crate::read::fragment::{Navigator, references, split_reference};
 use crate::read::uri::{Resolver, split_fragment};
 use crate::read::xml::{Document, Element};
@@ -184,7 +184,7 @@ fn external_references(document: &Document) -> Vec<(String, Span)> {
         if element.name() == "eTypeParameters" {
             found.push((format!("{ECORE_URI}#//EObject"), element.name_span()));
         }
-        pending.extend(element.children());
+        pending.extend(element.children().chain(duplicates::operations(element)));
     }
     found.sort_by_key(|&(_, span)| span);
     found

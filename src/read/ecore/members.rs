@@ -3,12 +3,12 @@
 use super::declare::{java_class_of, origin};
 use super::files::Target;
 use super::types::{ECORE_URI, Library, OPAQUE_TYPES};
-use super::{Declared, Lowering, flag, name_of, property};
+use super::{Declared, Lowering, duplicates, flag, name_of, property};
 use crate::model::{ClassId, DataTypeId, Domain, Feature, FeatureId, Multiplicity, Operation, Parameter, Shape, Type};
 use crate::read::fragment::references;
 use crate::read::literal;
 use crate::read::xml::Element;
-use crate::source::{Diagnostic, Span};
+use crate::source::{Diagnostic, MAX_OF_A_KIND, Span};
 
 /// How many type parameters may stand between a typed element and its type.
 const MAX_BOUND_CHAIN: usize = 32;
@@ -44,6 +44,9 @@ impl<'f> Lowering<'f> {
                 "eOperations" => self.define_operation(child, class),
                 _ => {}
             }
+        }
+        for operation in duplicates::operations(element) {
+            self.define_operation(operation, class);
         }
     }
 
@@ -216,6 +219,7 @@ impl<'f> Lowering<'f> {
         let model = &self.model;
         let classifiers = model.classes.iter().map(|class| &class.name).chain(model.enums.iter().map(|e| &e.name));
         let known = classifiers.chain(model.features.iter().map(|feature| &feature.name).filter(|_| kind == "feature"));
+        let known = known.take(if self.diagnostics.len() < MAX_OF_A_KIND { usize::MAX } else { 0 });
         let error = Diagnostic::warning("ecore::unresolved", format!("`{reference}` leads to no {kind}")).at(span);
         self.diagnostics
             .push(error.suggest(reference.rsplit('/').next().unwrap_or_default(), known.map(String::as_str)));

@@ -2,10 +2,12 @@
 
 mod annotations;
 mod declare;
+mod duplicates;
 mod facets;
 mod files;
 mod members;
 pub(crate) mod outline;
+mod pattern;
 mod repair;
 #[cfg(test)]
 mod tests;
@@ -20,7 +22,7 @@ use super::xml::{Document, Element};
 use crate::model::{ClassId, ClassModel, DataTypeId, EnumId, FeatureId, OperationId, PackageId};
 use crate::ocl::Embedded;
 use crate::source::{Diagnostic, FileId, Snippet, Sources};
-pub(crate) use annotations::EMOF;
+pub(crate) use annotations::{EMOF, ORIGINAL_NAME, UML2};
 use files::Files;
 pub(crate) use types::{ECORE_URI, XML_TYPE_URI};
 

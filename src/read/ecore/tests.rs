@@ -130,6 +130,42 @@ fn a_feature_is_computed_exactly_where_eclipse_uses_its_ocl() {
 }
 
 #[test]
+fn members_in_a_duplicates_annotation_redefine_inherited_ones() {
+    let rule = |key, text| annotation(PIVOT, &[(key, text)]);
+    let (general, special) = (rule("body", "result = (1)"), rule("body", "result = (2)"));
+    let (derivation, initial) = (rule("derivation", "7"), rule("initial", "8"));
+    let content = |source: &str| {
+        format!(
+            r##"<class name="A"><eOperations name="f" eType="E#EInt">{general}</eOperations>
+                  <attribute name="n" eType="E#EInt"/><attribute name="m" eType="E#EInt"/></class>
+                <class name="B" eSuperTypes="#//A"><eAnnotations source="{source}">
+                  <contents xsi:type="e:EOperation" name="f" eType="E#EInt">{special}</contents>
+                  <contents xsi:type="e:EAttribute" name="n" eType="E#EInt">{derivation}</contents>
+                  <contents xsi:type="e:EAttribute" name="m" eType="E#EInt">{initial}</contents>
+                </eAnnotations></class>"##
+        )
+    };
+    let (spec, _, diagnostics) = read_xml(&content("duplicates"));
+    let (model, n) = (&spec.model, feature(&spec.model, "A::n"));
+    assert_eq!(spec.operation_bodies(0.into()).len(), 2);
+    assert_eq!((model.is_computed(class(model, "A"), n), model.is_computed(class(model, "B"), n)), (false, true));
+    assert_eq!((model.features.len(), codes(&diagnostics)), (2, vec!["ecore::ignored_ocl"]));
+    assert_eq!(clean(&content("notes")).operation_bodies(0.into()).len(), 1);
+}
+
+#[test]
+fn features_that_redefine_under_another_name_stay_apart_with_one_warning() {
+    let redefines = r##"<eAnnotations source="redefines" references="#//A/n"/>"##;
+    let (spec, _, diagnostics) = read_xml(&format!(
+        r##"<class name="A"><attribute name="n" eType="E#EInt"/></class>
+            <class name="B" eSuperTypes="#//A"><attribute name="b" eType="E#EInt">{redefines}</attribute></class>
+            <class name="C" eSuperTypes="#//A"><attribute name="c" eType="E#EInt">{redefines}</attribute></class>"##
+    ));
+    assert_eq!((spec.model.features.len(), codes(&diagnostics)), (3, vec!["ecore::redefinition"]));
+    assert!(diagnostics[0].message.starts_with("`b` ") && diagnostics[0].message.ends_with("(and 1 more like it)"));
+}
+
+#[test]
 fn a_label_lands_inside_an_escaped_attribute() {
     let rule = annotation(PIVOT, &[("ok", "1 &lt; 2 and&#xA;&#x9;wieght &gt; 0")]);
     let (_, sources, diagnostics) = read_xml(&format!(r#"<class name="A">{rule}</class>"#));
@@ -267,4 +303,23 @@ fn what_cannot_be_resolved_or_named_is_a_located_warning() {
     assert_eq!(found, expected);
     assert_eq!(diagnostics[2].help.as_deref(), Some("did you mean `Base`?"));
     assert_eq!(spec.model.settable_features(1.into()), [0.into()]);
+}
+
+#[test]
+fn a_schema_pattern_means_in_java_what_it_means_to_emf() {
+    let cases = [
+        (r"^a$", "^a$", "a"),
+        (r"[!$&&a]+", "$&a", "b"),
+        (r"[a-z-[aeiou]]+", "xyz", "xa"),
+        (r"[^a-c-[x-z-[y]]]", "y", "x"),
+        (r"[\w-]+", "é-1", "_"),
+        (r"[a-z]+-[0-9]", "ab-1", "ab1"),
+        (r"\i\c*\S", "_a.b!", "1a!"),
+    ];
+    for (schema, accepted, refused) in cases {
+        let java = super::pattern::in_java(schema).unwrap();
+        let matches = |text| crate::ocl::regex::matches(&java, text).unwrap();
+        assert_eq!([accepted, refused].map(matches), [true, false], "{schema} as {java}");
+    }
+    assert_eq!(super::pattern::in_java(r"\p{IsGreek}"), None);
 }

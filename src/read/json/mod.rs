@@ -148,10 +148,16 @@ fn origins(document: &Document, file: FileId, text: &str) -> Vec<Origin> {
 
 fn syntax_error(error: &serde_json::Error, file: FileId, text: &str) -> Diagnostic {
     let line_start: usize = text.split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum();
-    let at = line_start + error.column().saturating_sub(1);
+    let at = text.floor_char_boundary(line_start + error.column().saturating_sub(1));
+    let span = file.span(at..text.ceil_char_boundary(at + 1));
+    if error.is_eof() {
+        return Diagnostic::error("source::cut_short", "this JSON file is cut short")
+            .at(span)
+            .help("restore the whole file");
+    }
     let message = error.to_string();
     let reason = message.rsplit_once(" at line ").map_or(&*message, |(reason, _)| reason);
-    mistake(format!("this is no object model: {reason}")).at(file.span(at..(at + 1).min(text.len())))
+    mistake(format!("this is no object model: {reason}")).at(span)
 }
 
 fn mistake(message: String) -> Diagnostic {

@@ -65,7 +65,12 @@ fn mistakes_point_at_their_object() {
 }
 
 #[test]
-fn a_file_cut_short_is_no_object_model() {
+fn a_file_cut_short_is_named() {
     let (message, _) = read(&club(), "{\"objects\": [\n{\"id\"").unwrap_err();
-    assert!(message.starts_with("this is no object model: EOF"), "{message}");
+    assert_eq!(message, "this JSON file is cut short");
+}
+
+#[test]
+fn a_stray_character_is_marked_whole() {
+    assert_eq!(read(&club(), "{\"objects\":\u{A0}[]}").unwrap_err().1, "\u{A0}");
 }

@@ -1,8 +1,11 @@
 //! The derivations and rules of an association whose links are objects.
 
 use super::text::{Rules, gather, quoted, size_within};
-use crate::model::{Association, AssociationEnd, ClassId, FeatureId};
-use crate::ocl::Role;
+use crate::model::{Association, AssociationEnd, ClassId, FeatureId, Type, Value};
+use crate::ocl::{Role, print_value};
+
+/// The name of the rule that no two links join the same objects.
+pub(crate) const UNIQUE_LINKS: &str = "unique_links";
 
 /// An end of a reified association.
 #[derive(Clone, Copy)]
@@ -26,12 +29,13 @@ pub(super) fn add_rules(rules: &mut Rules, association: &Association) {
         derive_selector(rules, end, others[0]);
         bound_above(rules, link_class, end, &others);
         bound_below(rules, end, &others);
+        bound_each_key(rules, end, others[0]);
     }
     let is_single = |end: &End| !rules.model[end.links].is_many();
     if association.ends.iter().all(|end| end.multiplicity.unique) && !ends.iter().any(is_single) {
         let keys = association.ends.iter().flat_map(|end| &end.lowered.keys).copied();
         let twins = links_like_self(rules, &ends, keys);
-        rules.require(link_class, "unique_links".into(), format!("{twins}->size() <= 1"));
+        rules.require(link_class, UNIQUE_LINKS.into(), format!("{twins}->size() <= 1"));
     }
 }
 
@@ -106,4 +110,29 @@ fn bound_below(rules: &mut Rules, end: End, others: &[End]) {
         text = format!("{}.allInstances()->forAll(end{at} | {text})", rules.class(end.declared.class));
     }
     rules.require(first.declared.class, format!("{}_lower_bound", rules.model[end.participant].name), text);
+}
+
+/// The lower bound of a qualified end holds for every value of the qualifiers, if there are only so many.
+fn bound_each_key(rules: &mut Rules, end: End, near: End) {
+    let (model, keys, lower) = (rules.model, &end.declared.lowered.keys, end.declared.multiplicity.lower);
+    let values = |&key: &FeatureId| {
+        let all: Vec<Value> = match model[key].shape.ty {
+            Type::Boolean => vec![Value::Bool(false), Value::Bool(true)],
+            Type::Enum(id) => (0..model[id].literals.len() as u32).map(|literal| Value::Enum(id, literal)).collect(),
+            _ => return None,
+        };
+        all.iter().map(|value| Some(print_value(model, value)?.text)).collect::<Option<Vec<_>>>()
+    };
+    let Some(values) = keys.iter().map(values).collect::<Option<Vec<_>>>().filter(|all| lower > 0 && !all.is_empty())
+    else {
+        return;
+    };
+    let tests: Vec<String> =
+        keys.iter().enumerate().map(|(at, &key)| format!("{} = key{at}", rules.own("link", key))).collect();
+    let mut text =
+        format!("{}->select(link | {})->size() >= {lower}", rules.own("self", near.links), tests.join(" and "));
+    for (at, values) in values.iter().enumerate() {
+        text = format!("Sequence{{{}}}->forAll(key{at} | {text})", values.join(", "));
+    }
+    rules.require(near.declared.class, format!("{}_lower_bound", model[end.participant].name), text);
 }

@@ -4,24 +4,29 @@
 //! `ClassModel::refinements`, collects its OCL, and calls [`finish`].
 
 mod associations;
+mod defining_ends;
 mod links;
 mod owners;
 mod refinements;
 mod text;
 
 pub(crate) use associations::add_association;
+pub(crate) use links::UNIQUE_LINKS;
 pub(crate) use owners::relax_rival_owners;
 pub(crate) use text::{Rules, quoted};
 
 use crate::model::{ClassModel, LoweredOcl};
 use crate::ocl::Embedded;
+use crate::source::Snippet;
 
 /// Indexes the model, and adds the OCL that its associations and refinements stand for.
 /// `embedded` must already hold the derivations that the model declares.
-pub(crate) fn finish(model: &mut ClassModel, embedded: &mut Vec<Embedded>) {
+pub(crate) fn finish(model: &mut ClassModel, embedded: &mut Vec<Embedded>, documents: &[Snippet]) {
     model.reindex();
     associations::separate_names(model);
-    let plan = refinements::plan(model, embedded);
+    refinements::subset_opposites(model);
+    let derived_ends = defining_ends::free(model, embedded, documents);
+    let plan = refinements::plan(model, embedded, &derived_ends);
     model.reindex();
     let declared = embedded.len();
     let mut rules = Rules { model, embedded };

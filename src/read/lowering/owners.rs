@@ -20,7 +20,7 @@ pub(crate) fn relax_rival_owners(model: &mut ClassModel) -> Vec<Diagnostic> {
         }
     }
     let relax = |end: FeatureId| {
-        model.features[end.index()].shape.multiplicity.lower = 0;
+        model.make_optional(end);
         let message =
             format!("`{}` is read as `0..1`: the class also requires another owner", model.feature_title(end));
         Diagnostic::warning("uml::rival_owners", message)

@@ -28,9 +28,10 @@ pub(super) struct Plan {
 }
 
 /// Decides which features are stored. The others lose their opposite and their containment.
-pub(super) fn plan(model: &mut ClassModel, embedded: &[Embedded]) -> Plan {
+pub(super) fn plan(model: &mut ClassModel, embedded: &[Embedded], derived_ends: &[FeatureId]) -> Plan {
+    follow_stored_opposites(model, derived_ends);
     let mut plan = Plan { sources: declared_sources(model, embedded) };
-    free_defining_ends(model, embedded);
+    derived_ends.iter().for_each(|end| plan.sources[end.index()] = Source::Given);
     plan.find_inverses(model);
     plan.find_views(model);
     let nested = plan.nested_compositions(model);
@@ -46,31 +47,40 @@ pub(super) fn plan(model: &mut ClassModel, embedded: &[Embedded]) -> Plan {
     plan
 }
 
-/// An end that is derived by searching for its own opposite, as in `Edge.allInstances()->select(source = self)`,
-/// needs that opposite stored: deriving each from the other would never end.
-fn free_defining_ends(model: &mut ClassModel, embedded: &[Embedded]) {
-    for Embedded { role, text, .. } in embedded {
-        let (class, derived) = match *role {
-            Role::Derivation(class, derived) => (class, derived),
-            // The operation that has a derived end's name is its derivation.
-            Role::Body(operation) => {
-                let (class, name) = (model[operation].owner, &model[operation].name);
-                let Some(derived) = model.feature_named(class, name).filter(|&end| model[end].derived) else {
-                    continue;
-                };
-                (class, derived)
-            }
-            _ => continue,
-        };
-        let Some(back) = model[derived].opposite.filter(|_| class == model[derived].owner) else { continue };
-        let words: Vec<&str> =
-            text.text.split(|c: char| !c.is_alphanumeric() && c != '_').filter(|word| !word.is_empty()).collect();
-        let searches = words.windows(2).any(|pair| pair == [&model[model[back].owner].name, "allInstances"]);
-        if searches && words.contains(&model[back].name.as_str()) {
-            model.features[back.index()].opposite = None;
-            let derived = &mut model.features[derived.index()];
-            (derived.opposite, derived.containment, derived.derived) = (None, false, true);
+/// Links of an end that subsets another are links of the other's association, so a union at the far end has them too.
+pub(super) fn subset_opposites(model: &mut ClassModel) {
+    let is_union = |feature| model.refinements.iter().any(|known| known.feature == feature && known.is_union);
+    let mut implied = Vec::new();
+    for refinement in &model.refinements {
+        let backs = refinement
+            .subsets
+            .iter()
+            .filter_map(|&whole| model[refinement.feature].opposite.zip(model[whole].opposite));
+        implied.extend(backs.filter(|&(part, whole)| part != whole && is_union(whole)));
+    }
+    for (feature, whole) in implied {
+        match model.refinements.iter_mut().find(|known| known.feature == feature) {
+            Some(known) if known.subsets.contains(&whole) || known.redefines.contains(&whole) => {}
+            Some(known) => known.subsets.push(whole),
+            None => model.refinements.push(Refinement { feature, subsets: vec![whole], ..Refinement::default() }),
         }
+    }
+}
+
+/// A read-only end without a derivation has the links that a test gives to the attribute opposite.
+fn follow_stored_opposites(model: &mut ClassModel, derived_ends: &[FeatureId]) {
+    let is_free = |end: FeatureId| {
+        let is_union = model.refinements.iter().any(|known| known.feature == end && known.is_union);
+        !is_union && !model[end].is_static && !derived_ends.contains(&end)
+    };
+    let is_attribute =
+        |end: FeatureId| !model[end].read_only && model.end_of(end).is_some_and(|(_, end)| end.owned_by_class);
+    let follows = |&end: &FeatureId| {
+        model[end].read_only
+            && model[end].opposite.is_some_and(|back| is_free(end) && is_free(back) && is_attribute(back))
+    };
+    for end in Vec::from_iter(model.feature_ids().filter(follows)) {
+        model.features[end.index()].read_only = false;
     }
 }
 
@@ -206,7 +216,13 @@ impl Plan {
         let model = rules.model;
         let class = model[special].owner;
         let (values, name) = (rules.read("self", class, general), format!("{}_redefines", model[special].name));
-        if self.source(special) == Source::View(general) {
+        // Where only the far end is narrowed, the other links of the general association remain possible.
+
+        if class == model[general].owner {
+            if self.source(special) != Source::View(general) && self.storage(special) != self.storage(general) {
+                self.require_subset(rules, special, general);
+            }
+        } else if self.source(special) == Source::View(general) {
             if let Some(target) = rules.narrower(&model[general].shape.ty, &model[special].shape.ty) {
                 rules.require(
                     class,
@@ -218,10 +234,7 @@ impl Plan {
             if self.storage(special).is_none() || self.storage(special) != self.storage(general) {
                 rules.require(class, name, format!("{values}->asSet() = {}->asSet()", rules.own("self", special)));
             }
-        } else if model[general].opposite.is_none()
-            && self.source(general) == Source::Stored
-            && class != model[general].owner
-        {
+        } else if model[general].opposite.is_none() && self.source(general) == Source::Stored {
             derive_from(rules, class, general, special);
         }
     }

@@ -1,8 +1,9 @@
-//! OCL that stands beside the UML proper: in Ecore annotations, and in the extensions of tools.
+//! OCL that stands beside the UML proper: in Ecore annotations, in comments, and in the extensions of tools.
 
 use super::Reader;
-use super::text::heading;
+use super::text::{heading, is_prose, without_delimiters, words};
 use super::xmi::Uml;
+use crate::model::ClassId;
 use crate::ocl::Role;
 use crate::read::xml::Element;
 
@@ -43,6 +44,20 @@ impl<'d> Reader<'d> {
         }
     }
 
+    /// A note on a diagram counts if it starts as a constraint does in an OCL document, and repeats no rule.
+    pub(super) fn read_comments(&mut self) {
+        for comment in self.content.clone().into_iter().filter(|element| element.name() == "ownedComment") {
+            let Some(text) = comment.snippets("body").pop().map(without_delimiters) else { continue };
+            let subjects = self.files.targets(comment, "annotatedElement").into_iter().chain(comment.parent());
+            let class = subjects.filter_map(|subject| self.class(subject)).next();
+            let Some((role, expression)) = commented_rule(&text.text, class) else { continue };
+            let same = |known: &str| known.split_whitespace().eq(expression.split_whitespace());
+            if !self.embedded.iter().any(|known| same(&known.text.text) || known.text.text.trim() == text.text.trim()) {
+                self.push(comment, role, None, text);
+            }
+        }
+    }
+
     /// Enterprise Architect lists the constraints of a class in its `xmi:Extension`.
     pub(super) fn read_tool_extensions(&mut self) {
         let file = &self.files.all[0];
@@ -63,4 +78,18 @@ impl<'d> Reader<'d> {
             }
         }
     }
+}
+
+/// The role of a text that starts with `context` and has a clause, or that starts with `inv`; and its first expression.
+fn commented_rule(text: &str, class: Option<ClassId>) -> Option<(Role, &str)> {
+    let mut clauses = words(text).filter(|(_, word, _)| ["inv", "pre", "post"].contains(word));
+    let (before, keyword, _) = clauses.next()?;
+    let clause = text[before.len()..].trim_start();
+    let expression = &clause[heading(clause)?.1..];
+    let role = match before.split_whitespace().next() {
+        Some("context") => Role::Unplaced,
+        None if keyword == "inv" => Role::Invariant(class?),
+        _ => return None,
+    };
+    (!is_prose(expression)).then_some((role, expression))
 }

@@ -2,7 +2,7 @@
 
 use super::xmi::{Key, Uml, uml_roots};
 use super::{Reader, primitives};
-use crate::model::{ClassId, Domain, FeatureId, StateInfo, Type};
+use crate::model::{Assumed, ClassId, Domain, FeatureId, StateInfo, Type};
 use crate::read::literal;
 use crate::read::xml::Element;
 
@@ -74,6 +74,9 @@ impl<'d> Reader<'d> {
         if let Some(value) = stated.and_then(|text| literal::parse(&self.model, &feature.shape, &text).ok()) {
             let feature = &mut self.model.features[id.index()];
             (feature.default, feature.read_only) = (Some(value), true);
+            let title = self.model.feature_title(id);
+            let text = format!("`{title}` keeps the value that its stereotype is given: declare it in the class");
+            self.model.assume(Assumed::Value(id), text);
         }
     }
 

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::Reader;
 use super::states::Names;
 use super::text::words;
-use crate::model::{ClassId, ClassModel, Origin, StateInfo};
+use crate::model::{Assumed, ClassId, ClassModel, Origin, StateInfo};
 use crate::source::{Diagnostic, Snippet, Span, TextRange};
 
 /// The state that stands for all that no constraint names.
@@ -35,6 +35,9 @@ impl Reader<'_> {
                 let labels = std::iter::once(OTHER.to_owned()).chain(region.iter().cloned());
                 let infos = self.add_region(labels.map(|label| (label, Origin::default())).collect(), &machine, names);
                 self.model.states.extend(infos);
+                let text =
+                    format!("the states of `{}` exclude each other: add its state machine", self.model[owner].name);
+                self.model.assume(Assumed::ExclusiveStates((self.model.enums.len() - 1).into()), text);
             }
         }
     }

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::embedded::is_package_of_tests;
 use super::files::File;
 use super::xmi::{Pointer, Uml, uml_roots};
 use super::{Reader, primitives};
@@ -38,7 +39,8 @@ impl<'d> Reader<'d> {
         let path = &self.sources.file(file.document.file).path;
         let mut pending: Vec<_> = uml_roots(&file.document).into_iter().rev().map(|root| (root, None)).collect();
         while let Some((element, outer)) = pending.pop() {
-            if !self.visited.insert(element.key()) || (file.is_library && element.kind() == "Stereotype") {
+            let is_foreign = is_package_of_tests(element) || (file.is_library && element.kind() == "Stereotype");
+            if !self.visited.insert(element.key()) || is_foreign {
                 continue;
             }
             let package = match (element.kind(), outer) {
@@ -143,16 +145,30 @@ impl<'d> Reader<'d> {
         let lineage = self.lineage(element);
         let outside =
             lineage.iter().flat_map(|&general| general_pointers(general)).filter_map(|pointer| match pointer {
-                Pointer::To(text, holder) => Some(super::types::name_in_reference(&text, holder)),
-                Pointer::Inline(_) => None,
+                Pointer::To(text, holder) if self.files.resolve(&Pointer::To(text.clone(), holder)).is_none() => {
+                    Some((super::types::name_in_reference(&text, holder), primitives::is_of_library(&text)))
+                }
+                _ => None,
             });
-        let mut names = lineage.iter().map(|general| general.label()).chain(outside);
-        let (ty, domain) = self
-            .stated_primitive(element)
-            .or_else(|| names.find_map(|name| primitives::by_name(&name)))
-            .unwrap_or((Type::Opaque(id), Domain::Unbounded));
+        let mut names: Vec<_> = lineage.iter().map(|general| (general.label(), false)).chain(outside).collect();
+        // A library's type of the same name settles the range.
+        if let Some(sure) = names
+            .iter()
+            .position(|(name, is_sure)| *is_sure && primitives::by_name(name) == primitives::by_name(&element.label()))
+        {
+            names.swap(0, sure);
+        }
+        let by_name = |(name, is_sure): (String, bool)| {
+            Some((primitives::by_name(&name)?, is_sure || primitives::states_width(&name)))
+        };
+        let ((ty, domain), is_sure) = (self.stated_primitive(element).map(|stated| (stated, true)))
+            .or_else(|| names.into_iter().find_map(by_name))
+            .unwrap_or(((Type::Opaque(id), Domain::Unbounded), true));
         self.model.data_types.push(DataType { name: element.label(), package, ty, domain });
         self.data_types.insert(element.key(), id);
+        if !is_sure {
+            self.assume_range(id);
+        }
         id
     }
 

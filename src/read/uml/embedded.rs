@@ -18,7 +18,11 @@ const PROPERTIES: &[&str] =
 
 pub(crate) fn find_package(document: &Document) -> Option<Element<'_>> {
     let mut content = uml_roots(document).into_iter().flat_map(Element::descendants);
-    content.find(|element| element.xmi("id").is_some_and(|id| id.value() == PACKAGE_ID))
+    content.find(|&element| is_package_of_tests(element))
+}
+
+pub(crate) fn is_package_of_tests(element: Element) -> bool {
+    element.xmi("id").is_some_and(|id| id.value() == PACKAGE_ID)
 }
 
 /// Ends the id of an element that has content, so that an edit shows. It survives Eclipse's way of saving,
@@ -49,6 +53,24 @@ pub(crate) fn ensure_unedited(package: Element, source: &SourceFile) -> Result<(
             );
             let help = "move it out of the package, or delete it, and run again; the model has not been changed";
             Err(Diagnostic::error("embed::edited", message).at(span).label("added or changed by hand").help(help))
+        }
+    }
+}
+
+/// Refuses new content for the package that lacks an element to which the rest of the file refers.
+pub(crate) fn ensure_nothing_dangles(package: Element, content: &str) -> Result<(), Diagnostic> {
+    let (start, end) = (package.span().start, package.span().end);
+    let outside = package.document().elements().filter(|element| !(start..end).contains(&element.span().start));
+    let is_lost = |word: &str| {
+        let id = word.trim_start_matches('#');
+        id.starts_with(PACKAGE_ID) && !content.contains(&format!(":id=\"{id}\""))
+    };
+    match outside.flat_map(Element::attributes).find(|attribute| attribute.value().split(' ').any(is_lost)) {
+        None => Ok(()),
+        Some(reference) => {
+            let error =
+                Diagnostic::error("embed::edited", "something of your own refers to a test that would be taken out");
+            Err(error.at(reference.span()).help("remove the reference, and run again; the model has not been changed"))
         }
     }
 }

@@ -45,7 +45,7 @@ impl File {
     pub fn new(document: Document, is_library: bool) -> Self {
         let mut ids = FxHashMap::default();
         for element in document.elements() {
-            if let Some(id) = element.xmi("id") {
+            for id in ["id", "uuid"].into_iter().filter_map(|name| element.xmi(name)) {
                 ids.entry(id.value().into_owned()).or_insert(element.index());
             }
         }

@@ -64,7 +64,12 @@ fn read_worlds(
             orders: Vec::new(),
         };
         world.read(&specifications);
-        Instance::new(test.join("/"), file.document.file, world.objects, world.origins)
+        let packages =
+            specifications.first().filter(|_| !test.is_empty()).into_iter().flat_map(|first| first.ancestors());
+        let statement = packages.filter_map(|package| package.child("ownedComment")?.property("body")).next();
+        let mut instance = Instance::new(test.join("/"), file.document.file, world.objects, world.origins);
+        instance.statement = statement.map(Into::into);
+        instance
     };
     worlds.into_iter().map(read).collect()
 }
@@ -199,11 +204,17 @@ impl World<'_> {
             ends.extend(feature.zip(value.as_ref().and_then(Value::as_object)));
         }
         match ends[..] {
-            [(feature, target), (_, source)] if self.model[feature].opposite.is_some() => {
-                self.link(source, feature, target, link)
+            [(one, target), (other, source)] => {
+                let is_stored = |end: FeatureId| {
+                    self.model[end].opposite.is_some() || self.model.is_settable(self.model[end].owner, end)
+                };
+                // A derived association has no links of its own.
+                if is_stored(one) {
+                    self.link(source, one, target, link);
+                } else if is_stored(other) {
+                    self.link(target, other, source, link);
+                }
             }
-            // A derived association has no links of its own.
-            [_, _] => {}
             _ => self.fault("instance::bad_link", "a link must have one object at each of its two ends".into(), link),
         }
     }

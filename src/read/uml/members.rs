@@ -3,11 +3,11 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Reader;
-use super::values::constant;
+use super::values::{constant, typed_in};
 use super::xmi::{Key, Uml};
 use crate::model::{
-    Aggregation, Association, AssociationEnd, ClassId, Feature, FeatureId, Operation, PackageId, Refinement, Type,
-    Value,
+    Aggregation, Association, AssociationEnd, ClassId, Feature, FeatureId, Multiplicity, Operation, PackageId,
+    Refinement, Type, Value,
 };
 use crate::read::lowering::add_association;
 use crate::read::xml::Element;
@@ -92,7 +92,11 @@ impl<'d> Reader<'d> {
     }
 
     pub(super) fn add_attribute(&mut self, element: Element<'d>, owner: ClassId) -> FeatureId {
-        let shape = self.shape(element);
+        let mut shape = self.shape(element);
+        // Its bounds are those for one value of the qualifier.
+        if element.child("qualifier").is_some() {
+            shape.multiplicity = Multiplicity { lower: 0, upper: None, ..shape.multiplicity };
+        }
         let name = match (element.label(), shape.ty.as_class()) {
             (name, _) if !name.is_empty() => name,
             (_, Some(class)) => crate::model::default_role(&self.model[class].name),
@@ -117,25 +121,33 @@ impl<'d> Reader<'d> {
 
     /// Takes over what attributes and ends have in common.
     fn qualify(&mut self, element: Element<'d>, id: FeatureId) {
-        let default = element.child("defaultValue").and_then(|value| self.default_value(id, value));
+        let default = self.default_value(id, element);
         let feature = &mut self.model.features[id.index()];
         feature.derived |= element.is("isDerived") || element.is("isDerivedUnion");
         feature.is_static = element.is("isStatic");
         // In UML a read-only property is still set once, when its object is made.
         feature.read_only = element.is("isReadOnly") && (feature.derived || default.is_some());
+        let is_expression = |value: Element| value.property("body").is_some_and(|body| !body.trim().is_empty());
+        feature.has_initializer =
+            default.is_none() && !feature.derived && element.child("defaultValue").is_some_and(is_expression);
         feature.default = default;
         self.features.entry(element.key()).or_insert(id);
         self.feature_elements.push((element, id));
     }
 
-    fn default_value(&self, feature: FeatureId, specification: Element<'d>) -> Option<Value> {
-        let shape = &self.model[feature].shape;
-        let value = match (&shape.ty, self.files.target(specification, "instance")) {
+    fn default_value(&self, feature: FeatureId, property: Element<'d>) -> Option<Value> {
+        let (shape, specification) = (&self.model[feature].shape, property.child("defaultValue"));
+        let stated = || match specification {
+            Some(specification) => constant(&self.model, shape, specification),
+            // Before UML 2.5 a property also gave its default as text.
+            None => typed_in(&self.model, shape, &property.property("default")?),
+        };
+        let value = match (&shape.ty, specification.and_then(|found| self.files.target(found, "instance"))) {
             (&Type::Enum(id), Some(instance)) => {
                 let position = self.model[id].literals.iter().position(|literal| literal.name == instance.label())?;
                 Value::Enum(id, position as u32)
             }
-            _ => shape.domain.snap(constant(&self.model, shape, specification).filter(|value| !value.is_undefined())?),
+            _ => shape.domain.snap(stated().filter(|value| !value.is_undefined())?),
         };
         Some(if shape.multiplicity.is_many() {
             Value::collection(shape.multiplicity.kind(), vec![value])
@@ -217,25 +229,27 @@ impl<'d> Reader<'d> {
         }
     }
 
-    /// The inherited attributes that one repeats, as a class does those of its interfaces.
+    /// The inherited attributes that one repeats, as a class does those of its interfaces, or a stereotype its base.
     fn repeated(&self, feature: FeatureId) -> Vec<FeatureId> {
         let own = &self.model[feature];
         let is_repeated = |other: &Feature| {
             other.name == own.name
                 && other.owner != own.owner
                 && other.shape.ty == own.shape.ty
-                && other.opposite.is_none()
-                && own.opposite.is_none()
+                && (other.opposite.is_none() && own.opposite.is_none() || own.name.starts_with("base_"))
         };
         self.model.all_features(own.owner).iter().copied().filter(|&other| is_repeated(&self.model[other])).collect()
     }
 }
 
 fn is_result(parameter: Element) -> bool {
+    let says_so = |operation: Element| operation.is("isQuery") || !operation.pointers("bodyCondition").is_empty();
+    // An abstract operation may leave that to those that redeclare it.
     let is_query = || {
-        parameter
-            .parent()
-            .is_some_and(|operation| operation.is("isQuery") || !operation.pointers("bodyCondition").is_empty())
+        parameter.parent().is_some_and(|own| {
+            let mut others = own.document().elements().filter(|other| other.name() == "ownedOperation");
+            says_so(own) || others.any(|other| says_so(other) && other.label() == own.label())
+        })
     };
     match parameter.property("direction") {
         Some(direction) => direction == "return",
@@ -248,6 +262,7 @@ fn aggregation(element: Element) -> Aggregation {
     match element.property("aggregation").as_deref() {
         Some("composite") => Aggregation::Composite,
         Some("shared") => Aggregation::Shared,
+        None if element.is("isComposite") => Aggregation::Composite,
         _ => Aggregation::None,
     }
 }

@@ -2,7 +2,9 @@
 
 mod annotations;
 mod applications;
+mod applied_stereotypes;
 mod assumed_states;
+mod assumptions;
 mod classifiers;
 pub(crate) mod embedded;
 mod files;
@@ -14,6 +16,7 @@ mod metamodel;
 mod primitives;
 mod rules;
 mod semantics;
+mod specialization;
 mod states;
 #[cfg(test)]
 mod tests;
@@ -29,8 +32,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::files::Files;
 pub(crate) use self::instances::{holds_instances, read_embedded, read_instances};
+pub(crate) use self::text::is_in_other_language;
 use self::xmi::{Key, Uml};
-pub(crate) use self::xmi::{is_profile, uml_roots};
+pub(crate) use self::xmi::{declares_anything, has_instances, is_profile, uml_roots};
 use super::uri::{Resolver, entries, has_extension};
 use super::xml::{Document, Element};
 use super::{inheritance, lowering};
@@ -60,12 +64,16 @@ pub(crate) fn read(
     reader.adopt_tags();
     reader.add_states(documents);
     reader.add_state_aliases();
+    reader.forward_redefined_operations();
     reader.model.reindex();
     reader.add_refinements();
     reader.read_rules();
     reader.add_kind_rules();
+    reader.add_stereotype_queries();
+    reader.add_generalization_sets();
+    reader.record_assumptions();
     let Reader { mut model, mut embedded, diagnostics: found, .. } = reader;
-    lowering::finish(&mut model, &mut embedded);
+    lowering::finish(&mut model, &mut embedded, documents);
     diagnostics.extend(found);
     diagnostics.extend(lowering::relax_rival_owners(&mut model));
     Some((model, embedded))

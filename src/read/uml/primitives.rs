@@ -13,9 +13,23 @@ pub(super) fn is_library(uri: &str) -> bool {
         || (uri.contains("eclipse.org/uml2/") && name == "Types")
 }
 
+/// Whether a reference leads to a type that is known to be Java's, Ecore's or XML Schema's.
+pub(super) fn is_of_library(reference: &str) -> bool {
+    reference.starts_with("EAJava_") || reference.split_once('#').is_some_and(|(uri, _)| is_library(uri))
+}
+
+/// Whether the name of a type settles its range in every language, as `uint8` and `EInt` do.
+pub(super) fn states_width(name: &str) -> bool {
+    is_ecore(name) || name.contains(|letter: char| letter.is_ascii_digit())
+}
+
+fn is_ecore(name: &str) -> bool {
+    name.starts_with('E') && name[1..].starts_with(char::is_uppercase)
+}
+
 /// What OCL sees of the type of this name, and the values that it holds.
 pub(super) fn by_name(name: &str) -> Option<(Type, Domain)> {
-    let is_ecore = name.starts_with('E') && name[1..].starts_with(char::is_uppercase);
+    let is_ecore = is_ecore(name);
     let bare = name[usize::from(is_ecore)..].trim_end_matches("Object").to_ascii_lowercase();
     let signed = |bits: u32| (Type::Integer, Domain::Range(i64::MIN >> (64 - bits), i64::MAX >> (64 - bits)));
     let unsigned = |bits: u32| (Type::Integer, Domain::Range(0, (1 << bits) - 1));

@@ -1,10 +1,10 @@
 //! Finds the OCL of a model, and what each piece is for.
 
 use super::Reader;
-use super::text::{NoOcl, Text, heading, mentions, ocl_of};
+use super::text::{NoOcl, Text, heading, is_in_other_language, is_keyword, mentions, ocl_of, words};
 use super::values::constant;
 use super::xmi::Uml;
-use crate::model::{FeatureId, OperationId};
+use crate::model::{Assumed, FeatureId, OperationId};
 use crate::ocl::{Dialect, Embedded, Role};
 use crate::read::lowering::quoted;
 use crate::read::xml::Element;
@@ -29,6 +29,7 @@ impl<'d> Reader<'d> {
             }
         }
         self.read_tool_extensions();
+        self.read_comments();
         self.embedded.sort_by_key(|embedded| embedded.text.span(embedded.text.whole()));
         self.add_source_states();
         for (element, feature) in self.feature_elements.clone() {
@@ -102,6 +103,12 @@ impl<'d> Reader<'d> {
                 let warning = Diagnostic::warning("uml::rule_without_role", message).at(rule.origin().span);
                 self.diagnostics.push(warning.help("list it as a precondition or a postcondition of the operation"));
             }
+            Some(Role::Body(operation)) if heading(&snippet.text).is_none() => {
+                let name = &self.model[operation].name;
+                let text = format!("the rule of `{name}` is its body: make it the body condition if it is");
+                self.model.assume(Assumed::Result(operation), text);
+                self.push(rule, Role::Body(operation), None, snippet);
+            }
             Some(role) => self.push(rule, role, self.rule_name(rule), snippet),
             None if rule.parent().is_some_and(|owner| self.is_in_behaviour(owner)) => self.add_guard(rule, rule),
             None => self.push(rule, Role::Unplaced, self.rule_name(rule), snippet),
@@ -149,11 +156,13 @@ impl<'d> Reader<'d> {
     fn read_derivation(&mut self, element: Element<'d>, feature: FeatureId) {
         let declared = &self.model[feature];
         let is_derived = |known: &Embedded| matches!(known.role, Role::Derivation(_, own) if own == feature);
-        if !(declared.derived && element.is("isDerived") || declared.is_static) || self.embedded.iter().any(is_derived)
-        {
+        let role = Role::Derivation(declared.owner, feature);
+        if self.embedded.iter().any(is_derived) {
             return;
         }
-        let role = Role::Derivation(declared.owner, feature);
+        if !(declared.derived && element.is("isDerived") || declared.is_static) {
+            return self.read_constant(element, feature);
+        }
         let expression = element.child("defaultValue").filter(|&value| {
             let is_constant = constant(&self.model, &declared.shape, value).is_some();
             !is_constant || (value.kind() == "OpaqueExpression" && !declared.is_static)
@@ -167,11 +176,27 @@ impl<'d> Reader<'d> {
             found.name == declared.name && found.parameters.is_empty() && self.has_body(operation)
         };
         if !element.is("isDerivedUnion")
+            && !element.child("defaultValue").is_some_and(is_in_other_language)
             && self.model.all_operations(declared.owner).iter().any(|found| is_namesake(&found))
         {
             let call = format!("self.{}()", quoted(&declared.name));
             self.push(element, role, None, Snippet::synthetic(call));
         }
+    }
+
+    /// A read-only attribute keeps its initial value, which the expression still gives unless what it reads has changed.
+    fn read_constant(&mut self, element: Element<'d>, feature: FeatureId) {
+        let declared = &self.model[feature];
+        let is_constant = element.is("isReadOnly") && declared.has_initializer && declared.target().is_none();
+        let text = element.child("defaultValue").and_then(|value| ocl_of(value).ok());
+        let Some(text) = text.filter(|text| is_constant && text.is_labelled) else { return };
+        let role = Role::Derivation(declared.owner, feature);
+        if words(&text.snippet.text).any(|(_, word, _)| !is_keyword(word)) {
+            let title = self.model.feature_title(feature);
+            let advice = format!("the read-only `{title}` is what its default gives now: make it derived if it is");
+            self.model.assume(Assumed::Value(feature), advice);
+        }
+        self.push(element, role, None, text.snippet);
     }
 
     pub(super) fn add_rule(&mut self, rule: Element<'d>, role: Role) {

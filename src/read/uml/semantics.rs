@@ -56,7 +56,7 @@ impl Reader<'_> {
         let stereotypes = self.model.metaclasses.iter().filter(|(_, kind)| *kind == "Stereotype");
         let mut extended: Vec<_> = stereotypes.map(|(&class, _)| (class, bases(&self.model, class))).collect();
         for &base in extended.iter().filter(|(_, bases)| bases.len() > 1).flat_map(|(_, bases)| bases) {
-            self.model.features[base.index()].shape.multiplicity.lower = 0;
+            self.model.make_optional(base);
         }
         let is_optional = |base: &FeatureId| self.model[*base].shape.multiplicity.lower == 0;
         extended.retain(|(class, bases)| {
@@ -66,9 +66,11 @@ impl Reader<'_> {
     }
 }
 
-fn bases(model: &ClassModel, stereotype: ClassId) -> Vec<FeatureId> {
+/// A base that redefines another is no further one.
+pub(super) fn bases(model: &ClassModel, stereotype: ClassId) -> Vec<FeatureId> {
     let is_base = |&feature: &FeatureId| model[feature].name.starts_with("base_") && model[feature].target().is_some();
-    model.all_features(stereotype).iter().copied().filter(is_base).collect()
+    let redefines = |feature| model.refinements.iter().any(|own| own.feature == feature && !own.redefines.is_empty());
+    model.all_features(stereotype).iter().copied().filter(|feature| is_base(feature) && !redefines(*feature)).collect()
 }
 
 /// OCL compares objects by identity and values by content. The two agree if equal values are one shared object.

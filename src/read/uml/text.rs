@@ -2,7 +2,7 @@
 
 use super::xmi::Uml;
 use crate::read::xml::Element;
-use crate::source::Snippet;
+use crate::source::{Snippet, TextRange};
 
 const KEYWORDS: &str = "and or xor not implies if then else endif let in true false null invalid self div mod \
     context inv pre post body derive init def package endpackage";
@@ -22,15 +22,23 @@ pub(super) enum NoOcl {
 }
 
 pub(super) fn ocl_of(specification: Element) -> Result<Text, NoOcl> {
-    let is_literal = specification.kind() == "LiteralString";
-    let bodies = specification.snippets(if is_literal { "value" } else { "body" });
+    let bodies = specification.snippets(match specification.kind() {
+        "LiteralString" => "value",
+        "Expression" | "StringExpression" if specification.child("operand").is_some() => {
+            return Err(NoOcl::Language("a tree of operands".to_owned()));
+        }
+        "Expression" | "StringExpression" => "symbol",
+        _ => "body",
+    });
     let languages = specification.snippets("language");
     let language = |position: usize| languages.get(position).map_or("", |language| language.text.trim());
     let mut texts: Vec<(&str, Snippet)> = (bodies.into_iter().enumerate())
         .filter(|(_, body)| !body.text.trim().is_empty())
-        .map(|(position, body)| (language(position), body))
+        .map(|(position, body)| (language(position), without_delimiters(body)))
         .collect();
-    let names_ocl = |language: &str| language.get(..3).is_some_and(|start| start.eq_ignore_ascii_case("ocl"));
+    let names_ocl = |language: &str| {
+        ["ocl", "object constraint language"].iter().any(|name| language.to_lowercase().starts_with(name))
+    };
     texts.sort_by_key(|(language, _)| (!names_ocl(language), !language.is_empty()));
     match texts.into_iter().next() {
         None => Err(NoOcl::Empty),
@@ -41,12 +49,26 @@ pub(super) fn ocl_of(specification: Element) -> Result<Text, NoOcl> {
     }
 }
 
+pub(crate) fn is_in_other_language(specification: Element) -> bool {
+    ocl_of(specification).is_err_and(|reason| reason != NoOcl::Empty)
+}
+
+/// Diagrams show a constraint in braces and a guard in brackets, and people type those too. No OCL starts with either.
+pub(super) fn without_delimiters(snippet: Snippet) -> Snippet {
+    let text = snippet.text.trim();
+    if ![('{', '}'), ('[', ']')].iter().any(|&(open, close)| text.starts_with(open) && text.ends_with(close)) {
+        return snippet;
+    }
+    let start = (snippet.text.len() - snippet.text.trim_start().len()) as u32;
+    snippet.enclosed("", TextRange { start: start + 1, end: start + text.len() as u32 - 1 }, "")
+}
+
 pub(super) fn is_keyword(word: &str) -> bool {
     KEYWORDS.split_whitespace().any(|keyword| keyword == word)
 }
 
 /// OCL has an operator between any two names, and a mistake in it seldom loses them all.
-fn is_prose(text: &str) -> bool {
+pub(super) fn is_prose(text: &str) -> bool {
     let is_name = |word: &str| word.chars().all(char::is_alphanumeric) && !is_keyword(word);
     let words: Vec<&str> = text.split_whitespace().map(|word| word.trim_end_matches(['.', ','])).collect();
     let has_operator = text.contains(['=', '<', '>']) || text.contains("()") || text.contains("--");

@@ -49,31 +49,42 @@ impl<'d> Reader<'d> {
     fn outside_type(&mut self, pointer: &Pointer) -> Option<Shape> {
         let Pointer::To(reference, holder) = pointer else { return None };
         let name = name_in_reference(reference, *holder);
-        if let Some((ty, domain)) = primitives::by_name(&name) {
-            return Some(Shape { ty, domain, ..Shape::default() });
+        let known = primitives::by_name(&name);
+        let is_sure = primitives::is_of_library(reference) || primitives::states_width(&name);
+        match known.clone() {
+            Some((ty, domain)) if is_sure || !matches!(domain, Domain::Range(..)) => {
+                return Some(Shape { ty, domain, ..Shape::default() });
+            }
+            Some(_) => {}
+            None => self.report_dangling(pointer),
         }
-        self.report_dangling(pointer);
         if !self.outside_types.contains_key(reference) {
             let id = self.model.data_types.len().into();
             // The other types of XML Schema are all kinds of text.
-            let (ty, domain) = match reference.contains("XMLPrimitiveTypes") {
+            let (ty, domain) = known.unwrap_or(match reference.contains("XMLPrimitiveTypes") {
                 true => (Type::String, Domain::Unbounded),
                 false => (Type::Opaque(id), Domain::Unwritable),
-            };
+            });
             self.model.data_types.push(DataType { name, ty, domain, ..DataType::default() });
             self.outside_types.insert(reference.clone(), id);
+            self.assume_range(id);
         }
         Some(self.shape_of(self.outside_types[reference]))
     }
 
     pub(super) fn multiplicity(&mut self, element: Element) -> Multiplicity {
         let lower = self.bound(element, "lower").map(|lower| lower.unwrap_or(0));
-        let upper = self.bound(element, "upper").unwrap_or(Some(1));
+        let mut upper = self.bound(element, "upper").unwrap_or(Some(1));
         let mut lower = lower.unwrap_or(u32::from(element.kind() != "ExtensionEnd"));
-        if let Some(upper) = upper.filter(|&upper| upper < lower) {
-            let message = format!("the lower bound of `{}` is above its upper bound, {upper}", element.label());
+        if let Some(most) = upper.filter(|&upper| upper < lower) {
+            // Either bound may be the mistake, so what each would allow is allowed.
+            (lower, upper) = (most, (lower == 1).then_some(1));
+            let bounds = format!("{lower}..{}", if upper.is_some() { "1" } else { "*" });
+            let message = format!(
+                "the lower bound of `{}` is above its upper bound, so it is read as `{bounds}`",
+                element.label()
+            );
             self.diagnostics.push(Diagnostic::warning("uml::multiplicity", message).at(element.origin().span));
-            lower = upper;
         }
         Multiplicity {
             lower,
@@ -86,7 +97,12 @@ impl<'d> Reader<'d> {
     /// `None` if there is no such bound, and `Some(None)` for `*`.
     fn bound(&mut self, element: Element, side: &str) -> Option<Option<u32>> {
         let text = match element.child(&format!("{side}Value")) {
-            Some(value) => value.property("value").or_else(|| value.property("body")).unwrap_or_default(),
+            Some(value) => {
+                let text = value.property("value").or_else(|| value.property("body")).unwrap_or_default();
+                // Only a number is zero by default. Any other specification without a value leaves the bound at 1.
+                let is_number = ["LiteralInteger", "LiteralUnlimitedNatural", value.name()].contains(&value.kind());
+                Some(text).filter(|text| is_number || !text.trim().is_empty())?
+            }
             None => element.get(side)?,
         };
         match text.trim() {

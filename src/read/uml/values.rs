@@ -13,11 +13,7 @@ pub(super) fn constant(model: &ClassModel, shape: &Shape, specification: Element
         "LiteralInteger" | "LiteralReal" | "LiteralUnlimitedNatural" => {
             number(written.as_deref().unwrap_or("0"), shape)?
         }
-        "LiteralString" => match (written, &shape.ty) {
-            (None, _) => Value::Null,
-            (Some(text), Type::String | Type::Opaque(_) | Type::Any) => Value::string(text),
-            (Some(text), _) => spelled(model, shape, text.trim())?,
-        },
+        "LiteralString" => written.map_or(Some(Value::Null), |text| typed_in(model, shape, &text))?,
         _ => {
             let text = super::text::ocl_of(specification).map(|text| text.snippet.text).ok();
             spelled(model, shape, text.or_else(|| specification.property("body").map(Into::into))?.trim())?
@@ -25,6 +21,14 @@ pub(super) fn constant(model: &ClassModel, shape: &Shape, specification: Element
     };
     let fits = Shape { domain: crate::model::Domain::Unbounded, ..shape.clone() }.admits(model, &value);
     (fits || value == Value::Null).then_some(value)
+}
+
+/// The value of a text field, in which a string needs no quotes.
+pub(super) fn typed_in(model: &ClassModel, shape: &Shape, text: &str) -> Option<Value> {
+    match shape.ty {
+        Type::String | Type::Opaque(_) | Type::Any => Some(Value::string(text)),
+        _ => spelled(model, shape, text.trim()),
+    }
 }
 
 fn number(text: &str, shape: &Shape) -> Option<Value> {

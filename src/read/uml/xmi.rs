@@ -29,6 +29,20 @@ pub(crate) fn is_profile(document: &Document) -> bool {
     uml_roots(document).first().is_some_and(|root| root.kind() == "Profile")
 }
 
+fn members(document: &Document) -> impl Iterator<Item = Element<'_>> {
+    let is_member = |element: &Element| matches!(element.name(), "packagedElement" | "ownedMember" | "ownedRule");
+    document.elements().filter(is_member)
+}
+
+pub(crate) fn has_instances(document: &Document) -> bool {
+    members(document).any(|member| member.kind() == "InstanceSpecification")
+}
+
+/// Whether it has more than packages and instances.
+pub(crate) fn declares_anything(document: &Document) -> bool {
+    members(document).any(|member| !matches!(member.kind(), "Package" | "Model" | "InstanceSpecification"))
+}
+
 /// A reference as it is written.
 pub(super) enum Pointer<'d> {
     /// An id, or a URI with a fragment; and the element that holds it.
@@ -98,7 +112,8 @@ impl<'d> Uml<'d> for Element<'d> {
         // A reference to another file may follow the name of its type: `uml:Class other.uml#id`.
         let listed = listed.split_whitespace().filter(|word| !word.starts_with("uml:"));
         let nested = self.children_named(name).map(|child| {
-            let target = child.get("href").or_else(|| child.xmi("idref").map(|idref| idref.value()));
+            let target = child.attributes().find(|attribute| ["href", "idref", "uuidref"].contains(&attribute.name()));
+            let target = target.map(|target| target.value());
             target.map_or(Pointer::Inline(child), |target| Pointer::To(target.trim().to_owned(), child))
         });
         listed.map(|word| Pointer::To(word.to_owned(), self)).chain(nested).collect()

@@ -106,7 +106,8 @@ impl<'a> Cursor<'a> {
         };
         let end = if token.kind == Kind::OpenComment { token.start + 2 } else { token.end() };
         let span = Span { file: self.file, start: token.start, end };
-        Box::new(Diagnostic::error("use::syntax", format!("expected {what}, found {found}")).at(span))
+        let error = Diagnostic::error("use::syntax", format!("expected {what}, found {found}")).at(span);
+        Box::new(if token.kind == Kind::End { error.help("the file may be cut short") } else { error })
     }
 
     pub fn name(&mut self, what: &str) -> Parsed<Piece<'a>> {

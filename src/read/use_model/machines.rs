@@ -5,7 +5,7 @@ use super::constraints::operations_named;
 use super::syntax::{Machine, Piece, Transition};
 use crate::model::{ClassId, Feature, Multiplicity, Shape, StateInfo, Type, Value, default_role};
 use crate::ocl::Role;
-use crate::source::Diagnostic;
+use crate::source::{Diagnostic, Snippet};
 
 impl Builder<'_> {
     pub fn add_machine(&mut self, owner: ClassId, machine: &Machine) {
@@ -67,6 +67,9 @@ impl Builder<'_> {
         if let Some(guard) = transition.guard {
             let parameters = operation.map(|operation| self.model[operation].parameters.clone()).unwrap_or_default();
             self.embed(Role::Guard(owner, parameters), Some(name.clone()), guard.snippet());
+            if machine.states.iter().any(|state| state.name.text == source.text && !state.is_initial) {
+                self.embed(Role::SourceState(owner), None, Snippet::synthetic(is_in(machine, source)));
+            }
         }
         if let Some(postcondition) = transition.postcondition {
             let role = operation.map_or(Role::Guard(owner, Vec::new()), Role::Postcondition);

@@ -20,13 +20,14 @@ use super::lowering;
 use super::uri::Resolver;
 use crate::model::ClassModel;
 use crate::ocl::Embedded;
-use crate::source::{Diagnostic, FileId, Severity, Sources};
+use crate::source::{Diagnostic, FileId, Severity, Snippet, Sources};
 use classes::Builder;
 use syntax::{Machine, Model, Piece};
 
 /// `None` if the file declares no class because it is no USE model.
 pub(crate) fn read(
     file: FileId,
+    documents: &[Snippet],
     resolver: &Resolver,
     sources: &mut Sources,
     diagnostics: &mut Vec<Diagnostic>,
@@ -48,7 +49,7 @@ pub(crate) fn read(
     builder.add_associations(&files);
     builder.add_constraints(&files);
     let (mut model, mut embedded) = (builder.model, builder.embedded);
-    lowering::finish(&mut model, &mut embedded);
+    lowering::finish(&mut model, &mut embedded, documents);
     faults.sort_by_key(|fault| (fault.severity == Severity::Note, fault.span));
     diagnostics.append(&mut faults);
     Some((model, embedded))

@@ -12,13 +12,16 @@ pub(super) struct Classes<'a> {
     model: &'a ClassModel,
     /// Namespaces and locations, by turns.
     schema_location: String,
+    /// The location of the package of names that have no namespace.
+    plain_location: String,
     found: FxHashMap<(&'a str, &'a str), ClassId>,
 }
 
 impl<'a> Classes<'a> {
     pub fn new(model: &'a ClassModel, document: &Document) -> Self {
-        let schema_location = document.root().xsi("schemaLocation").map(|pairs| pairs.value().into_owned());
-        Self { model, schema_location: schema_location.unwrap_or_default(), found: FxHashMap::default() }
+        let [schema_location, plain_location] = ["schemaLocation", "noNamespaceSchemaLocation"]
+            .map(|name| document.root().xsi(name).map(|given| given.value().into_owned()).unwrap_or_default());
+        Self { model, schema_location, plain_location, found: FxHashMap::default() }
     }
 
     /// The diagnostic has no place yet.
@@ -42,7 +45,8 @@ impl<'a> Classes<'a> {
         let model = self.model;
         let packages = || (0..model.packages.len()).map(PackageId::from);
         let pairs: Vec<&str> = self.schema_location.split_ascii_whitespace().collect();
-        let location = pairs.chunks_exact(2).find(|pair| pair[0] == namespace).map_or(namespace, |pair| pair[1]);
+        let unpaired = if namespace.is_empty() { &self.plain_location } else { namespace };
+        let location = pairs.chunks_exact(2).find(|pair| pair[0] == namespace).map_or(unpaired, |pair| pair[1]);
         let (uri, fragment) = split_fragment(location);
         let file_name = percent_decode(uri.rsplit(['/', '\\']).next().unwrap_or(uri));
         let is_located = |&package: &PackageId| {

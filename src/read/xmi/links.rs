@@ -2,11 +2,38 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Link, Reader};
-use crate::model::{FeatureId, ObjectId, Value};
-use crate::read::fragment::split_reference;
+use super::{Link, Part, Reader};
+use crate::model::{ClassModel, FeatureId, ObjectId, ObjectModel, Value};
+use crate::read::fragment::{Keys, split_reference};
+use crate::read::literal;
 use crate::read::uri::percent_decode;
+use crate::read::xml::Element;
 use crate::source::{Diagnostic, Span};
+
+/// Compares keys by value, as a file leaves out a key that has its default and a fragment does not.
+struct StoredKeys<'a> {
+    model: &'a ClassModel,
+    objects: &'a ObjectModel,
+    part: &'a Part,
+}
+
+impl StoredKeys<'_> {
+    fn slot(&self, element: Element<'_>, key: &str) -> Option<(ObjectId, FeatureId)> {
+        let object = self.part.objects[element.index()]?;
+        Some((object, self.model.feature_named(self.objects.class_of(object), key)?))
+    }
+}
+
+impl Keys for StoredKeys<'_> {
+    fn held(&self, element: Element<'_>, key: &str) -> Vec<Value> {
+        let value = self.slot(element, key).map(|(object, feature)| self.objects.get(self.model, object, feature));
+        value.map(|value| value.items().to_vec()).unwrap_or_default()
+    }
+
+    fn spelt(&self, element: Element<'_>, key: &str, text: &str) -> Option<Value> {
+        literal::parse(self.model, &self.model[self.slot(element, key)?.1].shape, text).ok()
+    }
+}
 
 impl Reader<'_> {
     pub(super) fn link_all(&mut self) {
@@ -44,13 +71,14 @@ impl Reader<'_> {
         let (uri, fragment) = split_reference(&link.reference);
         let parts = &self.world.parts;
         let part = if uri.is_empty() { &parts[link.part] } else { &parts[(*parts[link.part].others.get(uri)?)?] };
-        let find = |fragment: &str| match part.navigator.find(fragment) {
+        let keys = StoredKeys { model: self.model, objects: &self.world.objects, part };
+        let find = |fragment: &str| match part.navigator.find_by(fragment, &keys) {
             Some(element) => part.objects[element.index()].filter(|&object| self.indices_fit(fragment, object)),
             None => part.ids.get(fragment).copied(),
         };
         let found = find(fragment).or_else(|| find(&percent_decode(fragment)));
         // An object that could not be read has its own error.
-        let has_failed = self.counts[1] > 0 && part.navigator.find(fragment).is_some();
+        let has_failed = self.counts[1] > 0 && part.navigator.find_by(fragment, &keys).is_some();
         if found.is_none() && !has_failed {
             let message = format!("`{}` leads to no object", link.reference);
             self.report(Diagnostic::error("xmi::unresolved", message).at(link.span));

@@ -30,6 +30,9 @@ pub(crate) fn read(
     let mut reader = Reader { model, diagnostics, world: World::default(), counts: [0; 2] };
     reader.add_part(document, "");
     reader.add_referenced_parts(resolver, sources);
+    if reader.world.is_full {
+        return None;
+    }
     reader.link_all();
     let World { objects, origins, parts, .. } = reader.world;
     let mut instance = Instance::new("", file, objects, origins);
@@ -69,6 +72,10 @@ struct World {
     links: Vec<Link>,
     /// The features whose values are dropped, once that has been said.
     unreadable: FxHashSet<FeatureId>,
+    /// The objects that were met, and the bytes of their paths.
+    announced: usize,
+    path_bytes: usize,
+    is_full: bool,
 }
 
 struct Reader<'a> {

@@ -12,6 +12,10 @@ use crate::read::literal;
 use crate::read::xml::{Document, Element};
 use crate::source::{Diagnostic, Span};
 
+/// The most objects in an instance, and the most bytes in all their paths. Unit tests make do with less.
+pub(super) const MAX_OBJECTS: usize = if cfg!(test) { 200_000 } else { 3_000_000 };
+const MAX_PATH_BYTES: usize = if cfg!(test) { 16 << 20 } else { 512 << 20 };
+
 /// An element that is to become an object.
 struct Pending<'d> {
     element: Element<'d>,
@@ -36,7 +40,7 @@ impl Entry<'_> {
 }
 
 fn is_nil(element: Element<'_>) -> bool {
-    element.xsi("nil").is_some_and(|nil| nil.value() == "true")
+    element.xsi("nil").is_some_and(|nil| matches!(&*nil.value(), "true" | "1"))
 }
 
 impl Reader<'_> {
@@ -52,8 +56,9 @@ impl Reader<'_> {
             container: None,
             fragment: format!("{prefix}{}", navigator.root_fragment(position)),
         });
-        let mut pending: Vec<Pending<'_>> = roots.collect();
-        while let Some(Pending { element, container, fragment }) = pending.pop() {
+        let mut pending: Vec<Pending<'_>> =
+            roots.take_while(|root| self.make_room(&root.fragment, root.element.name_span())).collect();
+        while let Some(Pending { element, container, fragment }) = pending.pop().filter(|_| !self.world.is_full) {
             let class = self.class_of(element, container.map(|(_, feature)| feature), &mut classes);
             let Ok(class) = class.map_err(|error| self.report(error)) else { continue };
             let object = self.world.objects.create(self.model, class);
@@ -66,24 +71,58 @@ impl Reader<'_> {
             let first_child = pending.len();
             for entries in self.entries(element, class).chunk_by(|left, right| left.0 == right.0) {
                 let feature = entries[0].0;
-                if let (true, Some((_, Entry::Attribute(id, _)))) = (self.model[feature].is_id, entries.last()) {
-                    ids.entry(id.to_string()).or_insert(object);
-                }
                 self.read_feature(object, feature, entries, &mut pending);
+                if let Some((_, entry)) = entries.last().filter(|_| self.model[feature].is_id) {
+                    ids.entry(self.id(object, feature, entry)).or_insert(object);
+                }
             }
             pending[first_child..].reverse();
         }
         self.world.parts.push(Part { navigator, objects, xmi_ids, ids, others: FxHashMap::default() });
     }
 
+    /// The text by which others refer to an object that has this ID.
+    fn id(&self, object: ObjectId, feature: FeatureId, entry: &Entry<'_>) -> String {
+        match (self.world.objects.get(self.model, object, feature), entry) {
+            (Value::Int(number), _) => number.to_string(),
+            (_, Entry::Attribute(text, _)) => text.to_string(),
+            (_, Entry::Child(child)) => child.text().into_owned(),
+        }
+    }
+
+    /// Counts an object. Each has its path, so depth times breadth can fill the memory too.
+    fn make_room(&mut self, fragment: &str, span: Span) -> bool {
+        let world = &mut self.world;
+        (world.announced, world.path_bytes) = (world.announced + 1, world.path_bytes + fragment.len());
+        let excess = match (world.announced > MAX_OBJECTS, world.path_bytes > MAX_PATH_BYTES) {
+            (false, false) => return true,
+            (true, _) => format!("there are more objects than the limit of {MAX_OBJECTS}"),
+            _ => format!("the paths of all objects are longer than the limit of {} MiB", MAX_PATH_BYTES >> 20),
+        };
+        if !std::mem::replace(&mut world.is_full, true) {
+            self.report(Diagnostic::error("xmi::too_large", excess).at(span));
+        }
+        false
+    }
+
     fn class_of<'d>(
-        &self,
+        &mut self,
         element: Element<'d>,
         feature: Option<FeatureId>,
         classes: &mut Classes<'d>,
     ) -> Result<ClassId, Diagnostic> {
         let model = self.model;
         let span = element.type_attribute().map_or(element.name_span(), |attribute| attribute.span());
+        let named = feature.is_none().then(|| classes.find(element.namespace(), element.name()).ok()).flatten();
+        if let Some(class) = named.filter(|&class| !model[class].is_abstract) {
+            if element.declared_type().is_some_and(|(_, name)| name != model[class].name) {
+                let message = format!("EMF ignores the type of a root, so this is a `{}`", model[class].name);
+                self.report(
+                    Diagnostic::warning("xmi::root_type", message).at(span).help("name the element after its class"),
+                );
+            }
+            return Ok(class);
+        }
         let class = match (element.declared_type(), feature.and_then(|feature| model[feature].target())) {
             (None, Some(class)) => class,
             (declared, _) => {
@@ -103,7 +142,7 @@ impl Reader<'_> {
     fn entries<'d>(&mut self, element: Element<'d>, class: ClassId) -> Vec<(FeatureId, Entry<'d>)> {
         let model = self.model;
         let features = model.all_features(class);
-        let attributes = element.attributes().filter(|attribute| !attribute.qualified_name().contains(':'));
+        let attributes = element.attributes().filter(|attribute| !attribute.is_markup());
         let attributes = attributes.map(|own| (own.name(), own.name_span(), Entry::Attribute(own.value(), own.span())));
         let children = element.children().filter(|child| !child.is_xmi());
         let mut entries = Vec::new();
@@ -164,6 +203,9 @@ impl Reader<'_> {
                 } else {
                     format!("{parent}/@{name}")
                 };
+                if !self.make_room(&fragment, element.name_span()) {
+                    return;
+                }
                 pending.push(Pending { element, container: Some((object, feature)), fragment });
             }
         }
@@ -228,6 +270,10 @@ impl Reader<'_> {
                 Entry::Attribute(text, span) => values.extend(self.value(feature, text, *span)),
                 Entry::Child(child) if is_nil(*child) => {
                     values.extend((!is_many && !shape.never_null).then_some(Value::Null))
+                }
+                Entry::Child(child) if child.children().next().is_some() => {
+                    let message = format!("`{}` holds a value, not elements", model.feature_title(feature));
+                    self.report(Diagnostic::error("xmi::bad_value", message).at(child.name_span()));
                 }
                 Entry::Child(child) => {
                     values.extend(self.value(

@@ -95,6 +95,7 @@ fn what_emf_refuses_is_an_error() {
         (r#"<Car wheels="4"/>"#, "xmi::read_only"),
         (r#"<Car n="2147483648"/>"#, "xmi::bad_value"),
         (r#"<Car n="1.0"/>"#, "xmi::bad_value"),
+        (&format!(r#"<Car d="0.{}"/>"#, "1".repeat(20_000)), "xmi::bad_value"),
         (r#"<Car b="1"/>"#, "xmi::bad_value"),
         (r#"<Car d="INF"/>"#, "xmi::bad_value"),
         (r#"<Car fuel="electric"/>"#, "xmi::bad_value"),
@@ -123,4 +124,57 @@ fn a_cycle_of_containment_is_an_error() {
 fn a_flood_of_errors_is_cut() {
     let codes = read(&testing::model(MODEL), &"<Truck/>".repeat(500)).1;
     assert_eq!((codes.len(), codes.last()), (super::MAX_DIAGNOSTICS + 1, Some(&"xmi::too_many_faults")));
+}
+
+#[test]
+fn keys_are_compared_by_value() {
+    let model = testing::model(
+        r#"enum Fuel { diesel, petrol } class Fleet { contains cars: Car[*]; best: Car }
+        class Car { name: EString; fuel: Fuel; seats: EInt = 4; load: EDouble; tags: EString[*] }"#,
+    );
+    let cars = r#"<cars name="" fuel="petrol" seats="0"/><cars/><cars name="0" load="2"/><cars><name>a,b</name></cars>
+        <cars tags="x y"/>"#;
+    let cases = [
+        ("name=''", 0),
+        ("name=null", 1),
+        ("fuel='diesel'", 1),
+        ("seats='4'", 1),
+        ("name='0'", 2),
+        ("load='2.0',seats='4'", 2),
+        ("name='a,b'", 3),
+        ("tags=['x','y']", 4),
+    ];
+    for (keys, position) in cases {
+        let instance = read(&model, &format!(r#"<Fleet best="//@cars[{keys}]">{cars}</Fleet>"#)).0.expect(keys);
+        let best = instance.objects.get(&model, 0.into(), testing::feature(&model, "Fleet::best"));
+        assert_eq!(instance.fragment(best.as_object().unwrap()), format!("//@cars.{position}"), "{keys}");
+    }
+}
+
+#[test]
+fn rarer_spellings_mean_what_they_do_to_emf() {
+    let cases = [
+        (r#"<Car xmlns:p="urn:p" p:n="7" xml:lang="en"/>"#, "n", "7"),
+        (r#"<Car><s xsi:nil="1">y</s></Car>"#, "s", ""),
+        (r#"<Car likes="w"><spare><name>w</name></spare></Car>"#, "likes", "//@spare"),
+        (r#"<Car likes="x?Car/spare?"><spare xmi:id="x"/></Car>"#, "likes", "//@spare"),
+        (r#"<Car likes="//@spare"><spare/><spare/></Car>"#, "likes", "//@spare|xmi::overwritten"),
+        (r#"<Car xsi:type="Driver"/>"#, "n", "5|xmi::root_type"),
+    ];
+    for (content, name, expected) in cases {
+        assert_eq!(slot(content, name), expected, "{content}");
+    }
+    let numbered = testing::model("class A { id number: EInt; next: A }");
+    assert!(read(&numbered, r#"<A number="02" next="2"/>"#).0.is_some());
+    assert_eq!(read(&testing::model(MODEL), "<Car><s>a<b/></s></Car>").1, ["xmi::bad_value"]);
+}
+
+#[test]
+fn the_objects_and_their_paths_have_limits() {
+    let model = testing::model("class A { contains inner: A[*] }");
+    let wide = "<A/>".repeat(super::objects::MAX_OBJECTS + 1);
+    let deep = format!("<A>{}{}{}</A>", "<inner>".repeat(900), "<inner/>".repeat(3000), "</inner>".repeat(900));
+    for content in [wide, deep] {
+        assert_eq!(read(&model, &content).1, ["xmi::too_large"]);
+    }
 }

@@ -287,6 +287,12 @@ impl<'d> Attribute<'d> {
         if name.contains(':') { self.element.resolve_name(name).0 } else { "" }
     }
 
+    /// Whether it belongs to XML, XML Schema or XMI, and so is no feature.
+    pub fn is_markup(self) -> bool {
+        let namespace = self.namespace();
+        namespace == XSI || is_xmi_namespace(namespace) || self.qualified_name().starts_with("xml:")
+    }
+
     fn raw_value(self) -> &'d str {
         self.element.document.slice(self.raw.value)
     }

@@ -13,6 +13,9 @@ use crate::source::{Diagnostic, FileId, SourceFile};
 /// The most namespace declarations in force at one element.
 const MAX_NAMESPACES: usize = 2000;
 
+/// The most elements in a file. Unit tests make do with less.
+pub(super) const MAX_ELEMENTS: usize = if cfg!(test) { 300_000 } else { 10_000_000 };
+
 pub(super) fn parse(source: &SourceFile, file: FileId) -> Result<Document, Diagnostic> {
     let document =
         Document { file, text: source.text.clone(), nodes: Vec::new(), attributes: Vec::new(), bindings: Vec::new() };
@@ -68,6 +71,10 @@ impl Parser<'_> {
         if self.open.len() >= MAX_DEPTH {
             let message = format!("elements are nested deeper than the limit of {MAX_DEPTH}");
             return Err(Diagnostic::error("xml::too_deep", message).at(self.document.file.span(name)));
+        }
+        if self.document.nodes.len() >= MAX_ELEMENTS {
+            let message = format!("there are more elements than the limit of {MAX_ELEMENTS}");
+            return Err(Diagnostic::error("xml::too_many_elements", message).at(self.document.file.span(name)));
         }
         let (parent, in_force) = self.open.last().map_or((None, 0), |&(parent, in_force)| (Some(parent), in_force));
         let mut scope = parent.and_then(|parent| self.document.nodes[parent as usize].scope);

@@ -53,6 +53,7 @@ fn text_keeps_its_places_through_cdata_comments_and_children() {
 #[test]
 fn each_fault_is_named() {
     let deep = "<a>".repeat(MAX_DEPTH + 1);
+    let crowded = format!("<a {}/>", (0..2001).map(|number| format!("xmlns:p{number}='u' ")).collect::<String>());
     let cases = [
         ("<a/><b/>", "second root"),
         ("<a/> x", "outside the root"),
@@ -66,6 +67,7 @@ fn each_fault_is_named() {
         ("<a></b>", "expected `</a>`"),
         ("<!DOCTYPE a [<!ENTITY e 'text'>]><a>&e;</a>", "`&e;` is not an escape"),
         (&deep, "nested deeper"),
+        (&crowded, "more namespaces"),
     ];
     for (xml, words) in cases {
         let error = parse(xml).unwrap_err();
@@ -79,4 +81,15 @@ fn a_file_that_ends_anywhere_is_cut_short() {
     for (end, _) in xml.char_indices().skip(1) {
         assert_eq!(parse(&xml[..end]).unwrap_err().code, "source::cut_short", "{}", &xml[..end]);
     }
+}
+
+#[test]
+fn a_comment_does_not_end_within_its_opening() {
+    assert_eq!(parse("<a>x<!-->y-->z</a>").unwrap().root().text(), "xz");
+}
+
+#[test]
+fn the_number_of_elements_has_a_limit() {
+    let xml = format!("<a>{}</a>", "<b/>".repeat(parse::MAX_ELEMENTS));
+    assert_eq!(parse(&xml).unwrap_err().code, "xml::too_many_elements");
 }

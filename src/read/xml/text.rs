@@ -11,7 +11,7 @@ pub(super) fn reference(name: &str) -> Option<char> {
         "amp" => return Some('&'),
         "quot" => return Some('"'),
         "apos" => return Some('\''),
-        _ => name.strip_prefix('#')?,
+        _ => name.strip_prefix('#').filter(|code| !code.contains('+'))?,
     };
     let number = code.strip_prefix('x').map_or_else(|| code.parse(), |hex| u32::from_str_radix(hex, 16));
     char::from_u32(number.ok()?).filter(|&character| character != '\0')
@@ -39,15 +39,17 @@ impl<'d> Builder<'d> {
         let (mut at, end) = (extent.start as usize, extent.end as usize);
         while at < end {
             let rest = &self.document.text[at..end];
-            let through = |close: &str| rest.find(close).map_or(end, |found| at + found + close.len());
+            let through = |open: &str, close: &str| {
+                rest[open.len()..].find(close).map_or(end, |found| at + open.len() + found + close.len())
+            };
             at = if rest.starts_with("<![CDATA[") {
-                let next = through("]]>");
+                let next = through("<![CDATA[", "]]>");
                 self.characters(at + "<![CDATA[".len(), next - "]]>".len(), &['\r'], "\n");
                 next
             } else if rest.starts_with("<!--") {
-                through("-->")
+                through("<!--", "-->")
             } else if rest.starts_with('<') {
-                through("?>")
+                through("<", "?>")
             } else {
                 let next = rest.find('<').map_or(end, |found| at + found);
                 self.characters(at, next, &['&', '\r'], "\n");

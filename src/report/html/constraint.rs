@@ -14,6 +14,8 @@ use crate::report::{ConditionReport, ConstraintReport, DecisionReport, Location,
 const MAX_VECTOR_COLUMNS: usize = 16;
 /// A longer list of broken rules starts folded.
 const MAX_UNFOLDED_RULES: usize = 4;
+/// Where rules contradict each other, full lists would grow with the square of their number.
+const MAX_NAMED_RULES: usize = 25;
 const MAX_HEADING: usize = 90;
 
 pub(super) struct Page<'a> {
@@ -59,9 +61,14 @@ impl Page<'_> {
                 @if let Some(error) = &constraint.error { p { strong { "Error: " } (with_code(error)) } }
                 @for (number, decision) in constraint.decisions.iter().enumerate() {
                     @if !decision.root {
-                        h3 { "Nested decision " (number) span.faint { (place(decision.location.as_ref())) } }
+                        h3 {
+                            "Nested decision " (number)
+                            @if let Some(within) = &decision.within { " in " (within) }
+                            span.faint { (place(decision.location.as_ref())) }
+                        }
                     }
-                    (self.decision(decision))
+                    pre { (marked_ocl(decision)) }
+                    (self.deferred(self.decision(decision)))
                 }
             }
         }
@@ -77,7 +84,6 @@ impl Page<'_> {
         let unpaired: Vec<&Figure<'_>> = figures.iter().filter(|figure| !is_paired(figure)).collect();
         let first_pair = pairs.iter().position(Option::is_some);
         html! {
-            pre { (marked_ocl(decision)) }
             @if !pairs.is_empty() { (conditions(decision, &pairs)) }
             @if !figures.is_empty() { (vectors(&figures, &pairs)) }
             @for (number, (condition, pair)) in decision.conditions.iter().zip(&pairs).enumerate() {
@@ -99,15 +105,24 @@ impl Page<'_> {
         }
     }
 
+    /// A browser that runs scripts skips the content as plain text, until `report.js` asks for it. Any other shows it.
+    fn deferred(&self, content: Markup) -> Markup {
+        if self.unfolded {
+            content
+        } else {
+            html! { noscript { (content) } }
+        }
+    }
+
     fn figure<'a>(&self, at: usize, test: &'a TestReport) -> Figure<'a> {
         let is_nameable = (1..=MAX_VECTOR_COLUMNS).contains(&test.vector.len());
         let name = if is_nameable { test.vector.clone() } else { format!("test {}", at + 1) };
         let mut figure = Figure { name, test, states: Vec::new(), variables: Vec::new() };
-        let Some(Exhibit { scenario, variables }) = self.exhibits.get(&test.id) else { return figure };
+        let Some(Exhibit { scenario, variables, reads }) = self.exhibits.get(&test.id) else { return figure };
         let named = variables.iter().filter_map(|(name, value)| Some((name.clone(), value.as_object()?)));
         let roles: Vec<(String, ObjectId)> = [("self".to_owned(), scenario.subject)].into_iter().chain(named).collect();
         for objects in scenario.before.iter().chain([&scenario.objects]) {
-            let sketcher = Sketcher::new(self.model, objects, &roles);
+            let sketcher = Sketcher::new(self.model, objects, &roles, reads);
             figure.states.push(sketcher.sketch());
             let text =
                 |(name, value): &(String, _)| shortened(&format!("{name} = {}", sketcher.text(value)), MAX_HEADING);
@@ -169,6 +184,7 @@ fn conditions(decision: &DecisionReport, pairs: &[Pair<'_>]) -> Markup {
                     td { (badge(condition.status)) }
                     td { (evidence(condition, *pair)) }
                 }
+                @if pair.is_none() { tr.why { td {} td colspan="3" { (explanation(condition)) } } }
             }
         }
     }
@@ -179,9 +195,16 @@ fn evidence(condition: &ConditionReport, pair: Pair<'_>) -> Markup {
         @if let (Some([first, second]), Some(form)) = (pair, condition.form) {
             code { (first.name) } " with " code { (second.name) } ", " (form.name())
         }
+        @if let Some(proof) = &condition.proof { "proof " (link(proof)) }
+        @if let Some(cause) = &condition.cause { "none: " code { (cause) } }
+    }
+}
+
+/// Why a condition has no pair.
+fn explanation(condition: &ConditionReport) -> Markup {
+    html! {
         @if let Some(reason) = &condition.reason { p { strong { "Reason: " } (reason) } }
-        @for line in &condition.core { p { (with_code(line)) } }
-        @if let Some(proof) = &condition.proof { p { "Proof: " (link(proof)) } }
+        @if !condition.core.is_empty() { ul { @for line in &condition.core { li { (with_code(line)) } } } }
         @if let Some(message) = &condition.message { p { (with_code(message)) } }
         @if let Some(advice) = condition.advice().filter(|_| condition.status.is_open()) {
             p.faint { "Help: " (with_code(advice)) }
@@ -231,7 +254,13 @@ fn violations(rules: &[String]) -> Markup {
         @match rules.len() {
             0 => span.faint { "nothing" },
             1..=MAX_UNFOLDED_RULES => (rules.join(", ")),
-            count => details { summary { (count) " rules" } (rules.join(", ")) },
+            count => details {
+                summary { (count) " rules" }
+                small {
+                    (rules[..count.min(MAX_NAMED_RULES)].join(", "))
+                    @if count > MAX_NAMED_RULES { ", and " (count - MAX_NAMED_RULES) " more that report.json lists" }
+                }
+            },
         }
     }
 }

@@ -68,7 +68,7 @@ fn fill<'a>(model: &ClassModel, shape: &'a ObjectBox, other: Option<&Sketch>, de
         counterpart.is_some_and(|other| other.value != row.value && !both_drawn(other))
     };
     let rows = shape.rows.iter().map(|row| (row, differs(row)));
-    let mut rows: Vec<_> = rows.filter(|&(row, differs)| differs || row.interest >= Interest::Default).collect();
+    let mut rows: Vec<_> = rows.filter(|&(row, differs)| differs || row.interest >= Interest::Set).collect();
     rows.sort_by_key(|&(row, differs)| std::cmp::Reverse((differs, row.interest)));
     let left_out = rows.split_off(rows.iter().filter(|(_, differs)| *differs).count().max(MAX_ROWS).min(rows.len()));
     rows.sort_by_key(|(row, _)| row.feature);

@@ -2,21 +2,20 @@
 
 mod constraint;
 mod diagram;
+mod overview;
 mod sketch;
 
 use std::sync::Arc;
 
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Report, ReportSettings, Status, counted, printable};
-use crate::model::{ClassModel, Scenario, Value};
+use super::{Report, Status, printable};
+use crate::model::{ClassModel, FeatureId, Scenario, Value};
 
-/// In a larger report the constraints start folded, so that the browser lays out only their headings.
+/// In a larger report the constraints start folded, and the browser builds their tables and diagrams as they unfold.
 const MAX_UNFOLDED_CONDITIONS: usize = 100;
-/// More input files than this start folded.
-const MAX_UNFOLDED_INPUTS: usize = 8;
 const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'";
 
 /// What the diagram of a test shows.
@@ -24,6 +23,8 @@ pub(crate) struct Exhibit {
     pub scenario: Arc<Scenario>,
     /// The arguments and the bindings.
     pub variables: Vec<(String, Value)>,
+    /// The features that its decision can read.
+    pub reads: Arc<FxHashSet<FeatureId>>,
 }
 
 /// By the id of the test.
@@ -45,64 +46,17 @@ pub(crate) fn html(report: &Report, model: &ClassModel, exhibits: &Exhibits) -> 
             }
             body {
                 h1 { "MC/DC report " span.faint { (name) } }
-                (totals(report))
-                (PreEscaped(printable(&provenance(report).0)))
+                (PreEscaped(printable(&overview::overview(report).0)))
                 (filter(report))
                 main { @for section in &sections { "\n" (PreEscaped(section)) } "\n" }
                 (legend())
+                (PreEscaped(printable(&overview::further_inputs(report).0)))
                 script { (PreEscaped(include_str!("report.js"))) }
             }
         }
         "\n"
     };
     markup.into_string()
-}
-
-fn totals(report: &Report) -> Markup {
-    let summary = &report.summary;
-    html! {
-        section.totals aria-label="Totals" {
-            div.tile.share {
-                b { (summary.percent_text()) } "of " (counted(summary.conditions, "condition")) " accounted for"
-            }
-            @for (status, count) in summary.by_status() {
-                div.tile.(status.name()).none[count == 0] { b { (count) } (label(status)) }
-            }
-        }
-        p {
-            (counted(summary.constraints, "constraint")) ", " (counted(summary.tests, "test")) ". "
-            @if summary.unclean > 0 {
-                "The tests of " (counted(summary.unclean, "covered condition")) " also break another rule. "
-            }
-            @if summary.errors > 0 {
-                strong.badge.error { "! Not counted: " (counted(summary.errors, "constraint")) " with an error" }
-            }
-        }
-    }
-}
-
-fn provenance(report: &Report) -> Markup {
-    html! {
-        details.provenance open[report.inputs.len() <= MAX_UNFOLDED_INPUTS] {
-            summary { (counted(report.inputs.len(), "input")) " with SHA-256" }
-            table { @for input in &report.inputs { tr { td { (input.name) } td { code { (input.sha256) } } } } }
-        }
-        p.settings { (report.tool) ": " code { (command_line(&report.settings)) } }
-    }
-}
-
-fn command_line(settings: &ReportSettings) -> String {
-    let ReportSettings { command, only, criterion, decisions, invariants, search } = settings;
-    let criterion = criterion.name();
-    let mut words =
-        vec![format!("{command} --criterion {criterion} --decisions {decisions} --invariants {invariants}")];
-    words.extend(only.iter().map(|pattern| format!("--only '{pattern}'")));
-    if let Some(search) = search {
-        words.push(format!("--strategy {} --seed {} --format {}", search.strategy, search.seed, search.format));
-        words.extend(search.budget.map(|budget| format!("--budget {budget}")));
-        words.extend(search.scaling_factor.map(|factor| format!("--scaling-factor {factor}")));
-    }
-    words.join(" ")
 }
 
 /// Hidden until the script runs, as it does nothing without.
@@ -126,7 +80,7 @@ fn filter(report: &Report) -> Markup {
 
 fn legend() -> Markup {
     html! {
-        footer {
+        footer id="legend" {
             h2 { "How to read this report" }
             dl {
                 dt { (badge(Status::Covered)) }
@@ -146,10 +100,21 @@ fn legend() -> Markup {
                     "The other conditions are the same in both tests (unique-cause), differ only by being undefined "
                     "(short-circuit), or differ without masking this one (masking)."
                 }
+                dt { "Decisions" }
+                dd {
+                    "A constraint's body is its root decision. A nested one lies in an iterator, an if, a let or "
+                    "something that is called, and is listed under the first constraint that reaches it."
+                }
+                dt { "Also breaks" }
+                dd { "The other rules of the model that are not true in the test." }
                 dt { "Diagrams" }
-                dd { "A solid line is containment, a dashed one a reference. ▸ marks what differs in the other test." }
+                dd {
+                    "A solid line is containment, a dashed one a reference. ▸ marks what differs in the other test. "
+                    "A default value is shown only if the decision can read it."
+                }
             }
             p { "ocl-mcdc is not qualified under DO-330." }
+            p.signature { span { "Reviewed by" } span { "Date" } span { "Signature" } }
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::model::{ClassId, ClassModel, FeatureId, ObjectId, ObjectModel, Value};
 use crate::report::excerpt::shortened;
@@ -41,9 +41,11 @@ pub(super) struct Row {
 pub(super) enum Interest {
     /// A line of the diagram says the same.
     Drawn,
-    NoLink,
-    Default,
+    /// It is as if it had not been set, and the decision does not read it.
+    Idle,
     Set,
+    /// The decision can read it.
+    Read,
 }
 
 /// The objects that have a name in a test: `self` first.
@@ -53,19 +55,25 @@ pub(super) struct Sketcher<'a> {
     model: &'a ClassModel,
     objects: &'a ObjectModel,
     roles: Roles<'a>,
+    reads: &'a FxHashSet<FeatureId>,
     parents: Vec<Option<(ObjectId, FeatureId)>>,
     /// For an object that is not the only one of its class: its number among them.
     numbers: Vec<Option<usize>>,
 }
 
 impl<'a> Sketcher<'a> {
-    pub fn new(model: &'a ClassModel, objects: &'a ObjectModel, roles: Roles<'a>) -> Self {
+    pub fn new(
+        model: &'a ClassModel,
+        objects: &'a ObjectModel,
+        roles: Roles<'a>,
+        reads: &'a FxHashSet<FeatureId>,
+    ) -> Self {
         let mut numbers = vec![None; objects.id_limit()];
         let by_class = grouped(&objects.ids().collect::<Vec<_>>(), |object| objects.class_of(object));
         for (at, object) in by_class.iter().filter(|all| all.len() > 1).flat_map(|all| all.iter().enumerate()) {
             numbers[object.index()] = Some(at + 1);
         }
-        Self { model, objects, roles, parents: spanning_forest(model, objects, roles), numbers }
+        Self { model, objects, roles, reads, parents: spanning_forest(model, objects, roles), numbers }
     }
 
     pub fn sketch(&self) -> Sketch {
@@ -133,6 +141,7 @@ impl<'a> Sketcher<'a> {
             (1, names) => format!("{names} : {}", self.label(first)),
             (count, _) => format!("{count} × {}", self.model[class].name),
         };
+        let settable = self.model.settable_features(class).iter().map(|&feature| self.row(members, feature));
         ObjectBox {
             key: feature.map_or(&self.model[class].name, |feature| &self.model[feature].name).clone(),
             parent: parent.zip(feature),
@@ -140,8 +149,22 @@ impl<'a> Sketcher<'a> {
             count: members.len(),
             title: short(&title),
             is_subject: self.roles.first().is_some_and(|(_, subject)| *subject == first),
-            rows: self.model.settable_features(class).iter().map(|&feature| self.row(members, feature)).collect(),
+            rows: settable.chain(self.constants(class)).collect(),
         }
+    }
+
+    /// No file holds them, but a reader needs them to check a comparison.
+    fn constants(&self, class: ClassId) -> impl Iterator<Item = Row> {
+        let is_shown = move |&&feature: &&FeatureId| {
+            self.reads.contains(&feature)
+                && self.model[feature].is_constant()
+                && !self.model.is_computed(class, feature)
+        };
+        self.model.all_features(class).iter().filter(is_shown).map(|&feature| Row {
+            feature,
+            value: short(&self.text(&self.model.unset_value(feature))),
+            interest: Interest::Read,
+        })
     }
 
     fn row(&self, members: &[ObjectId], feature: FeatureId) -> Row {
@@ -153,11 +176,16 @@ impl<'a> Sketcher<'a> {
                     || back.is_some_and(|back| self.parents[member.index()] == Some((target, back)))
             })
         };
-        let interest = match self.model[feature].target() {
-            Some(_) if values.iter().all(|value| value.items().is_empty()) => Interest::NoLink,
-            Some(_) if members.iter().all(is_drawn) => Interest::Drawn,
-            None if values.iter().all(|&value| *value == self.model.unset_value(feature)) => Interest::Default,
-            _ => Interest::Set,
+        let is_link = self.model[feature].target().is_some();
+        let is_unset = |&value: &&Value| {
+            if is_link { value.items().is_empty() } else { *value == self.model.unset_value(feature) }
+        };
+        let is_unset = values.iter().all(is_unset);
+        let interest = match self.reads.contains(&feature) {
+            _ if is_link && !is_unset && members.iter().all(is_drawn) => Interest::Drawn,
+            true => Interest::Read,
+            false if is_unset => Interest::Idle,
+            false => Interest::Set,
         };
         Row { feature, value: short(&self.range_text(&values)), interest }
     }

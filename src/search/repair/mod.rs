@@ -4,6 +4,7 @@
 //! trusted: the solver evaluates the outcome and undoes what did not help.
 
 mod boolean;
+mod calls;
 mod collection;
 mod demand;
 mod iteration;
@@ -18,15 +19,12 @@ pub(super) use demand::{ClassTest, Demand};
 use rand::RngExt;
 
 use super::distance::STEPS_PER_VISIT;
-use super::scope::{callee, inputs_of, is_at_pre};
-use super::space::Binder;
 use super::{Draft, Scope, Side};
 use crate::model::{FeatureId, ObjectId, Type, Value};
 use crate::ocl::{Builtin, CompareOp, Evaluator, Expr, ExprKind, TypeOp, VarId};
 
-/// How many subexpressions one move may visit, and how deep it may go into calls.
+/// How many subexpressions one move may visit.
 const FUEL: u32 = 600;
-const MAX_LEVELS: usize = 8;
 /// A move also ends after this many steps of evaluation, and more for each object that it may have to look at,
 /// or when it has created this many objects. Only a large size that is asked for raises the two.
 const MAX_STEPS: u64 = 12_000;
@@ -263,61 +261,6 @@ impl<'r, 'a, 's> Repair<'r, 'a, 's> {
         self.steer(expr, &Demand::is_not(current))
     }
 
-    fn variable(&mut self, var: VarId, demand: &Demand, current: Value) -> bool {
-        match self.draft.space.binder(self.level.scope.body, var) {
-            Binder::Let(value) => {
-                let done = self.steer(value, demand);
-                let value = self.value(value);
-                self.bind(var, value);
-                done
-            }
-            Binder::ElementOf(source) => {
-                let before = self.value(source);
-                let done = self.steer(source, &demand.on_element(current));
-                if let Some(replacement) = collection::newcomer(&before, &self.value(source)) {
-                    self.bind(var, replacement);
-                }
-                done
-            }
-            Binder::Given => self.input(var, demand, current),
-        }
-    }
-
-    fn input(&mut self, var: VarId, demand: &Demand, current: Value) -> bool {
-        if let Some((object, feature)) = self.level.holder.filter(|_| var == VarId::SELF) {
-            let before = self.draft.get(object, feature).clone();
-            let is_many = self.draft.model[feature].is_many();
-            let done =
-                self.slot(object, feature, &if is_many { demand.on_element(current.clone()) } else { demand.clone() });
-            self.bind(var, collection::newcomer(&before, self.draft.get(object, feature)).unwrap_or(current));
-            return done;
-        }
-        if self.level.takes_arguments {
-            let position = var.index().checked_sub(1).filter(|&position| position < self.draft.parameters.len());
-            let Some(position) = position else { return false };
-            let done = self.argument(position, demand);
-            self.bind(var, self.draft.scenario.arguments[position].clone());
-            return done;
-        }
-        let Some(given) = self.level.site.and_then(|site| inputs_of(site).get(var.index())) else { return false };
-        let Some(caller) = self.callers.pop() else { return false };
-        let callee = self.switch_level(caller);
-        let done = self.steer(given, demand);
-        let value = self.value(given);
-        let caller = self.switch_level(callee);
-        self.callers.push(caller);
-        // A body is only ever run on a receiver that it was dispatched for.
-        if var != VarId::SELF || !value.is_undefined() {
-            self.bind(var, value);
-        }
-        done
-    }
-
-    fn switch_level(&mut self, level: Level<'s>) -> Level<'s> {
-        self.draft.side = level.side;
-        std::mem::replace(&mut self.level, level)
-    }
-
     /// `branches` are for false and for true.
     fn branch(&mut self, test: &'s Expr, branches: [&'s Expr; 2], demand: &Demand) -> bool {
         if matches!(demand, Demand::Undefined | Demand::Invalid)
@@ -336,68 +279,6 @@ impl<'r, 'a, 's> Repair<'r, 'a, 's> {
             let is_hopeless = matches!(&branch.kind, ExprKind::Literal(value) if !self.is_met(demand, value));
             !is_hopeless && self.want(test, way) && (self.steer(branch, demand) || taken != Some(way))
         })
-    }
-
-    fn call(&mut self, site: &'s Expr, demand: &Demand) -> bool {
-        let Some(source) = inputs_of(site).first() else { return false };
-        if matches!(demand, Demand::Undefined | Demand::Invalid)
-            && self.draft.chance(50)
-            && self.steer(source, &Demand::Undefined)
-        {
-            return true;
-        }
-        self.defined(source);
-        let has_rivals = crate::mcdc::callees(self.draft.space.spec, site).len() > 1;
-        if has_rivals && self.draft.chance(25) && self.redispatch(site, None) {
-            self.inside(site, demand);
-            return true;
-        }
-        self.inside(site, demand) || (has_rivals && self.redispatch(site, None))
-    }
-
-    /// Gives the receiver a class for which the call runs `wanted`, or else any of its bodies.
-    pub fn redispatch(&mut self, site: &'s Expr, wanted: Option<crate::ocl::BodyId>) -> bool {
-        let (spec, Some(source)) = (self.draft.space.spec, inputs_of(site).first()) else { return false };
-        let Some(kind) = source.ty.as_class() else { return false };
-        let candidates = crate::mcdc::callees(spec, site);
-        let Some(aim) =
-            wanted.map(crate::ocl::Implementation::Body).or_else(|| self.draft.pick(candidates).map(|(_, body)| body))
-        else {
-            return false;
-        };
-        let class = self.draft.some_class(kind, &|class| spec.dispatch(candidates, class) == aim);
-        class.is_some_and(|class| {
-            self.steer(source, &Demand::Class(ClassTest { exact: true, ..ClassTest::kind_of(class) }))
-        })
-    }
-
-    /// Passes the demand to the body that a call or a derived property runs.
-    fn inside(&mut self, site: &'s Expr, demand: &Demand) -> bool {
-        let spec = self.draft.space.spec;
-        for input in inputs_of(site).iter().skip(1) {
-            self.steer(input, &Demand::NotInvalid);
-        }
-        let inputs: Vec<Value> = inputs_of(site).iter().map(|input| self.value(input)).collect();
-        let body = inputs.first().and_then(|receiver| callee(spec, site, self.draft.objects(), receiver));
-        let Some(body) = body.filter(|_| self.callers.len() < MAX_LEVELS) else { return false };
-        let side = if is_at_pre(site) { Side::Before } else { self.level.side };
-        let caller = self.switch_level(Level {
-            scope: Scope::new(spec, body, inputs),
-            site: Some(site),
-            side,
-            takes_arguments: false,
-            holder: None,
-        });
-        self.callers.push(caller);
-        let result = &spec[body].expr;
-        let done = self.steer(
-            result,
-            &if site.ty.is_collection() && !result.ty.is_collection() { demand.for_single() } else { demand.clone() },
-        );
-        if let Some(caller) = self.callers.pop() {
-            self.switch_level(caller);
-        }
-        done
     }
 
     fn cast(&mut self, source: &'s Expr, target: &Type, demand: &Demand) -> bool {

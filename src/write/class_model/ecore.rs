@@ -8,7 +8,7 @@ use super::outline::{Method, Outline, Rule};
 use super::primitives::primitive;
 use super::rewrite::is_nested;
 use crate::model::*;
-use crate::read::ecore::{ECORE_URI, EMOF};
+use crate::read::ecore::{ECORE_URI, EMOF, ORIGINAL_NAME, UML2};
 use crate::write::xmi::spell;
 
 const PIVOT: &str = "http://www.eclipse.org/emf/2002/Ecore/OCL/Pivot";
@@ -59,9 +59,26 @@ fn note_losses(model: &ClassModel, losses: &mut Losses) {
         let title = model.feature_title(refinement.feature);
         losses.rewrite("subsets, unions and redefinitions become derivations and invariants", title);
     }
+    for feature in model.feature_ids().filter(|&feature| is_rival_container(model, feature)) {
+        losses.rewrite(
+            "where a class has other containers, a required one is demanded by an invariant",
+            model.feature_title(feature),
+        );
+    }
     for feature in model.feature_ids().filter(|&feature| is_nested(&model[feature].shape.ty)) {
         losses.lose("tuples and nested collections are declared as `EJavaObject`", model.feature_title(feature));
     }
+}
+
+/// EMF refuses a required container if any other containment can hold objects of its class.
+pub(super) fn is_rival_container(model: &ClassModel, feature: FeatureId) -> bool {
+    let declared = &model[feature];
+    let is_rival = |other: FeatureId| {
+        model[other].containment
+            && Some(other) != declared.opposite
+            && model[other].target().is_some_and(|held| model.conforms(held, declared.owner))
+    };
+    declared.shape.multiplicity.lower > 0 && model.is_container_end(feature) && model.feature_ids().any(is_rival)
 }
 
 fn annotation<K: AsRef<str>, V: AsRef<str>>(
@@ -71,6 +88,28 @@ fn annotation<K: AsRef<str>, V: AsRef<str>>(
     let detail = |(key, value): (K, V)| element("details").with("key", key.as_ref()).with("value", value.as_ref());
     let annotation = element("eAnnotations").with("source", source).holding(details.into_iter().map(detail));
     (!annotation.children.is_empty()).then_some(annotation)
+}
+
+/// EMF lists the names of invariants with blanks between them.
+fn can_be_listed(rule: &Rule) -> bool {
+    !rule.name.contains(char::is_whitespace)
+}
+
+/// The other form of an invariant that EMF validates. Eclipse OCL calls it by its original name.
+fn validating_operation(rule: &Rule, name: String) -> Element {
+    let of_ecore = |name: &str| format!("ecore:EDataType {ECORE_URI}#//{name}");
+    let parameter = |name: &str| element("eParameters").with("name", name);
+    let any = [element("eTypeArguments"), element("eTypeArguments")];
+    let map = element("eGenericType").with("eClassifier", of_ecore("EMap")).holding(any);
+    element("eOperations")
+        .with("name", name)
+        .with("eType", of_ecore("EBoolean"))
+        .holding(annotation(UML2, [(ORIGINAL_NAME, &rule.name)]))
+        .holding(annotation(PIVOT, [("body", &rule.text)]))
+        .holding([
+            parameter("diagnostics").with("eType", of_ecore("EDiagnosticChain")),
+            parameter("context").holding([map]),
+        ])
 }
 
 fn invariants<'r>(rules: impl Iterator<Item = &'r Rule> + Clone) -> impl Iterator<Item = Element> {
@@ -139,10 +178,15 @@ impl Writer<'_> {
         let supers = model[class].supers.iter().filter(|&&parent| !is_implicit(parent));
         let supers: Vec<String> =
             supers.map(|&parent| self.class_reference(parent).replace("ecore:EClass ", "")).collect();
+        let taken = members.methods.iter().map(|method| &method.signature.name);
+        let mut names =
+            Names::reserving(taken.chain(members.features.iter().map(|&own| &model[own].name)).map(String::as_str));
+        let unlisted = members.invariants.iter().filter(|rule| !can_be_listed(rule));
         classifier("EClass", &model[class].name)
             .with_if(model[class].is_abstract, "abstract", "true")
             .with_if(!supers.is_empty(), "eSuperTypes", supers.join(" "))
-            .holding(invariants(members.invariants.iter()))
+            .holding(invariants(members.invariants.iter().filter(|rule| can_be_listed(rule))))
+            .holding(unlisted.map(|rule| validating_operation(rule, names.claim(ecore_name(&rule.name)))))
             .holding(members.methods.iter().map(|method| self.operation(method)))
             .holding(members.features.iter().map(|&feature| self.feature(feature)))
     }
@@ -178,7 +222,6 @@ impl Writer<'_> {
         start
             .with_if(!ordered && shape.multiplicity.is_many(), "ordered", "false")
             .with_if(!unique, "unique", "false")
-            // EMF would reject every object for want of a value that no file can give.
             .with_if(lower > 0 && shape.domain != Domain::Unwritable, "lowerBound", lower.to_string())
             .with_if(upper.is_none_or(|upper| upper > 1), "upperBound", upper.map_or(-1, i64::from).to_string())
             .with("eType", self.type_reference(shape))
@@ -210,14 +253,17 @@ impl Writer<'_> {
         let is_transient = is_derived || feature.transient;
         let default = feature.default.clone().or_else(|| self.implied_default(id)).filter(|_| ocl.is_none());
         let default = default.filter(|value| !feature.is_many() && !value.is_undefined() && feature.target().is_none());
-        let facing_transient = feature.opposite.is_some_and(|back| model[back].transient != feature.transient);
         let keys: Vec<String> = feature
             .keys
             .iter()
             .filter(|&&key| model[key].target().is_none())
             .map(|&key| self.feature_reference(key))
             .collect();
-        self.typed(element("eStructuralFeatures").with("xsi:type", kind).with("name", &feature.name), &feature.shape)
+        let mut shape = feature.shape.clone();
+        shape.multiplicity.lower *= u32::from(!is_rival_container(model, id));
+        // Nothing can be added to a class of Ecore itself.
+        let opposite = feature.opposite.filter(|&back| !model.is_registered(model[model[back].owner].package));
+        self.typed(element("eStructuralFeatures").with("xsi:type", kind).with("name", &feature.name), &shape)
             .with_if(is_derived || has_no_value, "changeable", "false")
             .with_if(is_derived, "volatile", "true")
             .with_if(is_transient, "transient", "true")
@@ -226,8 +272,8 @@ impl Writer<'_> {
             .with_if(is_derived || feature.derived, "derived", "true")
             .with_if(feature.is_id && feature.target().is_none(), "iD", "true")
             .with_if(feature.containment && !is_derived, "containment", "true")
-            .with_if(facing_transient, "resolveProxies", "false")
-            .with_some("eOpposite", feature.opposite.map(|back| self.feature_reference(back)))
+            .with_if(opposite.is_some_and(|back| model[back].transient != feature.transient), "resolveProxies", "false")
+            .with_some("eOpposite", opposite.map(|back| self.feature_reference(back)))
             .with_if(!keys.is_empty(), "eKeys", keys.join(" "))
             .holding(annotation(PIVOT, key.zip(ocl)))
             .holding(annotation(GEN_MODEL, self.suppressed_accessors(feature)))

@@ -6,6 +6,7 @@ mod markup;
 mod navigation;
 mod outline;
 mod primitives;
+mod probes;
 mod rewrite;
 #[cfg(test)]
 mod tests;
@@ -20,6 +21,7 @@ use crate::read::Notation;
 use crate::read::ecore::xml_namespace;
 pub(crate) use losses::Losses;
 use outline::Outline;
+pub(crate) use probes::EcoreOcl;
 
 const RENAMED: &str = "names that the target does not accept are changed";
 
@@ -58,14 +60,22 @@ fn note_losses(old: &ClassModel, new: &ClassModel, target: Notation, losses: &mu
     for data_type in old.data_types.iter().filter(|own| target == Notation::Use && !old.is_registered(own.package)) {
         losses.rewrite("data types are replaced by the primitive types that they stand for", &data_type.name);
     }
-    for &(feature, ..) in &old.scripts.initial_values {
+    let initialized = old.feature_ids().filter(|&id| old[id].has_initializer && old[id].computed_in.is_empty());
+    for feature in initialized.chain(old.scripts.initial_values.iter().map(|&(feature, ..)| feature)) {
         losses.lose("initial values that are no literals are left out", old.feature_title(feature));
+    }
+    let ends = old.association_ends().filter(|(_, end)| !end.multiplicity.unique && end.multiplicity.is_many());
+    for &feature in ends.filter(|_| target != Notation::Uml).flat_map(|(_, end)| &end.lowered.navigations) {
+        losses.lose("non-unique ends of associations hold each object once", old.feature_title(feature));
     }
     for declared in old.scripts.bodies.iter().map(|&(operation, ..)| &old[operation]) {
         losses.lose("imperative bodies are left out", format!("{}::{}", old[declared.owner].name, declared.name));
     }
     for &(_, flag) in &old.scripts.undefined_flags {
         losses.rewrite("an attribute says whether a collection is undefined", old.feature_title(flag));
+    }
+    for feature in old.feature_ids().filter(|&id| new[id].shape.multiplicity.lower < old[id].shape.multiplicity.lower) {
+        losses.lose("required features that no file can set become optional", old.feature_title(feature));
     }
     for feature in new.feature_ids().filter(|&id| new[id].default.is_none() && old[id].default.is_some()) {
         losses.lose("defaults that would keep the feature from being empty are left out", old.feature_title(feature));

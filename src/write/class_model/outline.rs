@@ -3,9 +3,10 @@
 use rustc_hash::FxHashSet;
 
 use super::Losses;
+use super::ecore::is_rival_container;
 use super::rewrite::Rewriter;
 use crate::model::*;
-use crate::ocl::{Body, Constraint, ConstraintKind, Implementation, Spec};
+use crate::ocl::{Body, Constraint, ConstraintKind, Implementation, Spec, print_name};
 use crate::read::Notation;
 
 pub(super) struct Rule {
@@ -71,7 +72,23 @@ impl<'a> Outline<'a> {
         outline.derivations = spec.model.feature_ids().map(|feature| outline.derivation(feature, losses)).collect();
         outline.add_operations(losses);
         spec.constraints.iter().for_each(|constraint| outline.add_constraint(constraint, losses));
+        if target == Notation::Ecore {
+            outline.demand_rival_containers();
+        }
         outline
+    }
+
+    fn demand_rival_containers(&mut self) {
+        let model = self.ocl.model();
+        for feature in model.feature_ids().filter(|&feature| is_rival_container(model, feature)) {
+            let (declared, members) = (&model[feature], &mut self.members[model[feature].owner.index()]);
+            let name = members.rule_names.claim(format!("{}_required", declared.name));
+            members.invariants.push(Rule {
+                name,
+                text: format!("self.{} <> null", print_name(&declared.name)),
+                message: None,
+            });
+        }
     }
 
     pub fn model(&self) -> &ClassModel {
@@ -169,6 +186,14 @@ impl<'a> Outline<'a> {
         let selectors: Vec<_> = spec.model.association_ends().filter_map(|(_, end)| end.lowered.selector).collect();
         let mut operations: Vec<OperationId> = (0..spec.model.operations.len()).map(OperationId::from).collect();
         operations.retain(|operation| self.ocl.notation == Notation::Ecore || !selectors.contains(operation));
+        // An operation that only carries an invariant of another name is written anew with it.
+        operations.retain(|&operation| {
+            let Operation { owner, name, parameters, .. } = &spec.model[operation];
+            let is_carried =
+                |rule: &Constraint| rule.class == Some(*owner) && rule.name != *name && ecore_name(&rule.name) == *name;
+            !(parameters.iter().map(|own| &own.name).eq(["diagnostics", "context"])
+                && spec.constraints.iter().any(is_carried))
+        });
         for &operation in &operations {
             self.method(spec.model[operation].owner, operation, losses);
         }
@@ -221,13 +246,17 @@ impl<'a> Outline<'a> {
         }
         let text = self.checked(self.ocl.text(body), constraint.title(), losses)?;
         let message = constraint.message.and_then(|message| {
-            let is_kept = self.ocl.notation == Notation::Ecore && constraint.kind == ConstraintKind::Invariant;
+            let is_kept = self.ocl.notation == Notation::Ecore
+                && constraint.kind == ConstraintKind::Invariant
+                && !constraint.name.contains(char::is_whitespace);
             let text = self.ocl.text(&self.spec[message]).ok().filter(|_| is_kept);
             text.is_none().then(|| losses.lose("the messages of constraints are left out", constraint.title()));
             text
         });
-        // Ecore takes any word as the name of an invariant, and a report then finds it under its own.
-        let is_word = !constraint.name.contains(|letter: char| letter.is_whitespace() || letter == '$');
+        // Ecore can keep nearly any name of a class's invariant, and a report then finds it under its own.
+        let is_word = !constraint
+            .name
+            .contains(|letter: char| letter == '$' || letter.is_whitespace() && constraint.class.is_none());
         let keeps_name =
             is_word && self.ocl.notation == Notation::Ecore && constraint.kind == ConstraintKind::Invariant;
         let mut name = if keeps_name { constraint.name.clone() } else { self.ocl.legal(&constraint.name) };

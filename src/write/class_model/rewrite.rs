@@ -19,8 +19,6 @@ pub(super) struct Rewriter<'a> {
     /// What a reader of the target knows, for trying the author's text on it.
     target: Spec,
     pub(super) notation: Notation,
-    /// What the expression that is being printed has, and the target lacks.
-    missing: Cell<Option<&'static str>>,
 }
 
 /// A body, as it is printed in one place.
@@ -31,17 +29,21 @@ pub(super) struct Scope<'a> {
     subject: &'a str,
     /// How many bodies it is written into.
     depth: usize,
+    /// What the expression has, and the target lacks.
+    missing: &'a Cell<Option<&'static str>>,
 }
 
 impl<'a> Rewriter<'a> {
-    pub fn new(source: &'a Spec, model: ClassModel, notation: Notation) -> Self {
+    pub fn new(source: &'a Spec, mut model: ClassModel, notation: Notation) -> Self {
+        // No target has state machines: the active state is an ordinary attribute there.
+        model.states.clear();
         let mut target = source.clone();
         (target.model, target.has_use_dialect) = (model.clone(), false);
-        (target.model.states, target.model.scripts) = Default::default();
+        target.model.scripts = Default::default();
         if notation == Notation::Ecore {
             target.model.associations.clear();
         }
-        Self { source, model, target, notation, missing: Cell::new(None) }
+        Self { source, model, target, notation }
     }
 
     pub fn model(&self) -> &ClassModel {
@@ -66,8 +68,14 @@ impl<'a> Rewriter<'a> {
 
     /// With another expression in the place of `self`.
     pub fn text_on(&self, body: &Body, subject: &str) -> Result<String, &'static str> {
-        let printed = self.print(Scope { body, subject, depth: 0 }, &body.expr);
-        self.missing.take().map_or(Ok(printed.text), Err)
+        self.part(body, &body.expr, subject)
+    }
+
+    /// One expression of the body.
+    pub fn part(&self, body: &Body, expr: &Expr, subject: &str) -> Result<String, &'static str> {
+        let missing = Cell::new(None);
+        let printed = self.print(Scope { body, subject, depth: 0, missing: &missing }, expr);
+        missing.get().map_or(Ok(printed.text), Err)
     }
 
     fn reads_as(&self, body: &Body, written: &str, printed: &str) -> bool {
@@ -139,11 +147,16 @@ impl<'a> Rewriter<'a> {
         if self.notation == Notation::Use { name } else { print_name(&name) }
     }
 
+    /// What the body's text calls a variable.
+    pub(super) fn name_in(&self, body: &Body, variable: VarId) -> String {
+        self.variable(Scope { body, subject: "self", depth: 0, missing: &Cell::default() }, variable)
+    }
+
     fn replace(&self, scope: Scope, expr: &Expr) -> Option<Printed> {
         let common = self.without_static(scope, expr).or_else(|| self.along_association(scope, expr));
         common.or_else(|| self.with_declared_kind(scope, expr)).or_else(|| match self.notation {
             Notation::Use => self.for_use(scope, expr).or_else(|| {
-                missing_in_use(expr).inspect(|&what| self.missing.set(Some(what)));
+                missing_in_use(expr).inspect(|&what| scope.missing.set(Some(what)));
                 None
             }),
             Notation::Uml | Notation::Ecore => {
@@ -189,18 +202,19 @@ impl<'a> Rewriter<'a> {
             )));
         }
         match source.dispatch(implementations, owner) {
-            Implementation::Body(body) if scope.depth < MAX_INLINING => {
-                Some(self.inline(&source[body], texts.into_iter().flatten(), scope.depth + 1))
-            }
+            Implementation::Body(body) if scope.depth < MAX_INLINING => Some(self.inline(
+                Scope { body: &source[body], subject: "null", depth: scope.depth + 1, ..scope },
+                texts.into_iter().flatten(),
+            )),
             _ => {
-                self.missing.set(Some("a static member that is recursive or has no body"));
+                scope.missing.set(Some("a static member that is recursive or has no body"));
                 Some(Printed::primary("null"))
             }
         }
     }
 
-    fn inline(&self, body: &Body, arguments: impl Iterator<Item = String>, depth: usize) -> Printed {
-        let scope = Scope { body, subject: "null", depth };
+    fn inline(&self, scope: Scope, arguments: impl Iterator<Item = String>) -> Printed {
+        let body = scope.body;
         let binding = |(position, argument): (usize, String)| {
             let ty = self.type_name(&body.variables[position].ty);
             format!("let {} : {ty} = {argument} in ", self.variable(scope, position.into()))

@@ -95,15 +95,100 @@ fn associations_are_declared_where_the_target_has_them() {
 
 #[test]
 fn use_keeps_packages_wholes_and_the_meaning_of_a_dot() {
-    let outline = "class A { contains parts: B[0..*] opposite whole } package sub { class B {} }";
+    let outline = "class A { contains parts: B[0..*] opposite whole } package states { class B {} }";
     let (mut spec, ..) =
-        spec_with_diagnostics(outline, "context A inv i: parts.oclIsKindOf(m::sub::B)->includes(true)");
+        spec_with_diagnostics(outline, "context A inv i: parts.oclIsKindOf(m::states::B)->includes(true)");
     spec.model.add_missing_associations(true);
     spec.model.associations[0].ends.reverse();
     let (read, _, diagnostics) = use_spec(&convert(&spec, Notation::Uml, Notation::Use).0);
     assert_no_errors(&diagnostics);
     let model = &read.model;
     assert!(model[crate::testing::feature(model, "A::parts")].containment);
-    assert_eq!(model[model[crate::testing::class(model, "B")].package].name, "sub");
+    assert_eq!(model[model[crate::testing::class(model, "B")].package].name, "states");
     assert_holds(&read.constraints[0].text, "self.parts->collect(");
+}
+
+#[test]
+fn an_invariant_keeps_a_name_with_blanks_in_ecore() {
+    let (spec, ..) = spec_with_diagnostics("class A { x: EInt }", "context A inv _'is positive': x > 0");
+    let (ecore, messages) = convert(&spec, Notation::Ecore, Notation::Ecore);
+    assert_eq!(messages, "");
+    let (_, embedded) = read_ecore(&ecore, &[], &mut Sources::default(), &mut Vec::new());
+    assert_eq!(Vec::from_iter(embedded.iter().map(|rule| rule.name.as_deref())), [Some("is positive")]);
+}
+
+#[test]
+fn a_required_container_with_a_rival_becomes_an_invariant() {
+    let model = |rival: &str| {
+        format!(
+            "model M class Car end class Wheel end composition F between Car[1] role car Wheel[*] role fitted end {rival}"
+        )
+    };
+    let (alone, _) = convert(&use_spec(&model("")).0, Notation::Use, Notation::Ecore);
+    assert_holds(&alone, r#"name="car" lowerBound="1""#);
+    let rival = "composition S between Car[0..1] role carrier Wheel[*] role spare end";
+    let (ecore, _) = convert(&use_spec(&model(rival)).0, Notation::Use, Notation::Ecore);
+    assert_holds(&ecore, r#"key="car_required" value="self.car &lt;&gt; null""#);
+    assert!(!ecore.contains("lowerBound"), "{ecore}");
+}
+
+#[test]
+fn a_required_feature_that_no_file_can_set_is_named_when_it_becomes_optional() {
+    let model = r#"model M class A attributes @Multiplicity(value="1") any : OclAny end"#;
+    for target in [Notation::Ecore, Notation::Use] {
+        let (_, messages) = convert(&use_spec(model).0, Notation::Use, target);
+        assert_holds(&messages, "required features that no file can set become optional: `A::any`");
+    }
+}
+
+#[test]
+fn a_feature_that_is_set_elsewhere_does_not_become_a_constant_in_uml() {
+    let (mut spec, ..) = spec_with_diagnostics("class A { x: EInt }", "");
+    spec.model.features[0].read_only = true;
+    let (uml, _) = convert(&spec, Notation::Ecore, Notation::Uml);
+    assert_holds(&uml, r#"isReadOnly="true" isDerived="true""#);
+    assert!(!uml.contains("defaultValue"), "{uml}");
+}
+
+#[test]
+fn a_class_of_ecore_itself_gets_no_opposite() {
+    let model = r#"model M class A end @Package(path="ecore", uri="http://www.eclipse.org/emf/2002/Ecore") class EClass end
+        association R between A[*] role users EClass[0..1] role type end"#;
+    let (ecore, _) = convert(&use_spec(model).0, Notation::Use, Notation::Ecore);
+    assert_holds(&ecore, "Ecore#//EClass");
+    assert!(!ecore.contains("eOpposite"), "{ecore}");
+}
+
+#[test]
+fn an_operation_does_not_become_the_derivation_of_its_namesake_in_uml() {
+    let (mut spec, ..) = spec_with_diagnostics(r#"class A { x: EInt; op x(): EInt := "1" }"#, "");
+    spec.model.features[0].derived = true;
+    let folder = crate::testing::folder(&[("m.uml", &convert(&spec, Notation::Ecore, Notation::Uml).0)]);
+    let request = crate::read::Request { model: folder.path().join("m.uml"), ..Default::default() };
+    let model = crate::read::load(&request, &mut Sources::default(), &mut Vec::new()).unwrap().spec.model;
+    assert!(model.features[0].derived && model.features[0].computed_in.is_empty());
+}
+
+#[test]
+fn an_arrow_before_a_type_test_keeps_its_meaning_in_use() {
+    let (spec, ..) = spec_with_diagnostics("class A {}", "context A inv i: self->oclIsKindOf(A)");
+    let (read, _, diagnostics) = use_spec(&convert(&spec, Notation::Ecore, Notation::Use).0);
+    assert_no_errors(&diagnostics);
+    let body = &read[read.constraints[0].body.clone().unwrap()];
+    assert!(body.expr.children()[0].ty.is_collection(), "{}", read.constraints[0].text);
+}
+
+#[test]
+fn a_class_is_not_called_like_a_primitive_type_in_uml() {
+    let (spec, ..) = spec_with_diagnostics("class Integer {}", "");
+    assert_holds(&convert(&spec, Notation::Ecore, Notation::Uml).1, "`Integer to IntegerType`");
+}
+
+#[test]
+fn a_member_is_rewritten_behind_the_dot_of_a_collection_too() {
+    let (spec, ..) =
+        spec_with_diagnostics("class A { b: B } class B { more: B[0..*] }", "context B inv i: more.A->isEmpty()");
+    let (read, _, diagnostics) = use_spec(&convert(&spec, Notation::Ecore, Notation::Use).0);
+    assert_no_errors(&diagnostics);
+    assert_holds(&read.constraints[0].text, "a_of_b");
 }

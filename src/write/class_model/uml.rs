@@ -50,7 +50,12 @@ fn named(tag: &str, kind: &str, id: &str, name: &str) -> Element {
 }
 
 fn ocl(tag: &str, id: &str, text: &str) -> Element {
-    part(tag, "OpaqueExpression", id).holding([element("language").with_text("OCL"), element("body").with_text(text)])
+    opaque(tag, id, "OCL", text)
+}
+
+fn opaque(tag: &str, id: &str, language: &str, text: &str) -> Element {
+    part(tag, "OpaqueExpression", id)
+        .holding([element("language").with_text(language), element("body").with_text(text)])
 }
 
 fn constraint(id: &str, name: &str, text: &str) -> Element {
@@ -232,8 +237,16 @@ impl Writer<'_> {
         let refinement = self.refinements.get(&feature);
         let is_union = refinement.is_some_and(|refinement| refinement.is_union);
         let ids = |features: &[FeatureId]| id_list(features.iter().map(|&feature| feature_id(feature)));
-        let is_derived = derivation.is_some() || is_union || declared.derived && declared.computed_in.is_empty();
+        // A property that is only read-only would be set by each test, and with a default it would be a constant.
+        let is_elsewhere = declared.read_only && self.model.is_implemented_elsewhere(declared.owner, feature);
+        let is_derived =
+            derivation.is_some() || is_union || is_elsewhere || declared.derived && declared.computed_in.is_empty();
         let default = match derivation {
+            // A reader would take the operation for the derivation.
+            None if is_derived && !is_union && self.has_namesake(feature) => {
+                Some(opaque("defaultValue", &id, "English", "Derived outside the model."))
+            }
+            None if is_elsewhere => None,
             Some(derivation) => Some(ocl("defaultValue", &id, &derivation.text)),
             None => self.default_value(&id, &self.model.unset_value(feature)),
         };
@@ -244,6 +257,12 @@ impl Writer<'_> {
             .with_some("redefinedProperty", refinement.and_then(|refinement| ids(&refinement.redefines)))
             .with_some("subsettedProperty", refinement.and_then(|refinement| ids(&refinement.subsets)))
             .holding(default)
+    }
+
+    fn has_namesake(&self, feature: FeatureId) -> bool {
+        let Feature { owner, name, .. } = &self.model[feature];
+        let mut operations = self.model.all_operations(*owner).iter().map(|&operation| &self.model[operation]);
+        operations.any(|operation| operation.name == *name && operation.parameters.is_empty())
     }
 
     fn default_value(&self, id: &str, value: &Value) -> Option<Element> {

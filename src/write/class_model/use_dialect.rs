@@ -2,7 +2,7 @@
 
 use super::rewrite::{Rewriter, Scope};
 use crate::model::{Aggregation, Type, Value};
-use crate::ocl::{Builtin, CompareOp, Expr, ExprKind, Printed};
+use crate::ocl::{Builtin, CompareOp, Expr, ExprKind, Printed, TypeOp};
 
 impl Rewriter<'_> {
     pub(super) fn for_use(&self, scope: Scope, expr: &Expr) -> Option<Printed> {
@@ -21,6 +21,17 @@ impl Rewriter<'_> {
             {
                 let (source, item) = (self.operand(scope, source), self.variable(scope, vars[0]));
                 format!("{source}->collect({item} | {})", self.print(scope, body).text)
+            }
+            // USE would test the single value itself, where Eclipse tests the set of it.
+            ExprKind::TypeOp { op, source, target }
+                if matches!(source.kind, ExprKind::Builtin { op: Builtin::OclAsSet, .. }) =>
+            {
+                let name = match op {
+                    TypeOp::IsKindOf => "oclIsKindOf",
+                    TypeOp::IsTypeOf => "oclIsTypeOf",
+                    _ => return None,
+                };
+                format!("{}->{name}({})", self.operand(scope, source), self.type_name(target))
             }
             ExprKind::Builtin { op, args } => self.builtin(scope, expr, *op, args)?,
             _ => return None,
@@ -77,7 +88,10 @@ impl Rewriter<'_> {
                 let heirs = model.subclasses(part.class);
                 let can_be_part =
                     ty.as_class().is_none_or(|class| heirs.iter().any(|&heir| model.conforms(heir, class)));
-                if part.aggregation == Aggregation::Composite && !whole.multiplicity.is_many() && can_be_part {
+                // The annotations of Ecore itself can hold anything, but hold nothing of a test.
+                let is_own = !model.is_registered(model[whole.class].package) || model[part.class].name != "EObject";
+                if part.aggregation == Aggregation::Composite && !whole.multiplicity.is_many() && can_be_part && is_own
+                {
                     let class = &model[part.class].name;
                     let found = format!("{object}.oclAsType({class}).{}", self.role(whole));
                     text =

@@ -52,6 +52,7 @@ fn note_losses(outline: &Outline, losses: &mut Losses) {
             ),
             (feature.is_id || !feature.keys.is_empty(), "IDs and keys are left out"),
             (feature.read_only && feature.default.is_none(), "read-only features without a value become ordinary ones"),
+            (feature.derived && !feature.read_only, "derived features without a derivation become ordinary ones"),
         ];
         facts.into_iter().filter(|(holds, _)| *holds).for_each(|(_, what)| losses.lose(what, &title));
     }
@@ -126,7 +127,7 @@ impl Writer<'_> {
         let model = self.model;
         let around = std::iter::successors(Some(package), |&inner| model[inner].parent)
             .filter(|&own| model[own].parent.is_some());
-        let path = around.map(|own| use_name(&model[own].name)).reduce(|inner, outer| format!("{outer}::{inner}"));
+        let path = around.map(|own| ecore_name(&model[own].name)).reduce(|inner, outer| format!("{outer}::{inner}"));
         path.map(|path| annotation("Package", &[("path", &path), ("uri", &model[package].ns_uri)]) + "\n")
             .unwrap_or_default()
     }

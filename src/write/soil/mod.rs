@@ -88,7 +88,7 @@ impl<'a> Writer<'a> {
         let model = self.model;
         let mut ends: FxHashMap<FeatureId, Vec<Plain>> = FxHashMap::default();
         for association in model.associations.iter().filter(|association| association.link_class.is_none()) {
-            let stored = |end: usize| Some(model.stored_feature(*association.ends[end].lowered.navigations.first()?));
+            let stored = |end: usize| Some(model.storage_of(*association.ends[end].lowered.navigations.first()?));
             // Of two opposites, every association that shares them goes by the same one.
             let sides =
                 [(1, false), (0, true)].into_iter().filter_map(|(end, reversed)| Some((stored(end)?, reversed)));

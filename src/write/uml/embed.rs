@@ -8,7 +8,7 @@ use super::world::World;
 use crate::model::{ClassModel, ObjectId, ObjectModel, Scenario, Value};
 use crate::ocl::print_value;
 use crate::read::uml::embedded::{
-    PACKAGE_ID, ensure_unedited, extent, find_package, line_start, splice, without_package,
+    PACKAGE_ID, ensure_nothing_dangles, ensure_unedited, extent, find_package, line_start, splice, without_package,
 };
 use crate::read::uml::uml_roots;
 use crate::read::xml::{Document, Element};
@@ -25,6 +25,8 @@ pub(crate) struct EmbeddedTest<'a> {
     pub name: String,
     /// Its constraint and the verdict that it expects. `self` and the variables are added.
     pub statement: String,
+    /// The last line of the statement, from which a call can be made again.
+    pub call: Option<String>,
     pub scenario: &'a Scenario,
     pub variables: &'a [(String, Value)],
 }
@@ -52,13 +54,24 @@ pub(crate) fn embed(
     let bytes = document_bytes(package(&markup, model, tests)).map_err(|reason| refuse(&reason))?;
     let has_own_lines = line_start(&source.text, range.start) == Some(range.start);
     let layout = has_own_lines.then(|| (indentation(root, &source.text), line_end(&source.text[..range.start])));
-    Ok(splice(source, range, &lay_out(&String::from_utf8_lossy(&bytes), layout)))
+    let content = lay_out(&String::from_utf8_lossy(&bytes), layout);
+    old.map(|package| ensure_nothing_dangles(package, &content)).transpose()?;
+    Ok(splice(source, range, &content))
+}
+
+/// Refuses a file whose package of tests holds something of the user's.
+pub(crate) fn ensure_replaceable(sources: &Sources, host: FileId) -> Result<(), Diagnostic> {
+    let document = Document::parse(sources, host)?;
+    find_package(&document).map_or(Ok(()), |package| ensure_unedited(package, sources.file(host)))
 }
 
 /// The bytes of the file as they were before any tests were embedded; `None` if it has none.
 pub(crate) fn remove_embedded(sources: &Sources, host: FileId) -> Result<Option<Vec<u8>>, Diagnostic> {
     let (source, document) = (sources.file(host), Document::parse(sources, host)?);
-    find_package(&document).map(|package| ensure_unedited(package, source)).transpose()?;
+    if let Some(package) = find_package(&document) {
+        ensure_unedited(package, source)?;
+        ensure_nothing_dangles(package, "")?;
+    }
     Ok(without_package(&document, source))
 }
 
@@ -107,6 +120,7 @@ fn test_package(markup: &Markup, model: &ClassModel, test: &EmbeddedTest) -> xml
     statement.extend(
         test.variables.iter().map(|(variable, value)| format!("\n{variable} = {}", shown(model, value, &name))),
     );
+    statement.extend(test.call.iter().map(|call| format!("\n{call}")));
     let mut package = markup.package(&id, &test.name);
     add(&mut package, markup.comment(&format!("{id}.statement"), &statement, Some(&now.id(*subject))));
     let Some(before): &Option<ObjectModel> = before else {

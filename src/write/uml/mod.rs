@@ -7,7 +7,7 @@ mod world;
 
 use std::path::Path;
 
-pub(crate) use self::embed::{EmbeddedTest, embed, remove_embedded};
+pub(crate) use self::embed::{EmbeddedTest, embed, ensure_replaceable, remove_embedded};
 use self::markup::{Markup, set};
 use self::world::World;
 pub(crate) use self::world::object_name;

@@ -54,7 +54,7 @@ impl<'a> World<'a> {
     }
 
     /// Eclipse OCL reads slots only, and knows no defaults, so all that a class owns is written.
-    /// An end of the association has a slot only where its links cannot tell its order.
+    /// An end of the association has a slot only where it has no links, or they cannot tell its order.
     fn slots(&self, class: ClassId, unordered: &FxHashSet<FeatureId>) -> Vec<Slot<'a>> {
         let model = self.model;
         let mut slots = Vec::new();
@@ -63,7 +63,11 @@ impl<'a> World<'a> {
             let is_own = model.end_of(feature).is_none_or(|(association, end)| {
                 let needs_order =
                     declared.shape.multiplicity.ordered && (through.is_some() || unordered.contains(&feature));
-                end.owned_by_class || needs_order || association.link_class == Some(declared.owner) && through.is_none()
+                let has_no_links = association.link_class.is_none() && declared.opposite.is_none();
+                end.owned_by_class
+                    || needs_order
+                    || has_no_links
+                    || association.link_class == Some(declared.owner) && through.is_none()
             });
             let is_stored = !model.is_computed(class, feature) && !model.is_implemented_elsewhere(class, feature);
             if declared.origin.span.is_some()

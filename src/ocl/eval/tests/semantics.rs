@@ -159,3 +159,36 @@ fn objects_are_navigated_and_dispatched() {
         sumTo(100) => 5050",
     );
 }
+
+#[test]
+fn a_safe_arrow_gives_null_for_no_collection() {
+    check(
+        "let none : Line = null in none?.stops?->size() => null
+        let none : Line = null in none?.stops?->isEmpty() => null
+        let none : Line = null in none?.stops?->forAll(false) => invalid
+        let none : Line = null in none?.stops->size() => invalid
+        let some = Sequence{4, null} in some?->size() => 1
+        stops->last().next?->size() => 0",
+    );
+}
+
+#[test]
+fn a_variable_that_is_declared_as_a_set_loses_its_repeats_in_a_selection() {
+    check(
+        "let all : Set(Integer) = Sequence{4, 4, 5} in all->size() => 3
+        let all : Set(Integer) = Sequence{4, 4, 5} in all->select(n | n < 5)->size() => 1
+        let all : Set(Integer) = Sequence{4, 4, 5} in all->collect(n | n)->size() => 3
+        let all : OrderedSet(Integer) = Sequence{5, 4, 4} in all->sortedBy(n | n) => OrderedSet{4, 5}",
+    );
+}
+
+#[test]
+fn the_name_of_a_class_is_the_class_even_if_it_refers_here() {
+    check(
+        "stops->collect(Train.name)->asSet() => Set{'Train'}
+        stops->forAll(Train <> oclType()) => true
+        stops->forAll(Set{Train, Stop}->includes(oclType())) => true
+        stops->collect(Train->size()) => Sequence{0, 2, 0}
+        stops->forAll(oclContainer = self) => true",
+    );
+}

@@ -157,3 +157,25 @@ fn a_class_without_a_machine_gets_the_states_that_its_constraints_name() {
     assert_eq!(regions("context Door inv: self.oclIsInState(Open) inv: oclIsInState(Shut)"), 1);
     assert_eq!(regions("context Door inv: self.oclIsInState(Shut) and self.oclIsInState(Locked)"), 2);
 }
+
+#[test]
+fn ocl_is_found_in_delimiters_symbols_and_comments() {
+    let comment = |text: &str| format!(r#"<ownedComment annotatedElement="A"><body>{text}</body></ownedComment>"#);
+    let spelt_out = expression("specification", "Object Constraint Language", "x = 2");
+    let content = [
+        attribute("A.x Integer"),
+        rule("braced", " {x = 1} "),
+        format!(r#"<ownedRule name="long">{spelt_out}</ownedRule>"#),
+        r#"<ownedRule name="symbol"><specification xmi:type="uml:Expression" symbol="x = 3"/></ownedRule>"#.into(),
+    ];
+    let notes = [
+        "{inv noted: x = 4}",
+        "context A\ninv headed: x = 5",
+        "inv again: x  = 2",
+        "inv: the value is small",
+        "In this context A has the inv: x = 6",
+    ];
+    let project = load(&[member("Class A", &content), notes.map(comment).concat()]);
+    let expected = ["braced: x = 1", "long: x = 2", "symbol: x = 3", "noted: x = 4", "headed: x = 5"];
+    assert_eq!(project.constraints(), expected.map(|rest| format!("Invariant A::{rest}")));
+}

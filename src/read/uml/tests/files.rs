@@ -95,3 +95,34 @@ fn cyclic_inheritance_is_diagnosed() {
     let diagnostics = result.map_or_else(|errors| errors, |project| project.diagnostics);
     assert!(diagnostics.iter().any(|found| found.message.contains("inherits from itself")), "{diagnostics:?}");
 }
+
+#[test]
+fn an_export_may_use_any_of_the_spellings_of_xmi() {
+    let content = r##"<ownedAttribute xmi:id="A.b" isComposite="true"><name>b</name><type xmi:uuidref="DCE:1"/></ownedAttribute>
+        <ownedAttribute name="c" lower="0"><type xmlns:xlink="http://www.w3.org/1999/xlink" xlink:href="#B"/></ownedAttribute>
+        <ownedAttribute name="k" type="EAJava_int" default="5"><isReadOnly>true</isReadOnly></ownedAttribute>"##;
+    let project = load(&[member("Class A", &[content.into()]), member(r#"Class B xmi:uuid="DCE:1""#, &[])]);
+    let world = project.world(&[object("a A", &["A.b b"]), object("b B", &[])]);
+    project.holds(&world, "a", &["b.oclContainer() = self", "c = null", "k = 5"]);
+    assert!(project.diagnostics.is_empty(), "{:?}", project.diagnostics);
+}
+
+#[test]
+fn an_element_knows_its_stereotypes_and_a_repeated_base_is_the_inherited_one() {
+    let base = |owner: &str| attribute(&format!("{owner}.base_Class pathmap://UML_METAMODELS/UML.metamodel.uml#Class"));
+    let text = "self.isAbstract or base_Class.getAppliedStereotypes()->size() > 1 or base_Class.getAppliedStereotype('m::Table') <> null";
+    let project = load(&[
+        member("Stereotype Table", &[base("Table")]),
+        member("Stereotype View", &[extends("Table"), base("View"), rule("r", text)]),
+    ]);
+    let world =
+        project.world(&[object("c Class", &[]), object("d Class", &[]), object("v View", &["View.base_Class c"])]);
+    project.holds(
+        &world,
+        "c",
+        &["getAppliedStereotypes().name = Bag{'View'}", "getAppliedStereotype('m::View').name = 'View'"],
+    );
+    project.holds(&world, "d", &["getAppliedStereotypes()->isEmpty()", "getAppliedStereotype('m::View') = null"]);
+    project.holds(&world, "v", &["oclAsType(Table).base_Class <> null"]);
+    assert_eq!(project.broken(&world.objects), ["View::r"]);
+}

@@ -1,6 +1,8 @@
 //! Small models in, OCL's answers out.
 
+mod assumptions;
 mod behaviour;
+mod derived_ends;
 mod files;
 mod instances;
 mod structure;

@@ -137,6 +137,26 @@ fn a_redefining_end_shares_its_links_with_the_general_one() {
 }
 
 #[test]
+fn an_end_that_narrows_only_its_type_leaves_the_other_links_possible() {
+    let project = load(&[
+        class("Keeper"),
+        class("Animal"),
+        member("Class Shepherd", &[extends("Keeper")]),
+        member("Association A", &[end("A.keeper Keeper 0..1"), end("A.animals Animal 0..*")]),
+        member(
+            "Association B",
+            &[
+                end(r#"B.shepherd Shepherd 0..1 redefinedProperty="A.keeper""#),
+                end(r#"B.flock Animal 0..* redefinedProperty="A.animals""#),
+            ],
+        ),
+    ]);
+    let world = project.world(&[object("k Keeper", &["A.animals a"]), object("a Animal", &[])]);
+    project.holds(&world, "a", &["keeper <> null", "shepherd = null"]);
+    assert!(project.broken(&world.objects).is_empty());
+}
+
+#[test]
 fn a_class_repeats_the_attribute_of_its_interface() {
     let project = load(&[
         member("Interface Sized", &[attribute("Sized.size Integer")]),
@@ -162,22 +182,6 @@ fn the_opposite_of_a_derived_end_follows_it() {
         member("Association R", &[end("R.fans A 0..*")]),
     ]);
     project.holds(&project.world(&[object("a A", &["A.bs b"]), object("b B", &[])]), "b", &["fans = A.allInstances()"]);
-}
-
-#[test]
-fn an_end_that_is_derived_by_searching_its_opposite_leaves_that_stored() {
-    let outgoing = property(
-        "ownedAttribute",
-        r#"Node.out Edge 0..* isDerived="true" isReadOnly="true" association="R""#,
-        &expression("defaultValue", "OCL", "Edge.allInstances()->select(source = self)"),
-    );
-    let project = load(&[
-        member("Class Node", &[outgoing]),
-        member("Class Edge", &[attribute(r#"Edge.source Node 1..1 association="R""#)]),
-        member("Association R", &[]),
-    ]);
-    let world = project.world(&[object("n Node", &[]), object("e Edge", &["Edge.source n"])]);
-    project.holds(&world, "n", &["out->size() = 1", "out->forAll(edge | edge.source = self)"]);
 }
 
 #[test]
@@ -245,6 +249,7 @@ fn a_part_that_several_wholes_demand_needs_none() {
         ["Wheel::inFront", "Car::Front"].map(|title| model[feature(model, title)].shape.multiplicity.lower),
         [0, 1]
     );
+    assert_eq!(model.associations[0].ends[0].multiplicity.lower, 0, "a conversion writes the end");
 }
 
 #[test]
@@ -263,4 +268,62 @@ fn values_of_a_data_type_are_equal_by_content() {
     project.holds(&world("Day.number 1"), "t", &["from = to"]);
     project.holds(&world("Day.number 2"), "t", &["from <> to"]);
     assert!(project.broken(&world("Day.number 1").objects).is_empty());
+}
+
+#[test]
+fn bounds_that_say_nothing_or_contradict_each_other_exclude_no_reading() {
+    let bounds = |content: &str| {
+        let model =
+            load(&[member("Class A", &[format!(r#"<ownedAttribute name="a" type="A">{content}</ownedAttribute>"#)])])
+                .loaded
+                .spec
+                .model;
+        let found = model[feature(&model, "A::a")].shape.multiplicity;
+        (found.lower, found.upper)
+    };
+    assert_eq!(bounds(r#"<upperValue xmi:type="uml:LiteralString"/>"#), (1, Some(1)));
+    assert_eq!(bounds(r#"<lowerValue xmi:type="uml:OpaqueExpression"/>"#), (1, Some(1)));
+    assert_eq!(bounds(r#"<upperValue xmi:type="uml:LiteralUnlimitedNatural"/>"#), (0, Some(1)));
+    assert_eq!(bounds(r#"<lowerValue value="2"/>"#), (1, None));
+    assert_eq!(bounds(r#"<qualifier name="key"/>"#), (0, None));
+}
+
+#[test]
+fn a_required_qualified_end_has_an_object_for_each_of_finitely_many_keys() {
+    let lamp = property("ownedEnd", "Fit.lamp Lamp 1..1", &property("qualifier", "Fit.side Side", ""));
+    let sides = r#"<ownedLiteral xmi:id="left" name="left"/><ownedLiteral xmi:id="right" name="right"/>"#;
+    let fit = member("Association Fit", &[end("Fit.car Car 0..1"), lamp]);
+    let project = load(&[class("Car"), class("Lamp"), member("Enumeration Side", &[sides.into()]), fit]);
+    let fit = |side: &str| object(&format!("{side}Fit Fit"), &["Fit.car c", "Fit.lamp l", &format!("Fit.side {side}")]);
+    let mut objects = vec![object("c Car", &[]), object("l Lamp", &[]), fit("left")];
+    assert_eq!(project.broken(&project.world(&objects).objects), ["Car::lamp_lower_bound"]);
+    objects.push(fit("right"));
+    assert!(project.broken(&project.world(&objects).objects).is_empty());
+}
+
+#[test]
+fn a_covering_generalization_set_leaves_the_general_class_no_objects_of_its_own() {
+    let special = member("Class Cat", &[r#"<generalization xmi:id="g" general="Pet"/>"#.into()]);
+    let project =
+        load(&[class("Pet"), special, member(r#"GeneralizationSet S isCovering="true" generalization="g""#, &[])]);
+    assert!(project.broken(&project.world(&[object("c Cat", &[])]).objects).is_empty());
+    assert_eq!(project.broken(&project.world(&[object("p Pet", &[])]).objects), ["Pet::covered_by_subclasses"]);
+}
+
+#[test]
+fn a_call_reaches_a_redefinition_of_another_name() {
+    let operation = |name: &str, rest: &str, text| {
+        let parameters = property("ownedParameter", &format!("{name}.n Integer"), "")
+            + &property("ownedParameter", &format!(r#"{name}.1 Integer 1..1 direction="return""#), "");
+        let body = rule(&format!("{name}Body"), text);
+        format!(
+            r#"<ownedOperation xmi:id="{name}" name="{name}" bodyCondition="{name}Body" {rest}>{body}{parameters}</ownedOperation>"#
+        )
+    };
+    let project = load(&[
+        member("Class A", &[operation("cost", "", "n")]),
+        member("Class B", &[extends("A"), operation("price", r#"redefinedOperation="cost""#, "2 * n")]),
+    ]);
+    let world = project.world(&[object("a A", &[]), object("b B", &[])]);
+    project.holds(&world, "a", &["A.allInstances().cost(3) = Bag{3, 6}"]);
 }

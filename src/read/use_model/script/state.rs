@@ -126,7 +126,7 @@ impl<'m> World<'m> {
 
     /// The feature that holds the values of this one.
     fn storage(&self, class: ClassId, feature: FeatureId, place: Piece) -> Parsed<FeatureId> {
-        let stored = self.model.stored_feature(feature);
+        let stored = self.model.storage_of(feature);
         if self.model.is_settable(class, stored) {
             return Ok(stored);
         }

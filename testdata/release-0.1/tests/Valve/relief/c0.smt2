@@ -7,55 +7,33 @@
 
 ; Test a: what its conditions mean, and what is known of their terms.
 ; condition 0: `pressure > 0`
-(declare-const |a: self is invalid| Bool)
-(declare-const |a: self is null| Bool)
 (declare-const |a: self.pressure is null| Bool)
-(define-fun |a: part 15| () Bool (or (or |a: self is invalid| (and (not |a: self is invalid|) |a: self is null|)) (not |a: self.pressure is null|)))
-(define-fun |a: part 16| () Bool (and (and (not |a: self is invalid|) (or |a: self is invalid| (not |a: self is null|))) |a: part 15|))
 (declare-const |a: self.pressure| Int)
-(define-fun |a: condition 0 is true| () Bool (and |a: part 16| (>= |a: self.pressure| 1)))
-(define-fun |a: part 14| () Bool (and (and (not |a: self is invalid|) (or |a: self is invalid| (not |a: self is null|))) |a: self.pressure is null|))
-(define-fun |a: part 25| () Bool (or (or (or |a: self is invalid| (and (not |a: self is invalid|) |a: self is null|)) |a: part 14|) (< |a: self.pressure| 1)))
-(define-fun |a: condition 0 is false| () Bool (and |a: part 16| |a: part 25|))
+(define-fun |a: condition 0 is true| () Bool (and (not |a: self.pressure is null|) (>= |a: self.pressure| 1)))
+(define-fun |a: condition 0 is false| () Bool (and (not |a: self.pressure is null|) (< |a: self.pressure| 1)))
 ; condition 1: `pressure > 80`
-(define-fun |a: condition 1 is true| () Bool (and |a: part 16| (>= |a: self.pressure| 81)))
-(define-fun |a: part 33| () Bool (or (or (or |a: self is invalid| (and (not |a: self is invalid|) |a: self is null|)) |a: part 14|) (< |a: self.pressure| 81)))
-(define-fun |a: condition 1 is false| () Bool (and |a: part 16| |a: part 33|))
+(define-fun |a: condition 1 is true| () Bool (and (not |a: self.pressure is null|) (>= |a: self.pressure| 81)))
+(define-fun |a: condition 1 is false| () Bool (and (not |a: self.pressure is null|) (< |a: self.pressure| 81)))
 ; condition 2: `open`
 (declare-const |a: self.open is null| Bool)
 (declare-const |a: self.open| Bool)
-(define-fun |a: part 44| () Bool (and (and (not |a: self is invalid|) (or |a: self is invalid| (not |a: self is null|))) (not |a: self.open is null|) |a: self.open|))
-(define-fun |a: condition 2 is true| () Bool |a: part 44|)
-(define-fun |a: part 43| () Bool (or (or |a: self is invalid| (and (not |a: self is invalid|) |a: self is null|)) (not |a: self.open is null|)))
-(define-fun |a: part 45| () Bool (or (or |a: self is invalid| (and (not |a: self is invalid|) |a: self is null|)) |a: self.open is null| (not |a: self.open|)))
-(define-fun |a: part 46| () Bool (and (and (not |a: self is invalid|) (or |a: self is invalid| (not |a: self is null|))) |a: part 43| |a: part 45|))
-(define-fun |a: condition 2 is false| () Bool |a: part 46|)
+(define-fun |a: condition 2 is true| () Bool (and (not |a: self.open is null|) |a: self.open|))
+(define-fun |a: condition 2 is false| () Bool (and (not |a: self.open is null|) (not |a: self.open|)))
 
 ; Test b: what its conditions mean, and what is known of their terms.
 ; condition 0: `pressure > 0`
-(declare-const |b: self is invalid| Bool)
-(declare-const |b: self is null| Bool)
 (declare-const |b: self.pressure is null| Bool)
-(define-fun |b: part 15| () Bool (or (or |b: self is invalid| (and (not |b: self is invalid|) |b: self is null|)) (not |b: self.pressure is null|)))
-(define-fun |b: part 16| () Bool (and (and (not |b: self is invalid|) (or |b: self is invalid| (not |b: self is null|))) |b: part 15|))
 (declare-const |b: self.pressure| Int)
-(define-fun |b: condition 0 is true| () Bool (and |b: part 16| (>= |b: self.pressure| 1)))
-(define-fun |b: part 14| () Bool (and (and (not |b: self is invalid|) (or |b: self is invalid| (not |b: self is null|))) |b: self.pressure is null|))
-(define-fun |b: part 25| () Bool (or (or (or |b: self is invalid| (and (not |b: self is invalid|) |b: self is null|)) |b: part 14|) (< |b: self.pressure| 1)))
-(define-fun |b: condition 0 is false| () Bool (and |b: part 16| |b: part 25|))
+(define-fun |b: condition 0 is true| () Bool (and (not |b: self.pressure is null|) (>= |b: self.pressure| 1)))
+(define-fun |b: condition 0 is false| () Bool (and (not |b: self.pressure is null|) (< |b: self.pressure| 1)))
 ; condition 1: `pressure > 80`
-(define-fun |b: condition 1 is true| () Bool (and |b: part 16| (>= |b: self.pressure| 81)))
-(define-fun |b: part 33| () Bool (or (or (or |b: self is invalid| (and (not |b: self is invalid|) |b: self is null|)) |b: part 14|) (< |b: self.pressure| 81)))
-(define-fun |b: condition 1 is false| () Bool (and |b: part 16| |b: part 33|))
+(define-fun |b: condition 1 is true| () Bool (and (not |b: self.pressure is null|) (>= |b: self.pressure| 81)))
+(define-fun |b: condition 1 is false| () Bool (and (not |b: self.pressure is null|) (< |b: self.pressure| 81)))
 ; condition 2: `open`
 (declare-const |b: self.open is null| Bool)
 (declare-const |b: self.open| Bool)
-(define-fun |b: part 44| () Bool (and (and (not |b: self is invalid|) (or |b: self is invalid| (not |b: self is null|))) (not |b: self.open is null|) |b: self.open|))
-(define-fun |b: condition 2 is true| () Bool |b: part 44|)
-(define-fun |b: part 43| () Bool (or (or |b: self is invalid| (and (not |b: self is invalid|) |b: self is null|)) (not |b: self.open is null|)))
-(define-fun |b: part 45| () Bool (or (or |b: self is invalid| (and (not |b: self is invalid|) |b: self is null|)) |b: self.open is null| (not |b: self.open|)))
-(define-fun |b: part 46| () Bool (and (and (not |b: self is invalid|) (or |b: self is invalid| (not |b: self is null|))) |b: part 43| |b: part 45|))
-(define-fun |b: condition 2 is false| () Bool |b: part 46|)
+(define-fun |b: condition 2 is true| () Bool (and (not |b: self.open is null|) |b: self.open|))
+(define-fun |b: condition 2 is false| () Bool (and (not |b: self.open is null|) (not |b: self.open|)))
 
 ; The two tests are a pair.
 (define-fun |pair: part 31| () Bool (or (and |a: condition 0 is true| |b: condition 0 is false|) (and |a: condition 0 is false| |b: condition 0 is true|)))
@@ -63,14 +41,14 @@
 (assert |pair: part 31|)
 ; the other operand of `and` masks it in neither
 (assert (and (not |a: condition 1 is false|) (not |b: condition 1 is false|)))
-(define-fun |pair: part 42| () Bool (and (and |a: condition 0 is true| |a: condition 1 is true|) (or |b: condition 0 is false| |b: condition 1 is false|)))
-(define-fun |pair: part 44| () Bool (and (or |a: condition 0 is false| |a: condition 1 is false|) (and |b: condition 0 is true| |b: condition 1 is true|)))
+(define-fun |pair: part 42| () Bool (and |a: condition 0 is true| |a: condition 1 is true| (or |b: condition 0 is false| |b: condition 1 is false|)))
+(define-fun |pair: part 44| () Bool (and |b: condition 0 is true| |b: condition 1 is true| (or |a: condition 0 is false| |a: condition 1 is false|)))
 ; the `and` above it is true in one and false in the other
 (assert (or |pair: part 42| |pair: part 44|))
 ; the other operand of `implies` masks it in neither
 (assert (and (not |a: condition 2 is true|) (not |b: condition 2 is true|)))
-(define-fun |pair: part 58| () Bool (and (or |a: condition 2 is true| (or |a: condition 0 is false| |a: condition 1 is false|)) (and |b: condition 2 is false| (and |b: condition 0 is true| |b: condition 1 is true|))))
-(define-fun |pair: part 60| () Bool (and (and |a: condition 2 is false| (and |a: condition 0 is true| |a: condition 1 is true|)) (or |b: condition 2 is true| (or |b: condition 0 is false| |b: condition 1 is false|))))
+(define-fun |pair: part 58| () Bool (and |b: condition 0 is true| |b: condition 1 is true| |b: condition 2 is false| (or |a: condition 0 is false| |a: condition 1 is false| |a: condition 2 is true|)))
+(define-fun |pair: part 60| () Bool (and |a: condition 0 is true| |a: condition 1 is true| |a: condition 2 is false| (or |b: condition 0 is false| |b: condition 1 is false| |b: condition 2 is true|)))
 ; the `implies` above it is true in one and false in the other
 (assert (or |pair: part 58| |pair: part 60|))
 (define-fun |pair: part 69| () Bool (or (and |a: condition 1 is true| |b: condition 1 is true|) (and (not |a: condition 1 is true|) (not |b: condition 1 is true|))))

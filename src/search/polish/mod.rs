@@ -1,12 +1,14 @@
 //! Makes a solution readable: few objects, plain values, little difference from its partner, numbers on the boundary.
 
+mod states;
+
 use super::goal::Arrival;
 use super::repair::{Demand, Repair};
 use super::solver::{Solver, Variable};
 use super::tracker::Standing;
-use super::{Draft, Preference, Side};
+use super::{Draft, Preference};
 use crate::mcdc::Letter;
-use crate::model::{Decimal, FeatureId, ObjectId, Scenario, Type, Value};
+use crate::model::{Decimal, FeatureId, ObjectId, ObjectModel, Scenario, Type, Value};
 use crate::ocl::{CompareOp, Evaluator, Expr, ExprKind};
 
 /// Polishing stops after this many evaluations; the solution is a solution all along.
@@ -92,8 +94,12 @@ impl<'p, 'a, 's> Polisher<'p, 'a, 's> {
             for object in objects.into_iter().rev() {
                 let state = self.solver.draft.state_of(side).now;
                 let group = (state.container(object), state.class_of(object));
-                // What the parent has stays, unless the test rests on the order of a set because of it.
-                let (is_inherited, blemishes) = (self.parent_has(object).is_some(), self.standing.blemishes);
+                // What the parent has stays, unless it was cut loose or makes the test rest on the order of a set.
+                let is_loose =
+                    |objects: &ObjectModel| objects.container(object).is_none() && objects.referrers(object).is_empty();
+                let is_inherited =
+                    self.parent_has(object).is_some_and(|parent| !is_loose(state) || is_loose(&parent.objects));
+                let blemishes = self.standing.blemishes;
                 if !state.is_alive(object)
                     || self.solver.draft.is_pinned(object)
                     || (is_inherited && blemishes == 0)
@@ -198,32 +204,6 @@ impl<'p, 'a, 's> Polisher<'p, 'a, 's> {
             if position < items.len() && items.len() > shape.multiplicity.lower as usize {
                 items.remove(position);
                 self.attempt(|draft| variable.set(draft, Value::collection(shape.multiplicity.kind(), items)));
-            }
-        }
-    }
-
-    /// The states before and after an operation should differ only where they must.
-    fn align_states(&mut self) {
-        let model = self.solver.draft.model;
-        for (object, feature) in self.slots(|_| self.solver.draft.scenario.before.is_some()) {
-            for (from, to) in [(Side::Before, Side::Now), (Side::Now, Side::Before)] {
-                let [wanted, present] =
-                    [from, to].map(|side| self.solver.draft.state_of(side).now.get(model, object, feature).clone());
-                if wanted == present || !self.solver.draft.state_of(Side::Before).now.is_alive(object) {
-                    break;
-                }
-                self.attempt(|draft| {
-                    (draft.side, draft.mirror) = (to, false);
-                    let [present_links, wanted_links] =
-                        [&present, &wanted].map(|value| value.items().iter().filter_map(Value::as_object));
-                    present_links
-                        .filter(|&old| !wanted.items().contains(&Value::Object(old)))
-                        .for_each(|old| draft.unlink(object, feature, old));
-                    wanted_links
-                        .filter(|&new| !present.items().contains(&Value::Object(new)))
-                        .for_each(|new| _ = draft.link(object, feature, new));
-                    draft.set(object, feature, wanted.clone());
-                });
             }
         }
     }

@@ -1,0 +1,22 @@
+//! The members that UML2's converter moves into a `duplicates` annotation, since Ecore lets no class declare an
+//! inherited name again. Eclipse OCL takes them as members of the class.
+
+use super::annotations::annotations;
+use crate::read::xml::Element;
+
+pub(super) fn operations(class: Element<'_>) -> impl Iterator<Item = Element<'_>> {
+    members(class).filter(|&member| is_operation(member))
+}
+
+pub(super) fn features(class: Element<'_>) -> impl Iterator<Item = Element<'_>> {
+    members(class).filter(|member| matches!(member.declared_type(), Some((_, "EAttribute" | "EReference"))))
+}
+
+/// Wherever it stands.
+pub(super) fn is_operation(element: Element<'_>) -> bool {
+    element.name() == "eOperations" || matches!(element.declared_type(), Some((_, "EOperation")))
+}
+
+fn members(class: Element<'_>) -> impl Iterator<Item = Element<'_>> {
+    annotations(class, |source| source == "duplicates").flat_map(|annotation| annotation.children_named("contents"))
+}

@@ -1,0 +1,74 @@
+//! The rules of `ARCHITECTURE.md`, checked on the sources.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+
+/// Each module, with those that it may use.
+const LAYERS: [(&str, &str); 15] = [
+    ("source", ""),
+    ("model", "source"),
+    ("ocl", "source model"),
+    ("read", "source model ocl"),
+    ("mcdc", "source model ocl"),
+    ("search", "source model ocl mcdc"),
+    ("prove", "source model ocl mcdc"),
+    ("generate", "source model ocl mcdc search prove"),
+    ("instantiate", "source model ocl mcdc search prove"),
+    ("write", "source model ocl read"),
+    ("report", "source model ocl mcdc"),
+    ("experiment", "source model ocl mcdc search generate report"),
+    ("job", "source model ocl read mcdc search prove generate instantiate write report"),
+    ("facade", "source read report job"),
+    ("cli", "source model ocl read mcdc search prove generate instantiate write report experiment job"),
+];
+
+/// The module, path and text of each file, without what only tests compile.
+fn sources() -> Vec<(String, String, String)> {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("src");
+    let files = walkdir::WalkDir::new(&root).into_iter().map(|entry| entry.unwrap().into_path());
+    let source = |path: std::path::PathBuf| {
+        let name = path.strip_prefix(&root).unwrap().to_string_lossy().replace('\\', "/");
+        let parts: Vec<&str> = name.strip_suffix(".rs")?.split('/').collect();
+        let is_test = |part: &&str| ["tests", "testing", "fixtures"].contains(part);
+        (!parts.iter().any(is_test) && !["lib", "main"].contains(&parts[0])).then_some(())?;
+        let text = std::fs::read_to_string(&path).unwrap();
+        let text = text.split("#[cfg(test)]\nmod tests {").next().unwrap().to_owned();
+        Some((parts[0].to_owned(), name, text))
+    };
+    files.filter_map(source).collect()
+}
+
+/// The modules that a text names after `crate::`, alone or in braces.
+fn used_modules(text: &str) -> BTreeSet<&str> {
+    let paths = text.split("crate::").skip(1).flat_map(|rest| match rest.strip_prefix('{') {
+        Some(list) => list.split(';').next().unwrap().split(',').map(str::trim).collect(),
+        None => vec![rest],
+    });
+    let names = paths.filter_map(|path| path.split(|c: char| !c.is_alphanumeric() && c != '_').next());
+    names.filter(|name| LAYERS.iter().any(|(module, _)| module == name)).collect()
+}
+
+#[test]
+fn imports_run_one_way() {
+    assert_eq!(used_modules("use crate::{job, report::Report}; crate::ocl::f()"), ["job", "ocl", "report"].into());
+    for (at, (module, allowed)) in LAYERS.iter().enumerate() {
+        let is_above = |name| LAYERS[..at].iter().any(|&(above, _)| above == name);
+        assert!(allowed.split_whitespace().all(is_above), "`{module}` may use a module below it");
+    }
+    for (module, path, text) in sources() {
+        let (_, allowed) =
+            LAYERS.iter().find(|(name, _)| *name == module).unwrap_or_else(|| panic!("{path}: no layer"));
+        for used in used_modules(&text) {
+            assert!(used == module || allowed.split(' ').any(|name| name == used), "{path} uses `{used}`");
+        }
+    }
+}
+
+#[test]
+fn only_the_command_line_prints_or_exits() {
+    for (_, path, text) in sources().iter().filter(|(module, ..)| module != "cli") {
+        for call in ["println!", "print!", "dbg!", "stdout()", "stderr()", "process::exit", "ExitCode"] {
+            assert!(!text.contains(call), "{path} has `{call}`");
+        }
+    }
+}
