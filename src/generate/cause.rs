@@ -2,14 +2,12 @@
 
 use super::knowledge::Plan;
 use super::pool::Pool;
-use super::{Cause, Run, Status, auto};
-use crate::mcdc::{Decision, Vector, callees, needs_call, reached_from};
+use super::{Cause, Run, Status, auto, lacking};
+use crate::mcdc::{Decision, Vector, needs_call};
 use crate::model::ClassId;
-use crate::ocl::{Builtin, Expr, ExprKind, Implementation, Incidents, Spec};
+use crate::ocl::{Builtin, Expr, ExprKind, Implementation, Incidents};
 use crate::prove::Proof;
 use crate::search::{MAX_OBJECTS, MAX_STRING_LENGTH, routes};
-
-const MAX_NAMES: usize = 3;
 
 pub(super) struct Facts {
     pub condition: usize,
@@ -44,12 +42,7 @@ pub(super) fn explain(run: &Run<'_, '_>, decision: &Decision<'_>, pool: &Pool<'_
         return Status::Unsupported(cause("data-type-context", advice.to_owned()));
     }
     let is_blocked = matches!(facts.plan, Plan::None);
-    let lacking = |wanted| {
-        let own = names(spec, &spec[decision.body].expr, wanted);
-        let around =
-            || spec[decision.constraint].body.as_ref().ok().and_then(|&body| names(spec, &spec[body].expr, wanted));
-        own.or_else(around)
-    };
+    let lacking = |wanted| lacking(spec, decision, decision.constraint, wanted);
     let (broken, missing) = (lacking(Implementation::Broken), lacking(Implementation::Missing));
     let met = || run.trials.zip(id).map_or(facts.incidents, |(trials, id)| trials.incidents(id, facts.condition));
     if let Some(names) = broken.filter(|_| (is_blocked && missing.is_none()) || met().broken_body) {
@@ -154,44 +147,4 @@ fn exceeded_size(condition: &Expr) -> Option<String> {
         }
         _ => None,
     })
-}
-
-/// The operations and features that an expression can reach and that lack a usable body in this way.
-fn names(spec: &Spec, from: &Expr, wanted: Implementation) -> Option<String> {
-    let model = &spec.model;
-    let lacks = |expr: &Expr| {
-        let receivers = expr.children().first()?.ty.as_class().map(|class| model.subclasses(class));
-        let concrete = || receivers.unwrap_or_default().iter().copied().filter(|&class| !model[class].is_abstract);
-        let dispatches = |class| spec.dispatch(callees(spec, expr), class) == wanted;
-        match &expr.kind {
-            ExprKind::Call { operation, .. }
-                if concrete().any(dispatches) || (receivers.is_none() && dispatches(model[*operation].owner)) =>
-            {
-                Some(format!("`{}::{}`", model[model[*operation].owner].name, model[*operation].name))
-            }
-            ExprKind::Opposite { feature, .. } if wanted == Implementation::Missing => model
-                .is_implemented_elsewhere(model[*feature].owner, *feature)
-                .then(|| format!("`{}`", model.feature_title(*feature))),
-            ExprKind::Property { feature, .. } => {
-                let is_lacking = |class| {
-                    if wanted == Implementation::Missing {
-                        model.is_implemented_elsewhere(class, *feature)
-                            || (model.may_stay_unset(*feature) && !model.is_computed(class, *feature))
-                    } else {
-                        dispatches(class)
-                    }
-                };
-                (concrete().any(is_lacking) || is_lacking(model[*feature].owner))
-                    .then(|| format!("`{}`", model.feature_title(*feature)))
-            }
-            _ => None,
-        }
-    };
-    let mut names: Vec<String> = Vec::new();
-    for name in reached_from(spec, from).filter_map(lacks) {
-        if names.len() < MAX_NAMES && !names.contains(&name) {
-            names.push(name);
-        }
-    }
-    (!names.is_empty()).then(|| names.join(", "))
 }

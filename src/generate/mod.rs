@@ -5,6 +5,7 @@ mod auto;
 mod bench;
 mod cause;
 mod knowledge;
+mod lacking;
 mod paper;
 mod pool;
 mod result;
@@ -18,6 +19,7 @@ mod trial;
 
 pub(crate) use crate::search::Preference;
 pub(crate) use bench::Bench;
+pub(crate) use lacking::lacking;
 pub(crate) use result::{Cause, DecisionResult, Status, Test};
 pub(crate) use settings::Settings;
 pub use settings::{InvariantPolicy, Strategy};

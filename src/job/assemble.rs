@@ -69,11 +69,13 @@ impl Assembler<'_> {
         let mut order: Vec<usize> = (0..result.tests.len()).collect();
         order.sort_by_key(|&at| &result.tests[at].observation.vector);
         let (mut tests, mut ids) = (Vec::new(), vec![Err(String::new()); order.len()]);
+        let mut caveats = vec![None; order.len()];
         let reads = Arc::new(features_read(decisions.spec, decision));
         for at in order {
             let vector = result.tests[at].observation.vector.to_string();
             let test_id = stem(if vector.is_empty() { "constant" } else { &vector });
             ids[at] = self.confirmer.confirm(id, &result.tests[at], &test_id, shelf).map(|confirmed| {
+                caveats[at] = self.caveat(&confirmed);
                 let (test, exhibit) = self.test(test_id.clone(), confirmed, &reads);
                 tests.push(test);
                 exhibits.push((test_id.clone(), exhibit));
@@ -99,6 +101,9 @@ impl Assembler<'_> {
                     generate::Status::Covered { pair, form } => {
                         let halves = pair.map(|at| (&ids[at], &*result.tests[at].observation.vector));
                         self.cover(&mut condition, &decision.formula, number, *form, halves);
+                        if condition.status == Status::Covered {
+                            condition.message = pair.iter().find_map(|&at| caveats[at].clone());
+                        }
                     }
                     generate::Status::Infeasible(proof) => {
                         let path = format!("{}.smt2", stem(&format!("c{number}")));
@@ -120,6 +125,17 @@ impl Assembler<'_> {
             conditions: conditions.collect(),
             tests,
         }
+    }
+
+    /// The evaluator takes what is implemented elsewhere as unset, which the real implementation need not do.
+    fn caveat(&self, Confirmed { constraint, observation, .. }: &Confirmed) -> Option<String> {
+        let decisions = self.confirmer.decisions;
+        observation.no_body.then(|| {
+            let names =
+                generate::lacking(decisions.spec, &decisions[observation.decision], *constraint, Implementation::Missing);
+            let names = names.as_deref().unwrap_or("an operation or a feature");
+            format!("its pair was evaluated without {names}, which the model leaves to be implemented elsewhere, so real values may give other vectors")
+        })
     }
 
     /// `Class::name` of the operation or derived feature that has this body.

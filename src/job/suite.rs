@@ -16,7 +16,7 @@ use super::{DecisionScope, Format, Job, Log, ReportFormat};
 use crate::generate::{self, DecisionResult, Settings, Strategy, Test};
 use crate::mcdc::{DecisionId, Decisions, Rules};
 use crate::ocl::{ConstraintId, Spec};
-use crate::report::{self, Exhibits, Report, Summary};
+use crate::report::{self, ConstraintReport, Exhibits, Report, Status, Summary};
 use crate::source::Diagnostic;
 
 /// `report.json` indents down to the fields of a test.
@@ -81,7 +81,8 @@ impl Job<'_> {
 
         let (mut constraints, mut exhibits) = (Vec::new(), Exhibits::default());
         let mut files = codec.map(|codec| codec.shared_files(&mut log.diagnostics)).unwrap_or_default();
-        for part in parts {
+        for (&id, part) in input.selected.iter().zip(parts) {
+            log.diagnostics.extend(caveat_warning(&part.report).map(|warning| warning.at(spec[id].span)));
             constraints.push(part.report);
             files.extend(part.files);
             exhibits.extend(part.exhibits);
@@ -150,6 +151,15 @@ impl Suite {
         self.files.extend(reports);
         Ok(())
     }
+}
+
+/// One for a constraint, about the first of its covered conditions that has a caveat.
+fn caveat_warning(constraint: &ConstraintReport) -> Option<Diagnostic> {
+    let conditions = constraint.decisions.iter().flat_map(|decision| &decision.conditions);
+    let caveat = conditions.filter(|it| it.status == Status::Covered).find_map(|it| it.message.as_ref())?;
+    let message = format!("a condition of `{}::{}` is covered, but {caveat}", constraint.context, constraint.name);
+    let help = "give that a body in an `.ocl` file, or check the tests against the implementation";
+    Some(Diagnostic::warning("coverage::no_body", message).help(help))
 }
 
 /// `Context/name` for every constraint, selected or not, so that `--only` does not change a name.

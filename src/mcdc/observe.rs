@@ -18,6 +18,8 @@ pub(crate) struct Observation {
     pub in_before: bool,
     /// The vector may rest on the order of a Set or Bag.
     pub unordered: bool,
+    /// The vector may rest on the value that stands in for something implemented elsewhere.
+    pub no_body: bool,
 }
 
 impl Scenario {
@@ -66,6 +68,7 @@ pub(crate) fn observe(
                 calls: hit.calls,
                 in_before: hit.in_before,
                 unordered: evaluator.incidents.unordered,
+                no_body: evaluator.incidents.no_body,
             });
         }
     }

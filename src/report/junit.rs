@@ -54,7 +54,8 @@ fn verdict(xml: &mut Xml, decision: &DecisionReport, condition: &ConditionReport
             condition.advice().map_or_else(|| explanation.clone(), str::to_owned),
         ),
         (_, Some([first, second])) => {
-            (xml.create_element("system-out"), format!("{status} by {} and {}", first.file, second.file))
+            let caveat = condition.message.as_ref().map(|caveat| format!(", but {caveat}")).unwrap_or_default();
+            (xml.create_element("system-out"), format!("{status} by {} and {}{caveat}", first.file, second.file))
         }
         (_, None) => (xml.create_element("system-out"), format!("{status}: {explanation}")),
     };

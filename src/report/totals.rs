@@ -106,7 +106,7 @@ impl DecisionReport {
 }
 
 impl ConditionReport {
-    /// Why it is not covered, in words.
+    /// Why it is not covered, or the caveat on its pair, in words.
     pub(crate) fn explanation(&self) -> String {
         self.reason.clone().or_else(|| self.message.clone()).unwrap_or_else(|| self.core.join("; "))
     }

@@ -189,7 +189,7 @@ pub struct ConditionReport {
     /// If it has neither a pair nor a proof: a short code for the reason, such as `budget` or `no-body`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub cause: Option<String>,
-    /// The cause in words.
+    /// The cause in words. If covered: a caveat, where the pair was evaluated without something implemented elsewhere.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub message: Option<String>,
     /// If justified: the user's reason.

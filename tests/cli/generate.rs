@@ -135,3 +135,40 @@ fn no_object_comes_or_goes_in_a_contract_unless_it_must() {
         }
     }
 }
+
+const HOLD: &str = r#"<ecore:EPackage xmi:version="2.0" xmlns:xmi="http://www.omg.org/XMI"
+    xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance" xmlns:ecore="http://www.eclipse.org/emf/2002/Ecore"
+    name="hold" nsURI="urn:hold" nsPrefix="hold">
+  <eClassifiers xsi:type="ecore:EClass" name="Hold">
+    <eStructuralFeatures xsi:type="ecore:EAttribute" name="cargo"
+        eType="ecore:EDataType http://www.eclipse.org/emf/2002/Ecore#//EInt"/>
+    <eStructuralFeatures xsi:type="ecore:EAttribute" name="load" derived="true" volatile="true" transient="true"
+        changeable="false" eType="ecore:EDataType http://www.eclipse.org/emf/2002/Ecore#//EInt"/>
+  </eClassifiers>
+</ecore:EPackage>"#;
+
+#[test]
+fn a_pair_that_rests_on_something_implemented_elsewhere_says_so() {
+    let sandbox = aircraft();
+    let write_rules = |more: &str| {
+        let rules = "context Hold inv heavy: load + cargo > 3 inv used: cargo > 0";
+        sandbox.write("hold.ocl", format!("import 'hold.ecore'\npackage hold\n{rules}\n{more}\nendpackage\n"));
+    };
+    sandbox.write("hold.ecore", HOLD);
+    write_rules("");
+    sandbox.cli("generate hold.ocl -o out").exits(0).says("coverage::no_body");
+    let report = sandbox.json("out/report.json");
+    let heavy = &decision(&report, "heavy", 0)["conditions"][0];
+    assert_eq!(heavy["status"], "covered");
+    assert!(heavy["message"].as_str().unwrap().contains("without `Hold::load`"), "{heavy}");
+    assert!(decision(&report, "used", 0)["conditions"][0]["message"].is_null());
+    for file in ["report.html", "junit.xml", "trace.csv"] {
+        assert!(sandbox.read(&format!("out/{file}")).contains("may give other vectors"), "{file}");
+    }
+    sandbox.cli("coverage hold.ocl --instance out/Hold --deny warnings").exits(1).says("coverage::no_body");
+
+    write_rules("context Hold::load : Integer derive: cargo * 2");
+    let run = sandbox.cli("generate hold.ocl -o derived").exits(0);
+    assert!(!run.stderr.contains("coverage::no_body"), "{}", run.stderr);
+    assert!(decision(&sandbox.json("derived/report.json"), "heavy", 0)["conditions"][0]["message"].is_null());
+}

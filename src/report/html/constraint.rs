@@ -184,7 +184,9 @@ fn conditions(decision: &DecisionReport, pairs: &[Pair<'_>]) -> Markup {
                     td { (badge(condition.status)) }
                     td { (evidence(condition, *pair)) }
                 }
-                @if pair.is_none() { tr.why { td {} td colspan="3" { (explanation(condition)) } } }
+                @if pair.is_none() || condition.message.is_some() {
+                    tr.why { td {} td colspan="3" { (explanation(condition)) } }
+                }
             }
         }
     }
@@ -200,7 +202,7 @@ fn evidence(condition: &ConditionReport, pair: Pair<'_>) -> Markup {
     }
 }
 
-/// Why a condition has no pair.
+/// Why a condition has no pair, or the caveat on its pair.
 fn explanation(condition: &ConditionReport) -> Markup {
     html! {
         @if let Some(reason) = &condition.reason { p { strong { "Reason: " } (reason) } }
