@@ -14,7 +14,7 @@ use crate::report::{self, Message};
 use crate::source::{Diagnostic, Severity, Sources};
 
 /// How many warnings or notes of one kind a person is shown, so that they do not bury the errors.
-const MAX_OF_A_KIND: usize = 3;
+const SHOWN_OF_A_KIND: usize = 3;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Global options")]
@@ -100,7 +100,7 @@ impl Console {
                     let mut is_among_first = || {
                         let count = counts.entry(diagnostic.code).or_default();
                         *count += 1;
-                        *count <= MAX_OF_A_KIND
+                        *count <= SHOWN_OF_A_KIND
                     };
                     if diagnostic.severity == Severity::Error || (shows_all && (self.is_exhaustive || is_among_first()))
                     {
@@ -113,8 +113,8 @@ impl Console {
                 }
             }
         }
-        for (code, count) in counts.into_iter().filter(|&(_, count)| count > MAX_OF_A_KIND) {
-            let more = count - MAX_OF_A_KIND;
+        for (code, count) in counts.into_iter().filter(|&(_, count)| count > SHOWN_OF_A_KIND) {
+            let more = count - SHOWN_OF_A_KIND;
             print_aside(format_args!("{more} more of the kind `{code}`: `--message-format json` lists all\n"));
         }
     }

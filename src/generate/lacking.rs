@@ -35,8 +35,7 @@ fn names(spec: &Spec, from: &Expr, wanted: Implementation) -> Option<String> {
             ExprKind::Property { feature, .. } => {
                 let is_lacking = |class| {
                     if wanted == Implementation::Missing {
-                        model.is_implemented_elsewhere(class, *feature)
-                            || (model.may_stay_unset(*feature) && !model.is_computed(class, *feature))
+                        model.is_left_to_code(class, *feature)
                     } else {
                         dispatches(class)
                     }

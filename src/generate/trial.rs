@@ -39,8 +39,10 @@ impl<'a, 's> Trials<'a, 's> {
     /// What the evaluations met with where the search for a pair failed.
     pub fn incidents(&self, id: DecisionId, condition: usize) -> Incidents {
         let known = || self.known.lock().unwrap_or_else(PoisonError::into_inner);
-        let earlier = known().get(&(id, condition)).copied();
-        let incidents = earlier.unwrap_or_else(|| Campaign::new(&self.run, id, Vec::new()).attempt(condition));
+        if let Some(&earlier) = known().get(&(id, condition)) {
+            return earlier;
+        }
+        let incidents = Campaign::new(&self.run, id, Vec::new()).attempt(condition);
         known().insert((id, condition), incidents);
         incidents
     }

@@ -157,7 +157,7 @@ impl Suite {
 fn caveat_warning(constraint: &ConstraintReport) -> Option<Diagnostic> {
     let conditions = constraint.decisions.iter().flat_map(|decision| &decision.conditions);
     let caveat = conditions.filter(|it| it.status == Status::Covered).find_map(|it| it.message.as_ref())?;
-    let message = format!("a condition of `{}::{}` is covered, but {caveat}", constraint.context, constraint.name);
+    let message = format!("a condition of `{}` is covered, but {caveat}", constraint.title());
     let help = "give that a body in an `.ocl` file, or check the tests against the implementation";
     Some(Diagnostic::warning("coverage::no_body", message).help(help))
 }

@@ -1,7 +1,7 @@
 //! Which vectors a scenario reaches, according to the plain evaluator.
 
 use super::{DecisionId, Decisions, Letter, Vector};
-use crate::model::{ObjectModel, Scenario, State, Value};
+use crate::model::{Scenario, State, Value};
 use crate::ocl::{ConstraintId, Evaluator, ExprId, Frame};
 
 /// One evaluation of a decision that ended in true or false.
@@ -86,9 +86,8 @@ pub(crate) fn holds_in_reverse(
     if !seen.unordered {
         return true;
     }
-    let (now, before) =
-        (scenario.objects.with_sets_reversed(), scenario.before.as_ref().map(ObjectModel::with_sets_reversed));
-    let (decision, state) = (&decisions[seen.decision], State { now: &now, before: before.as_ref() });
+    let reversed = scenario.with_sets_reversed();
+    let (decision, state) = (&decisions[seen.decision], reversed.state());
     if decision.root {
         let again = observe(decisions, &[seen.decision], constraint, state, scenario.inputs());
         return again.iter().any(|again| again.vector == seen.vector);

@@ -194,6 +194,12 @@ impl ClassModel {
         declared.derived && self.unset_value(feature).items().len() < declared.shape.multiplicity.lower as usize
     }
 
+    /// Whether a valid object may lack the value, which is left to code outside the model.
+    pub fn is_left_to_code(&self, class: ClassId, feature: FeatureId) -> bool {
+        self.is_implemented_elsewhere(class, feature)
+            || (self.may_stay_unset(feature) && !self.is_computed(class, feature))
+    }
+
     /// Whether a read-only reference gets its links when a file sets the opposite one, as EMF arranges.
     pub fn is_set_from_opposite(&self, feature: FeatureId) -> bool {
         let declared = &self[feature];
@@ -226,6 +232,11 @@ impl ClassModel {
             spellings.push(format!("{}::{}", self[package].name, spellings[spellings.len() - 1]));
         }
         spellings
+    }
+
+    /// The name with all the packages around it.
+    pub fn qualified_name(&self, package: PackageId, name: &str) -> String {
+        self.spellings(package, name).pop().unwrap_or_default()
     }
 
     /// `Class::feature`.

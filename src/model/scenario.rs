@@ -34,6 +34,16 @@ impl Scenario {
         State { now: &self.objects, before: self.before.as_ref() }
     }
 
+    /// The same test, as an engine sees it that takes each set in reverse order.
+    pub fn with_sets_reversed(&self) -> Self {
+        Self {
+            objects: self.objects.with_sets_reversed(),
+            before: self.before.as_ref().map(ObjectModel::with_sets_reversed),
+            subject: self.subject,
+            arguments: self.arguments.clone(),
+        }
+    }
+
     /// Two states, numbered apart and without removed objects, in which the pairs of `same` are one object. The later
     /// state keeps its ids. Also gives the earlier id for each id. `None` unless each object is paired at most once,
     /// and with one of its class.

@@ -11,7 +11,7 @@ use super::solver::{Limits, Solver};
 use super::tracker::{Check, Standing};
 use super::{Draft, Goal, Space, seeded};
 use crate::mcdc::{Hints, Rule};
-use crate::model::{ClassId, ObjectModel, Scenario, Value};
+use crate::model::{ClassId, Scenario, Value};
 use crate::ocl::{ConstraintKind, Incidents};
 
 /// The evaluations spent on finding a clean object of a class, which all its tests then start from.
@@ -197,11 +197,7 @@ impl<'a, 's> Searcher<'a, 's> {
         }
         let mut scenario = found.clone();
         for _ in 0..REVERSALS {
-            let reversed = Scenario {
-                objects: scenario.objects.with_sets_reversed(),
-                before: scenario.before.as_ref().map(ObjectModel::with_sets_reversed),
-                ..scenario.clone()
-            };
+            let reversed = scenario.with_sets_reversed();
             let draft = Draft::resume(self.space, reversed, context, parameters, ChaCha8Rng::from_rng(rng));
             let mut solver = Solver::new(draft, Some(task.goal), self.keeps_rules);
             if solver.tracker.standing().hard == 0 {

@@ -22,6 +22,12 @@ impl Sandbox {
         self.write("rules.ocl", format!("import 'aircraft.ecore'\npackage aircraft\n{rules}\nendpackage\n"));
     }
 
+    /// Gives the class `Engine` a further feature or operation.
+    pub fn add_to_engine(&self, member: &str) {
+        let start = r#"name="Engine">"#;
+        self.write("aircraft.ecore", self.read("aircraft.ecore").replace(start, &format!("{start}{member}")));
+    }
+
     /// Runs a command line whose arguments have no blanks.
     pub fn cli(&self, line: &str) -> Run {
         self.run(&line.split(' ').collect::<Vec<_>>())

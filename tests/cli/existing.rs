@@ -156,8 +156,7 @@ fn coverage_also_finds_that_a_body_is_lacking() {
         with_rules("context Aircraft inv worn: engines->iterate(e; sum : Integer = 0 | sum + e.wear(sum)) < 3");
     let operation = r#"<eOperations name="wear" eType="ecore:EDataType http://www.eclipse.org/emf/2002/Ecore#//EInt">
         <eParameters name="n" eType="ecore:EDataType http://www.eclipse.org/emf/2002/Ecore#//EInt"/></eOperations>"#;
-    let engine = r#"name="Engine">"#;
-    sandbox.write("aircraft.ecore", sandbox.read("aircraft.ecore").replace(engine, &format!("{engine}{operation}")));
+    sandbox.add_to_engine(operation);
     assert!(agreed_statuses(&sandbox, "--seed 3").iter().any(|status| status == "unsupported"));
 }
 

@@ -44,9 +44,9 @@ fn an_initial_value_is_no_derivation_if_what_it_reads_can_change() {
         let sandbox = with_rules(&format!(
             "context Engine::first : Integer init: {initial} context Engine inv same: first = {initial}"
         ));
-        let attribute = r#"name="Engine"><eStructuralFeatures xsi:type="ecore:EAttribute" name="first" changeable="false"
+        let attribute = r#"<eStructuralFeatures xsi:type="ecore:EAttribute" name="first" changeable="false"
             eType="ecore:EDataType http://www.eclipse.org/emf/2002/Ecore#//EInt"/>"#;
-        sandbox.write("aircraft.ecore", sandbox.read("aircraft.ecore").replace(r#"name="Engine">"#, attribute));
+        sandbox.add_to_engine(attribute);
         sandbox.cli("generate rules.ocl --only *::same -o out").exits(0);
         verdicts(&sandbox, "same", 0)
     };

@@ -127,8 +127,7 @@ fn the_page_shows_what_a_decision_reads_and_where_it_lies() {
     );
     let constant = r#"<eStructuralFeatures xsi:type="ecore:EAttribute" name="LIMIT" changeable="false"
         defaultValueLiteral="700" eType="ecore:EDataType http://www.eclipse.org/emf/2002/Ecore#//EInt"/>"#;
-    let engine = r#"name="Engine">"#;
-    sandbox.write("aircraft.ecore", sandbox.read("aircraft.ecore").replace(engine, &format!("{engine}{constant}")));
+    sandbox.add_to_engine(constant);
     sandbox.cli("generate rules.ocl -o out --only *cool").exits(0);
     let page = sandbox.read("out/report.html");
     for text in [">LIMIT = 700<", ">fireWarning = false<", "decision 1 in Engine::isHot", "3 unique-cause"] {

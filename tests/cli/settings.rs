@@ -123,9 +123,9 @@ fn a_flag_turns_off_what_the_file_turns_on() {
 #[test]
 fn a_preferred_date_needs_no_quotes() {
     let sandbox = aircraft();
-    let dated = r#"name="Engine"><eStructuralFeatures xsi:type="ecore:EAttribute" name="built" lowerBound="1"
+    let dated = r#"<eStructuralFeatures xsi:type="ecore:EAttribute" name="built" lowerBound="1"
         eType="ecore:EDataType http://www.eclipse.org/emf/2002/Ecore#//EDate"/>"#;
-    sandbox.write("aircraft.ecore", sandbox.read("aircraft.ecore").replace(r#"name="Engine">"#, dated));
+    sandbox.add_to_engine(dated);
     sandbox.write("ocl-mcdc.toml", "[prefer]\n'Engine::built' = { min = 2030-05-01, max = 2030-05-31T12:00:00Z }");
     sandbox.cli("generate aircraft.ecore -o out").exits(0);
     assert!(sandbox.read("out/Aircraft/gearDownToLand/TTT.xmi").contains("built=\"2030-05-"));

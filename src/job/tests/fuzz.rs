@@ -273,8 +273,8 @@ fn settings() {
         let read = read.map_err(|error| diagnostics.push(error)).ok();
         if campaign.goes_on(read.is_some(), &diagnostics, &sources)
             && let Some((request, config)) = read
-// A mutant may name any folder of the machine as its model.
-&& read::uri::normalize(&request.model).starts_with(file.parent().unwrap())
+            // A mutant may name any folder of the machine as its model.
+            && read::uri::normalize(&request.model).starts_with(file.parent().unwrap())
             && let Some(input) = Input::load(&request, &[], config, &mut sources, &mut diagnostics)
         {
             let options = Options { budget: Some(20), ..input.config.options() };

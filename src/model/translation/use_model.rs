@@ -43,10 +43,7 @@ impl ClassModel {
 
     /// USE has no feature that code outside the model sets, and a state must not have to give it a value.
     fn relax_unset_features(&mut self) {
-        let is_unset = |&id: &FeatureId| {
-            let owner = self[id].owner;
-            self.is_implemented_elsewhere(owner, id) || self.may_stay_unset(id) && !self.is_computed(owner, id)
-        };
+        let is_unset = |&id: &FeatureId| self.is_left_to_code(self[id].owner, id);
         for feature in Vec::from_iter(self.feature_ids().filter(is_unset)) {
             self.make_optional(feature);
         }

@@ -3,7 +3,7 @@
 use super::Evaluator;
 use super::collections::as_collection;
 use super::walk::valid;
-use crate::model::{ClassModel, CollectionKind, Decimal, ObjectModel, PackageId, State, Type, Value};
+use crate::model::{ClassModel, CollectionKind, Decimal, ObjectModel, State, Type, Value};
 use crate::ocl::{Expr, TypeOp};
 
 /// `declared` is the static type, which tells an opaque value from a string and a natural from an integer.
@@ -155,8 +155,8 @@ impl Evaluator<'_> {
             }
             Value::Object(object) => format!("{}@{}", model[state.now.class_of(*object)].name, object.index()),
             Value::Type(ty) => match **ty {
-                Type::Class(class) => qualified(model, model[class].package, &model[class].name),
-                Type::Enum(id) => qualified(model, model[id].package, &model[id].name),
+                Type::Class(class) => model.qualified_name(model[class].package, &model[class].name),
+                Type::Enum(id) => model.qualified_name(model[id].package, &model[id].name),
                 _ => model.bare_type_name(ty).to_owned(),
             },
             Value::Collection(collection) => {
@@ -171,8 +171,4 @@ impl Evaluator<'_> {
             }
         }
     }
-}
-
-fn qualified(model: &ClassModel, package: PackageId, name: &str) -> String {
-    model.spellings(package, name).pop().unwrap_or_default()
 }

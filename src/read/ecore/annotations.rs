@@ -196,13 +196,10 @@ impl Lowering<'_> {
     }
 
     fn operation_rules(&mut self, element: Element<'_>, operation: OperationId, details: Vec<Detail>) {
-        let notes =
-            element.children_named("eAnnotations").filter(|note| note.get("source").is_some_and(|own| own == UML2));
         let original =
-            notes.flat_map(Element::children).find(|detail| detail.get("key").is_some_and(|key| key == ORIGINAL_NAME));
-        let original = original.and_then(|detail| detail.get("value")).filter(|name| !name.is_empty());
+            plain_details(element, UML2).into_iter().find(|(key, name)| key == ORIGINAL_NAME && !name.is_empty());
         let owner = self.model[operation].owner;
-        let own_name = original.map_or_else(|| self.model[operation].name.clone(), Into::into);
+        let own_name = original.map_or_else(|| self.model[operation].name.clone(), |(_, name)| name);
         for Detail { key, text, .. } in details {
             match split_key(&key) {
                 _ if key.ends_with("$message") => {}

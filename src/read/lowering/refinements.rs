@@ -47,16 +47,19 @@ pub(super) fn plan(model: &mut ClassModel, embedded: &[Embedded], derived_ends: 
     plan
 }
 
+fn is_union(model: &ClassModel, feature: FeatureId) -> bool {
+    model.refinements.iter().any(|known| known.feature == feature && known.is_union)
+}
+
 /// Links of an end that subsets another are links of the other's association, so a union at the far end has them too.
 pub(super) fn subset_opposites(model: &mut ClassModel) {
-    let is_union = |feature| model.refinements.iter().any(|known| known.feature == feature && known.is_union);
     let mut implied = Vec::new();
     for refinement in &model.refinements {
         let backs = refinement
             .subsets
             .iter()
             .filter_map(|&whole| model[refinement.feature].opposite.zip(model[whole].opposite));
-        implied.extend(backs.filter(|&(part, whole)| part != whole && is_union(whole)));
+        implied.extend(backs.filter(|&(part, whole)| part != whole && is_union(model, whole)));
     }
     for (feature, whole) in implied {
         match model.refinements.iter_mut().find(|known| known.feature == feature) {
@@ -69,10 +72,7 @@ pub(super) fn subset_opposites(model: &mut ClassModel) {
 
 /// A read-only end without a derivation has the links that a test gives to the attribute opposite.
 fn follow_stored_opposites(model: &mut ClassModel, derived_ends: &[FeatureId]) {
-    let is_free = |end: FeatureId| {
-        let is_union = model.refinements.iter().any(|known| known.feature == end && known.is_union);
-        !is_union && !model[end].is_static && !derived_ends.contains(&end)
-    };
+    let is_free = |end: FeatureId| !is_union(model, end) && !model[end].is_static && !derived_ends.contains(&end);
     let is_attribute =
         |end: FeatureId| !model[end].read_only && model.end_of(end).is_some_and(|(_, end)| end.owned_by_class);
     let follows = |&end: &FeatureId| {
@@ -217,7 +217,6 @@ impl Plan {
         let class = model[special].owner;
         let (values, name) = (rules.read("self", class, general), format!("{}_redefines", model[special].name));
         // Where only the far end is narrowed, the other links of the general association remain possible.
-
         if class == model[general].owner {
             if self.source(special) != Source::View(general) && self.storage(special) != self.storage(general) {
                 self.require_subset(rules, special, general);

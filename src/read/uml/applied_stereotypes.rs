@@ -56,8 +56,7 @@ impl Reader<'_> {
 
 fn stereotype(model: &ClassModel, class: ClassId) -> Option<Stereotype> {
     let rules = Rules { model, embedded: &mut Vec::new() };
-    let packages = std::iter::successors(Some(model[class].package), |&package| model[package].parent);
-    let path = packages.fold(model[class].name.clone(), |path, package| format!("{}::{path}", model[package].name));
+    let path = model.qualified_name(model[class].package, &model[class].name);
     let [name, qualified_name] =
         [&model[class].name, &path].map(|text| print_value(model, &Value::string(text.as_str())));
     let (name, qualified_name) = (name?.text, qualified_name?.text);

@@ -91,8 +91,8 @@ fn annotation<K: AsRef<str>, V: AsRef<str>>(
 }
 
 /// EMF lists the names of invariants with blanks between them.
-fn can_be_listed(rule: &Rule) -> bool {
-    !rule.name.contains(char::is_whitespace)
+pub(super) fn can_be_listed(name: &str) -> bool {
+    !name.contains(char::is_whitespace)
 }
 
 /// The other form of an invariant that EMF validates. Eclipse OCL calls it by its original name.
@@ -181,11 +181,11 @@ impl Writer<'_> {
         let taken = members.methods.iter().map(|method| &method.signature.name);
         let mut names =
             Names::reserving(taken.chain(members.features.iter().map(|&own| &model[own].name)).map(String::as_str));
-        let unlisted = members.invariants.iter().filter(|rule| !can_be_listed(rule));
+        let unlisted = members.invariants.iter().filter(|rule| !can_be_listed(&rule.name));
         classifier("EClass", &model[class].name)
             .with_if(model[class].is_abstract, "abstract", "true")
             .with_if(!supers.is_empty(), "eSuperTypes", supers.join(" "))
-            .holding(invariants(members.invariants.iter().filter(|rule| can_be_listed(rule))))
+            .holding(invariants(members.invariants.iter().filter(|rule| can_be_listed(&rule.name))))
             .holding(unlisted.map(|rule| validating_operation(rule, names.claim(ecore_name(&rule.name)))))
             .holding(members.methods.iter().map(|method| self.operation(method)))
             .holding(members.features.iter().map(|&feature| self.feature(feature)))

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::Losses;
-use super::ecore::is_rival_container;
+use super::ecore::{can_be_listed, is_rival_container};
 use super::rewrite::Rewriter;
 use crate::model::*;
 use crate::ocl::{Body, Constraint, ConstraintKind, Implementation, Spec, print_name};
@@ -248,7 +248,7 @@ impl<'a> Outline<'a> {
         let message = constraint.message.and_then(|message| {
             let is_kept = self.ocl.notation == Notation::Ecore
                 && constraint.kind == ConstraintKind::Invariant
-                && !constraint.name.contains(char::is_whitespace);
+                && can_be_listed(&constraint.name);
             let text = self.ocl.text(&self.spec[message]).ok().filter(|_| is_kept);
             text.is_none().then(|| losses.lose("the messages of constraints are left out", constraint.title()));
             text
