@@ -28,28 +28,34 @@
 //! the report. Implementations of the traits of `clap` and `schemars` are no part of it.
 #![warn(missing_docs)]
 
+mod api;
 mod cli;
-mod experiment;
-mod facade;
+mod config;
 mod generate;
+mod input;
 mod instantiate;
-mod job;
 mod mcdc;
 mod model;
 mod ocl;
+mod output;
+mod paper;
+mod progress;
 mod prove;
 mod read;
 mod report;
 mod search;
 mod source;
+mod suite;
 #[cfg(test)]
 mod testing;
+mod threads;
+mod verify;
 mod write;
 
+pub use api::{Error, LoadOptions, Model, Outcome};
 pub use cli::run_command_line;
-pub use facade::{Error, LoadOptions, Model, Outcome};
+pub use config::{DecisionScope, Format, Options, ReportFormat};
 pub use generate::{InvariantPolicy, Strategy};
-pub use job::{DecisionScope, Format, Options, ReportFormat};
 pub use mcdc::Form;
 pub use report::{
     ConditionReport, ConstraintKind, ConstraintReport, DecisionReport, InputFile, Level, Location, Message, Report,

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::{Console, ModelArgs, Outcome, Verdict};
-use crate::job::{self, Input};
+use crate::input::Input;
 use crate::mcdc::{Decisions, Rules};
 use crate::prove;
 use crate::read;
@@ -27,7 +27,7 @@ pub(super) fn run(args: Args, console: &Console) -> Outcome {
     let input = args.model.load(console)?;
     let rules = Rules::new(input.spec());
     let decisions = Decisions::find(input.spec(), &input.selected, true);
-    console.diagnostics(&input.sources, &prove::warnings(&prove::Background::new(&decisions, &rules)));
+    console.diagnostics(&input.sources, &prove::warnings(&prove::ModelFacts::new(&decisions, &rules)));
     console.status(summary(&input));
     let mut all_were_read = true;
     for path in read::instance_files(&input.loaded, &args.instance)? {
@@ -56,7 +56,7 @@ fn check_file(input: &Input, rules: &Rules<'_>, path: &Path, console: &Console) 
         console.status(printable(&format!("{}: cannot be loaded", path.display())));
     }
     for instance in instances.iter().flatten() {
-        let findings = job::validate(input, rules, instance);
+        let findings = crate::verify::validate(input, rules, instance);
         console.diagnostics(&sources, &findings);
         let world = if instance.name.is_empty() { String::new() } else { format!(", {}", instance.name) };
         let objects = counted(instance.objects.ids().count(), "object");

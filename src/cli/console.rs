@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-use crate::job::config::Denied;
+use crate::config::Denied;
 use crate::report::{self, Message};
 use crate::source::{Diagnostic, Severity, Sources};
 

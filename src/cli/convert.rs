@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::{Console, ModelArgs, Outcome, Verdict};
-use crate::job::convert;
+use crate::output::convert;
 use crate::source::Sources;
 
 const EXAMPLES: &str = "\

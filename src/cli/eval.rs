@@ -8,7 +8,7 @@ use serde::Deserialize;
 use serde_json::{Value as Json, json};
 
 use super::{Abort, Console, ModelArgs, Outcome, Verdict};
-use crate::job::Input;
+use crate::input::Input;
 use crate::model::{ObjectId, ObjectModel, Type, Value};
 use crate::ocl::{Evaluator, Incidents, Spec, compile_query};
 use crate::read::{Instance, read_instance};

@@ -3,11 +3,11 @@
 use std::path::PathBuf;
 
 use super::{Console, ModelArgs, Outcome, Verdict};
-use crate::experiment::{self, Design};
 use crate::generate::Strategy;
-use crate::search::paper;
+use crate::paper::experiment::{self, Design};
+use crate::paper::search;
+use crate::report;
 use crate::source::Diagnostic;
-use crate::{job, report};
 
 /// Compare the strategies on each constraint of two or more conditions, as the paper does
 #[derive(clap::Args)]
@@ -22,7 +22,7 @@ pub(super) struct Args {
     #[arg(long, value_name = "N", default_value_t = experiment::RUNS, value_parser = clap::value_parser!(u32).range(1..=1_000_000))]
     runs: u32,
     /// Fitness evaluations for each vector
-    #[arg(long, value_name = "EVALUATIONS", default_value_t = paper::BUDGET, value_parser = clap::value_parser!(u64).range(1..))]
+    #[arg(long, value_name = "EVALUATIONS", default_value_t = search::BUDGET, value_parser = clap::value_parser!(u64).range(1..))]
     budget: u64,
     /// The strategies to compare; repeatable
     #[arg(long, value_enum, value_delimiter = ',', default_value = "auto,avmrc,avmc,avmr,avmo,rs")]
@@ -50,7 +50,7 @@ pub(super) fn run(args: Args, console: &Console) -> Outcome {
     drop(progress);
     console.print(report::printable(&results.text()));
     for (name, content) in results.files() {
-        job::write_file(&args.output.join(name), content.as_bytes(), &input.sources)?;
+        crate::output::write_file(&args.output.join(name), content.as_bytes(), &input.sources)?;
     }
     console.status(format_args!("\nwrote the runs, the comparisons and the box plots to {}", args.output.display()));
     Ok(Verdict::Passed)

@@ -5,11 +5,15 @@ use std::path::{Path, PathBuf};
 
 use super::measuring::{MeasuringArgs, number};
 use super::{Abort, Console, ModelArgs, Outcome, Verdict};
+use crate::config::Format;
+use crate::config::Options;
+use crate::config::ScalingFactor;
 use crate::generate::Strategy;
-use crate::job::config::ScalingFactor;
-use crate::job::{Changes, Format, Input, Options};
+use crate::input::Input;
+use crate::output::Changes;
 use crate::report::counted;
 use crate::source::Diagnostic;
+use crate::suite::embedded_tests;
 
 /// How many reasons `--check` lists.
 const MAX_REASONS: usize = 8;
@@ -115,14 +119,18 @@ pub(super) fn run(args: Args, console: &Console) -> Outcome {
     })?;
     measuring.conclude(&input, &suite.report, verdict, console);
     if embeds && args.check {
-        if located(input.has_embedded(&suite), &input, console)? {
+        if located(input.has_embedded(&embedded_tests(input.spec(), &suite)), &input, console)? {
             console.status(format_args!("the tests in `{model}` are up to date"));
         } else {
             let error = Diagnostic::error("gate::out_of_date", format!("the tests in `{model}` are out of date"));
             faults.push(error.help("run the same command without --check"));
         }
     } else if embeds {
-        let outcome = if located(input.embed(&suite), &input, console)? { "embedded in" } else { "already in" };
+        let outcome = if located(input.embed(&embedded_tests(input.spec(), &suite)), &input, console)? {
+            "embedded in"
+        } else {
+            "already in"
+        };
         console.status(format_args!("{} {outcome} `{model}`", counted(suite.report.summary.tests, "test")));
     }
     console.diagnostics(&input.sources, &faults);

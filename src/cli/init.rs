@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use super::{Console, Outcome, Verdict};
-use crate::job::config::{FILE_NAME, template};
-use crate::job::write_file;
+use crate::config::{FILE_NAME, template};
+use crate::output::write_file;
 use crate::source::{Diagnostic, Sources};
 
 /// Write a starting ocl-mcdc.toml in the working folder

@@ -3,8 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use super::{Abort, Console};
-use crate::job::config::FILE_NAME;
-use crate::job::{Config, Input};
+use crate::config::Config;
+use crate::config::FILE_NAME;
+use crate::input::Input;
 use crate::source::{Diagnostic, Sources};
 
 #[derive(clap::Args)]

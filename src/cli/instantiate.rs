@@ -4,7 +4,8 @@ use std::path::PathBuf;
 
 use super::{Console, ModelArgs, Outcome, Verdict};
 use crate::instantiate::MAX_INSTANCE_OBJECTS;
-use crate::job::{Census, Order};
+use crate::output::instantiate::Census;
+use crate::output::instantiate::Order;
 
 const EXAMPLES: &str = "\
 Examples:

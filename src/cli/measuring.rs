@@ -9,12 +9,18 @@ use indicatif::ProgressBar;
 use signal_hook::consts::{SIGINT, SIGTERM};
 
 use super::{Abort, Console};
+use crate::config::DecisionScope;
+use crate::config::Options;
+use crate::config::Percent;
+use crate::config::ReportFormat;
 use crate::generate::InvariantPolicy;
-use crate::job::config::Percent;
-use crate::job::{self, DecisionScope, Input, Job, Log, Options, ReportFormat, Watcher};
+use crate::input::Input;
 use crate::mcdc::Form;
+use crate::progress::Watcher;
 use crate::report::{self, Report};
 use crate::source::Diagnostic;
+use crate::suite::Job;
+use crate::suite::Log;
 
 #[derive(clap::Args)]
 pub(super) struct MeasuringArgs {
@@ -71,7 +77,7 @@ impl MeasuringArgs {
             (Log::new(input), Terminal { console, bar: OnceLock::new(), interrupted: Arc::default() });
         let work = || work(Job { input, options, watcher: &watcher }, &mut log);
         // The threads were started before the settings file was read.
-        let result = if options.jobs == self.jobs { work() } else { job::on_workers(options.jobs, work)? };
+        let result = if options.jobs == self.jobs { work() } else { crate::threads::on_threads(options.jobs, work)? };
         drop(watcher);
         let result = result.map_err(|error| log.diagnostics.push(error));
         console.diagnostics(&log.sources, &log.diagnostics);

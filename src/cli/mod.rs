@@ -19,7 +19,6 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use crate::job;
 use crate::source::{Diagnostic, Sources};
 use console::{Console, ConsoleArgs};
 use input::ModelArgs;
@@ -108,7 +107,7 @@ type Outcome = Result<Verdict, Abort>;
 pub fn run_command_line() -> ExitCode {
     let Cli { command, console, jobs } = Cli::parse();
     let console = Console::new(console, matches!(command, Command::Check(_) | Command::Convert(_)));
-    let outcome = job::on_workers(jobs, || command.run(&console)).unwrap_or_else(|error| Err(error.into()));
+    let outcome = crate::threads::on_threads(jobs, || command.run(&console)).unwrap_or_else(|error| Err(error.into()));
     if let Err(Abort::Because(diagnostic)) = &outcome {
         console.diagnostics(&Sources::default(), std::slice::from_ref(diagnostic));
     }

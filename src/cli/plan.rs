@@ -4,12 +4,12 @@ use std::path::PathBuf;
 
 use super::measuring::number;
 use super::{Console, ModelArgs, Outcome, Verdict};
-use crate::job::config::ScalingFactor;
+use crate::config::ScalingFactor;
 use crate::mcdc::Decisions;
 use crate::ocl::ConstraintId;
-use crate::search::paper;
+use crate::paper::search;
+use crate::report;
 use crate::source::Diagnostic;
-use crate::{job, report};
 
 /// Print each constraint's pair table, minimal set of vectors, reformulated constraints and reduced ranges
 #[derive(clap::Args)]
@@ -38,19 +38,19 @@ pub(super) struct RangeArgs {
 
 impl RangeArgs {
     /// The seed and the scaling factor: from the flags, or else from the project's settings.
-    pub fn resolve(&self, input: &job::Input) -> (u64, f64) {
+    pub fn resolve(&self, input: &crate::input::Input) -> (u64, f64) {
         let options = input.config.options();
         let scaling_factor = self.scaling_factor.map(|factor| factor.0).or(options.scaling_factor);
-        (self.seed.unwrap_or(options.seed), scaling_factor.unwrap_or(paper::SCALING_FACTOR))
+        (self.seed.unwrap_or(options.seed), scaling_factor.unwrap_or(search::SCALING_FACTOR))
     }
 }
 
 /// The selected constraints, but for those that are too large, each of which gets an error.
-pub(super) fn within_limit(input: &job::Input, console: &Console) -> Vec<ConstraintId> {
+pub(super) fn within_limit(input: &crate::input::Input, console: &Console) -> Vec<ConstraintId> {
     let (roots, mut kept) = (Decisions::find(input.spec(), &input.selected, false), Vec::new());
     for id in roots.ids() {
         let constraint = &input.spec()[roots[id].constraint];
-        match roots.excess(id) {
+        match roots.exceeded_limit(id) {
             None => kept.push(roots[id].constraint),
             Some(excess) => {
                 let error = Diagnostic::error("mcdc::limit", format!("`{}` is left out: {excess}", constraint.title()));
@@ -66,13 +66,17 @@ pub(super) fn run(args: Args, console: &Console) -> Outcome {
     let roots = Decisions::find(input.spec(), &within_limit(&input, console), false);
     let constraints = report::counted(roots.ids().count(), "constraint");
     if let Some(path) = args.output {
-        job::write_file(&path, job::plan_document(&input, &roots, &path).as_bytes(), &input.sources)?;
+        crate::output::write_file(
+            &path,
+            crate::paper::plan_document(&input, &roots, &path).as_bytes(),
+            &input.sources,
+        )?;
         console.status(format_args!("wrote the vectors of {constraints} to {}", path.display()));
         return Ok(Verdict::Passed);
     }
     let (seed, scaling_factor) = args.draws.resolve(&input);
     for id in roots.ids() {
-        let text = job::plan_text(input.spec(), &roots[id], seed, scaling_factor);
+        let text = crate::paper::plan_text(input.spec(), &roots[id], seed, scaling_factor);
         console.print(report::printable(&text) + "\n");
     }
     console.status(format_args!("planned {constraints}"));

@@ -65,7 +65,7 @@ impl<'a, 's> Campaign<'a, 's> {
             id,
             decision,
             routes,
-            knowledge: Knowledge::new(&decision.formula, Prover::new(run.background, id)),
+            knowledge: Knowledge::new(&decision.formula, Prover::new(run.facts, id)),
             pool,
             constants: aims::constants(spec, decision),
             seeds: &[],

@@ -57,15 +57,15 @@ pub(super) fn explain(run: &Run<'_, '_>, decision: &Decision<'_>, pool: &Pool<'_
         );
         return Status::Unsupported(cause("no-body", advice));
     }
-    if is_blocked && run.background.has_unread_callers(decision.body) {
+    if is_blocked && run.facts.has_unread_callers(decision.body) {
         let advice = "its callers allow no pair, but OCL that has an error may call it too: correct that first";
         return Status::Unsupported(cause("broken-body", advice.to_owned()));
     }
-    if is_blocked && run.background.may_create_or_destroy_self(&spec[decision.constraint]) {
+    if is_blocked && run.facts.may_create_or_destroy_self(&spec[decision.constraint]) {
         let reason = "it needs an operation that creates or destroys `self`, and tests keep `self` in both states";
         return Status::Unsupported(cause("self-lifetime", reason.to_owned()));
     }
-    if let Some(range) = is_blocked.then(|| run.background.assumed_range(decision)).flatten() {
+    if let Some(range) = is_blocked.then(|| run.facts.assumed_range(decision)).flatten() {
         return assumed(&range.text);
     }
     let parameters = || spec[decision.constraint].parameters.iter();

@@ -31,7 +31,7 @@ use rayon::prelude::*;
 use crate::mcdc::{DecisionId, Decisions, Rules, Vector, holds_in_reverse, observe};
 use crate::model::{Scenario, validity};
 use crate::ocl::ConstraintId;
-use crate::prove::Background;
+use crate::prove::ModelFacts;
 use crate::search::{Searcher, Space};
 
 /// What the decisions of one run share.
@@ -40,14 +40,14 @@ struct Run<'a, 's> {
     rules: &'a Rules<'s>,
     settings: &'a Settings,
     searcher: Searcher<'a, 's>,
-    background: &'a Background<'a, 's>,
+    facts: &'a ModelFacts<'a, 's>,
     /// Without them, the run's own searches say whether a body is lacking.
     trials: Option<&'a trial::Trials<'a, 's>>,
 }
 
 impl Run<'_, '_> {
     fn solve(&self, id: DecisionId, given: Vec<Test>) -> DecisionResult {
-        if let Some(excess) = self.decisions.excess(id) {
+        if let Some(excess) = self.decisions.exceeded_limit(id) {
             let statuses =
                 vec![Status::Unknown(Cause { code: "limit", message: excess }); self.decisions[id].conditions.len()];
             return DecisionResult { statuses, ..DecisionResult::default() };
@@ -94,10 +94,10 @@ pub(crate) fn generate(
 ) -> Vec<DecisionResult> {
     let space = Space::new(decisions.spec, rules, &settings.preferences);
     let searcher = Searcher::new(&space, settings.seed, settings.invariants != InvariantPolicy::Ignore);
-    let background = Background::new(decisions, rules);
+    let facts = ModelFacts::new(decisions, rules);
     let trial_settings = trial::settings();
-    let trials = trial::Trials::new(decisions, &space, &background, &trial_settings);
-    let run = Run { decisions, rules, settings, searcher, background: &background, trials: Some(&trials) };
+    let trials = trial::Trials::new(decisions, &space, &facts, &trial_settings);
+    let run = Run { decisions, rules, settings, searcher, facts: &facts, trials: Some(&trials) };
     let mut work: Vec<(DecisionId, Vec<Test>)> = decisions.ids().map(|id| (id, Vec::new())).collect();
     given.into_iter().for_each(|test| work[test.observation.decision.index()].1.push(test));
 

@@ -4,10 +4,11 @@ use std::cell::RefCell;
 
 use super::pool::{Member, Pool};
 use super::{Cause, DecisionResult, Run, Status, Strategy, Test};
-use crate::mcdc::{Decision, DecisionId, PairSet, Vector};
+use crate::mcdc::{Decision, DecisionId, Vector};
 use crate::model::Scenario;
 use crate::ocl::Spec;
-use crate::search::paper::{self, Attempt, Dependency, Method, Setup, Stop};
+use crate::paper::PairSet;
+use crate::paper::search::{self as paper, Attempt, Dependency, Method, Setup, Stop};
 
 impl Strategy {
     /// `None` for the strategy that is not the paper's.

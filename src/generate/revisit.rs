@@ -29,7 +29,8 @@ fn open(result: &DecisionResult) -> usize {
 
 /// A pass sees only the results of the one before, so the order of the work does not matter.
 pub(super) fn revisit(run: &Run<'_, '_>, results: &mut [DecisionResult]) {
-    let mut due: Vec<DecisionId> = run.decisions.ids().filter(|&id| run.decisions.excess(id).is_none()).collect();
+    let mut due: Vec<DecisionId> =
+        run.decisions.ids().filter(|&id| run.decisions.exceeded_limit(id).is_none()).collect();
     for pass in 1..=MAX_PASSES {
         due.retain(|id| open(&results[id.index()]) > 0);
         let retry = |&id: &DecisionId| Some((id, retried(run, id, results, pass)?));

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::pool::{Member, Pool};
 use super::{DecisionResult, Run, Status, Test};
-use crate::mcdc::{DecisionId, Gauge, Observation, Vector, needs_call};
+use crate::mcdc::{CoverageMeter, DecisionId, Observation, Vector, needs_call};
 use crate::model::{ObjectId, Scenario};
 use crate::ocl::ConstraintId;
 
@@ -41,19 +41,20 @@ impl Place {
 /// It adds no object model, only uses of those that there are, so one pass is enough.
 pub(super) fn sweep(run: &Run<'_, '_>, results: &mut [DecisionResult]) {
     let is_open = |status: &Status| matches!(status, Status::Unknown(_) | Status::Unsupported(_));
-    let is_due =
-        |&id: &DecisionId| results[id.index()].statuses.iter().any(is_open) && run.decisions.excess(id).is_none();
+    let is_due = |&id: &DecisionId| {
+        results[id.index()].statuses.iter().any(is_open) && run.decisions.exceeded_limit(id).is_none()
+    };
     let due: Vec<DecisionId> = run.decisions.ids().filter(is_due).collect();
     if due.is_empty() {
         return;
     }
-    let gauge = Gauge::new(run.decisions, due);
+    let meter = CoverageMeter::new(run.decisions, due);
     let mut tests: Vec<&Test> = results.iter().flat_map(|result| &result.tests).collect();
     tests.sort_by_key(|test| (test.violates.len(), test.scenario.objects.id_limit()));
     let is_new = |(seen, _): &(Observation, Lead<'_>)| {
         results[seen.decision.index()].tests.iter().all(|test| test.observation.vector != seen.vector)
     };
-    let found = tests.into_par_iter().flat_map_iter(|test| leads(run, &gauge, test)).filter(is_new);
+    let found = tests.into_par_iter().flat_map_iter(|test| leads(run, &meter, test)).filter(is_new);
     let mut by_decision: BTreeMap<DecisionId, BTreeMap<Vector, Vec<Lead<'_>>>> = BTreeMap::new();
     for (id, vector, lead) in found.map(|(seen, lead)| (seen.decision, seen.vector, lead)).collect::<Vec<_>>() {
         by_decision.entry(id).or_default().entry(vector).or_default().push(lead);
@@ -63,17 +64,17 @@ pub(super) fn sweep(run: &Run<'_, '_>, results: &mut [DecisionResult]) {
     wider.into_iter().for_each(|(id, result)| results[id.index()] = result);
 }
 
-fn leads<'t>(run: &Run<'_, '_>, gauge: &Gauge<'_, '_>, test: &'t Test) -> Vec<(Observation, Lead<'t>)> {
+fn leads<'t>(run: &Run<'_, '_>, meter: &CoverageMeter<'_, '_>, test: &'t Test) -> Vec<(Observation, Lead<'t>)> {
     let mut leads = Vec::new();
     for place in [Place::Now, Place::Before] {
-        let sightings = place.scenario(run, test).map(|alone| gauge.on_every_object(&alone.objects));
+        let sightings = place.scenario(run, test).map(|alone| meter.on_every_object(&alone.objects));
         leads.extend(sightings.into_iter().flatten().map(|sighting| {
             (sighting.observation, Lead { test, constraint: sighting.constraint, subject: sighting.subject, place })
         }));
     }
     if needs_call(&run.decisions.spec[test.constraint]) {
         let lead = || Lead { test, constraint: test.constraint, subject: test.scenario.subject, place: Place::Call };
-        leads.extend(gauge.on_call(test.constraint, &test.scenario).into_iter().map(|seen| (seen, lead())));
+        leads.extend(meter.on_call(test.constraint, &test.scenario).into_iter().map(|seen| (seen, lead())));
     }
     leads
 }

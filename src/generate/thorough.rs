@@ -26,7 +26,7 @@ pub(super) fn prove_open(run: &Run<'_, '_>, results: &mut [DecisionResult]) {
         let id = DecisionId::from(id);
         let is_open = |&at: &usize| matches!(result.statuses[at], Status::Unknown(_));
         let mut open: Vec<usize> = (0..result.statuses.len()).filter(is_open).collect();
-        if open.is_empty() || run.decisions.excess(id).is_some() {
+        if open.is_empty() || run.decisions.exceeded_limit(id).is_some() {
             return;
         }
         if run.settings.measure_only {
@@ -40,7 +40,7 @@ fn prove(run: &Run<'_, '_>, id: DecisionId, open: &[usize], result: &mut Decisio
     if open.is_empty() {
         return;
     }
-    let prover = Prover::with_effort(run.background, id, Effort::THOROUGH);
+    let prover = Prover::with_effort(run.facts, id, Effort::THOROUGH);
     let mut pairs =
         PairSearch::new(prover, run.settings.criterion, run.settings.invariants == InvariantPolicy::Require);
     for &condition in open {

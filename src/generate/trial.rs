@@ -9,7 +9,7 @@ use super::auto::Campaign;
 use super::{InvariantPolicy, Run, Settings};
 use crate::mcdc::{DecisionId, Decisions};
 use crate::ocl::Incidents;
-use crate::prove::Background;
+use crate::prove::ModelFacts;
 use crate::search::{Searcher, Space};
 
 /// The evaluations for each half of a pair.
@@ -28,11 +28,11 @@ impl<'a, 's> Trials<'a, 's> {
     pub fn new(
         decisions: &'a Decisions<'s>,
         space: &'a Space<'a, 's>,
-        background: &'a Background<'a, 's>,
+        facts: &'a ModelFacts<'a, 's>,
         settings: &'a Settings,
     ) -> Self {
         let searcher = Searcher::new(space, settings.seed, false);
-        let run = Run { decisions, rules: space.rules, settings, searcher, background, trials: None };
+        let run = Run { decisions, rules: space.rules, settings, searcher, facts, trials: None };
         Self { run, known: Mutex::default() }
     }
 

@@ -93,7 +93,7 @@ impl<'s> Decisions<'s> {
         for constraint in spec.constraint_ids() {
             finder.constraint(constraint, false);
         }
-        Self { chains: super::excess::chains(&finder.found.call_sites), ..finder.found }
+        Self { chains: super::size_limit::chains(&finder.found.call_sites), ..finder.found }
     }
 
     pub fn ids(&self) -> impl Iterator<Item = DecisionId> + use<> {

@@ -7,14 +7,14 @@ use crate::model::{ObjectId, ObjectModel, Scenario, Value};
 use crate::ocl::{Constraint, ConstraintId, ConstraintKind};
 
 /// Finds all that an object model shows of some decisions.
-pub(crate) struct Gauge<'a, 's> {
+pub(crate) struct CoverageMeter<'a, 's> {
     decisions: &'a Decisions<'s>,
     /// For each constraint, the wanted decisions to which its evaluation might come.
     reach: Vec<Vec<DecisionId>>,
 }
 
 /// An observation, with the evaluation that gave it.
-pub(crate) struct Sighting {
+pub(crate) struct SubjectObservation {
     pub constraint: ConstraintId,
     pub subject: ObjectId,
     pub observation: Observation,
@@ -25,7 +25,7 @@ pub(crate) fn needs_call(constraint: &Constraint) -> bool {
     constraint.kind == ConstraintKind::Postcondition || !constraint.parameters.is_empty()
 }
 
-impl<'a, 's> Gauge<'a, 's> {
+impl<'a, 's> CoverageMeter<'a, 's> {
     pub fn new(decisions: &'a Decisions<'s>, wanted: impl IntoIterator<Item = DecisionId>) -> Self {
         let mut reach = vec![Vec::new(); decisions.spec.constraints.len()];
         for id in wanted {
@@ -41,7 +41,7 @@ impl<'a, 's> Gauge<'a, 's> {
     }
 
     /// Evaluates each constraint that needs nothing but `self` on each object of its class.
-    pub fn on_every_object(&self, objects: &ObjectModel) -> Vec<Sighting> {
+    pub fn on_every_object(&self, objects: &ObjectModel) -> Vec<SubjectObservation> {
         let spec = self.decisions.spec;
         let mut sightings = Vec::new();
         for constraint in spec.constraint_ids() {
@@ -53,7 +53,7 @@ impl<'a, 's> Gauge<'a, 's> {
                     !seen.unordered || holds_in_reverse(self.decisions, constraint, &scenario(), seen)
                 };
                 let seen = observe(self.decisions, wanted, constraint, objects.into(), [Value::Object(subject)]);
-                sightings.extend(seen.into_iter().filter(holds).map(|observation| Sighting {
+                sightings.extend(seen.into_iter().filter(holds).map(|observation| SubjectObservation {
                     constraint,
                     subject,
                     observation,

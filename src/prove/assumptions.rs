@@ -1,11 +1,11 @@
 //! Finds the assumption of a reader on which a refutation may rest. It errs towards finding one.
 
-use super::Background;
+use super::ModelFacts;
 use crate::mcdc::{Decision, Rule, reached_from};
 use crate::model::{Assumed, Assumption, Type, Value};
 use crate::ocl::{BodyId, ConstraintKind, Expr, ExprKind};
 
-impl<'s> Background<'_, 's> {
+impl<'s> ModelFacts<'_, 's> {
     /// `rules` are those that the refutation uses. Ranges need no search: the abstraction proves nothing from them.
     pub(super) fn assumption_behind(&self, decision: &Decision<'_>, rules: &[Rule]) -> Option<&'s Assumption> {
         let spec = self.spec();

@@ -56,7 +56,7 @@ impl Reader<'_, '_, '_> {
             _ if null == Some(true) => Value::Null,
             Type::Class(class) => {
                 let tags = views.individual.and_then(|individual| solution.tags(individual));
-                let mut classes = self.abstraction.background.creatable(*class).iter();
+                let mut classes = self.abstraction.facts.creatable(*class).iter();
                 let class = classes.find(|class| tags.is_none_or(|tags| tags.contains(class.index())))?;
                 return null.map(|_| Fact::Object(*class));
             }

@@ -5,24 +5,24 @@
 
 mod abstraction;
 mod assumptions;
-mod background;
-mod census;
 mod effort;
 mod hints;
+mod instantiable;
 mod logic;
+mod messages;
+mod model_facts;
 mod pairs;
 mod proof;
 #[cfg(test)]
 mod tests;
 mod warnings;
-mod words;
 
 use std::collections::BTreeSet;
 
 use abstraction::Abstraction;
-pub(crate) use background::Background;
 pub(crate) use effort::Effort;
 use logic::{Prop, Solver, Verdict};
+pub(crate) use model_facts::ModelFacts;
 pub(crate) use pairs::PairSearch;
 use proof::Refutation;
 pub(crate) use warnings::warnings;
@@ -86,13 +86,13 @@ pub(crate) struct Prover<'a, 's> {
 }
 
 impl<'a, 's> Prover<'a, 's> {
-    pub fn new(background: &'a Background<'a, 's>, decision: DecisionId) -> Self {
-        Self::with_effort(background, decision, Effort::QUICK)
+    pub fn new(facts: &'a ModelFacts<'a, 's>, decision: DecisionId) -> Self {
+        Self::with_effort(facts, decision, Effort::QUICK)
     }
 
-    pub fn with_effort(background: &'a Background<'a, 's>, decision: DecisionId, effort: Effort) -> Self {
-        let decision = &background.decisions[decision];
-        let abstraction = Abstraction::of_decision(background, decision, effort);
+    pub fn with_effort(facts: &'a ModelFacts<'a, 's>, decision: DecisionId, effort: Effort) -> Self {
+        let decision = &facts.decisions[decision];
+        let abstraction = Abstraction::of_decision(facts, decision, effort);
         let (plain, plain_axioms) = (abstraction.solver(), abstraction.axioms.len());
         Self { decision, abstraction, plain, plain_axioms, clean: None, explainer: None, explained: Vec::new() }
     }

@@ -2,7 +2,7 @@
 
 use super::abstraction::{Abstraction, Axiom, Reason};
 use super::logic::{Logic, Prop, Script, Symbol, Vocabulary};
-use super::words::{conflict_sentence, listed, quoted};
+use super::messages::{conflict_sentence, listed, quoted};
 use super::{Conflict, Proof};
 use crate::mcdc::{Decision, Form, Formula, masking_values};
 use crate::ocl::LogicOp;
@@ -26,12 +26,12 @@ impl Refutation<'_, '_, '_> {
             Reason::Rule(rule, _) => Some(rule),
             _ => None,
         });
-        let assumption = self.abstraction.background.assumption_behind(self.decision, &Vec::from_iter(rules));
+        let assumption = self.abstraction.facts.assumption_behind(self.decision, &Vec::from_iter(rules));
         Proof { core: self.core(), smt: self.script(), assumption: assumption.map(|found| found.text.clone()) }
     }
 
     fn text(&self, condition: usize) -> String {
-        quoted(self.abstraction.background.spec()[self.decision.body].text(self.decision.conditions[condition]))
+        quoted(self.abstraction.facts.spec()[self.decision.body].text(self.decision.conditions[condition]))
     }
 
     /// The conditions that the conflicts speak of.
@@ -72,7 +72,7 @@ impl Refutation<'_, '_, '_> {
     }
 
     fn script(&self) -> String {
-        let spec = self.abstraction.background.spec();
+        let spec = self.abstraction.facts.spec();
         let count = self.decision.conditions.len();
         let mut heading = vec![
             format!(

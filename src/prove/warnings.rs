@@ -6,24 +6,24 @@ use rayon::prelude::*;
 
 use super::abstraction::Abstraction;
 use super::logic::{Solver, Verdict};
-use super::words::quoted;
-use super::{Background, PairSearch, Prop, Prover};
+use super::messages::quoted;
+use super::{ModelFacts, PairSearch, Prop, Prover};
 use crate::mcdc::{DecisionId, Form};
 use crate::model::ClassId;
 use crate::ocl::ConstraintKind;
 use crate::source::Diagnostic;
 
 /// Constraints that are always or never true, redundant conditions, and classes that can have no valid object.
-pub(crate) fn warnings(background: &Background<'_, '_>) -> Vec<Diagnostic> {
-    let decisions: Vec<DecisionId> = background.decisions.ids().collect();
-    let classes = classes_in_scope(background);
-    let on_decisions = decisions.into_par_iter().flat_map_iter(|decision| on_decision(background, decision));
-    on_decisions.chain(classes.into_par_iter().filter_map(|class| on_class(background, class))).collect()
+pub(crate) fn warnings(facts: &ModelFacts<'_, '_>) -> Vec<Diagnostic> {
+    let decisions: Vec<DecisionId> = facts.decisions.ids().collect();
+    let classes = classes_in_scope(facts);
+    let on_decisions = decisions.into_par_iter().flat_map_iter(|decision| on_decision(facts, decision));
+    on_decisions.chain(classes.into_par_iter().filter_map(|class| on_class(facts, class))).collect()
 }
 
 /// All, or where only some constraints are selected, those that have one.
-fn classes_in_scope(background: &Background<'_, '_>) -> Vec<ClassId> {
-    let (decisions, spec) = (background.decisions, background.spec());
+fn classes_in_scope(facts: &ModelFacts<'_, '_>) -> Vec<ClassId> {
+    let (decisions, spec) = (facts.decisions, facts.spec());
     let selected: BTreeSet<_> = decisions.ids().map(|id| decisions[id].constraint).collect();
     let mut targets =
         spec.constraint_ids().filter(|&id| spec[id].kind != ConstraintKind::Structural && spec[id].body.is_ok());
@@ -32,19 +32,18 @@ fn classes_in_scope(background: &Background<'_, '_>) -> Vec<ClassId> {
     spec.model.class_ids().filter(|&class| is_whole || has_one(class)).collect()
 }
 
-fn on_decision(background: &Background<'_, '_>, id: DecisionId) -> Vec<Diagnostic> {
-    let (decision, spec) = (&background.decisions[id], background.spec());
+fn on_decision(facts: &ModelFacts<'_, '_>, id: DecisionId) -> Vec<Diagnostic> {
+    let (decision, spec) = (&facts.decisions[id], facts.spec());
     let body = &spec[decision.body];
-    if let Some(excess) = background.decisions.excess(id) {
-        let is_first =
-            background.decisions.ids().find(|&other| background.decisions[other].body == decision.body) == Some(id);
+    if let Some(excess) = facts.decisions.exceeded_limit(id) {
+        let is_first = facts.decisions.ids().find(|&other| facts.decisions[other].body == decision.body) == Some(id);
         let warning = Diagnostic::warning("mcdc::limit", format!("this can have no tests: {excess}"));
         return Vec::from_iter(is_first.then(|| warning.at(body.span(&body.expr))));
     }
-    if background.assumption_behind(decision, &[]).is_some() {
+    if facts.assumption_behind(decision, &[]).is_some() {
         return Vec::new();
     }
-    let mut prover = Prover::new(background, id);
+    let mut prover = Prover::new(facts, id);
     let whole = prover.abstraction.value_of(&decision.formula);
     let finding = match (prover.refute(&[]), decision.root) {
         (Some(reasons), _) => Some(("prove::never_reached", "no evaluation reaches this decision", reasons)),
@@ -90,15 +89,15 @@ fn reasons_against(abstraction: &Abstraction<'_, '_>, solver: &mut Solver, props
     Some(abstraction.sentences(used.iter().map(|&at| &abstraction.axioms[at])))
 }
 
-fn on_class(background: &Background<'_, '_>, class: ClassId) -> Option<Diagnostic> {
-    let model = &background.spec().model;
+fn on_class(facts: &ModelFacts<'_, '_>, class: ClassId) -> Option<Diagnostic> {
+    let model = &facts.spec().model;
     let declared = Some(&model[class]).filter(|it| !it.is_abstract && model[it.package].file.is_some())?;
-    let reasons = if !background.kinds(class).contains(class.index()) {
+    let reasons = if !facts.kinds(class).contains(class.index()) {
         vec!["no finite object model meets the multiplicities that it depends on".to_owned()]
-    } else if background.rules.of_class(class).is_empty() {
+    } else if facts.rules.of_class(class).is_empty() {
         return None;
     } else {
-        let abstraction = Abstraction::of_object(background, class);
+        let abstraction = Abstraction::of_object(facts, class);
         reasons_against(&abstraction, &mut abstraction.solver(), &[])?
     };
     let message = format!("class `{}` can have no valid object", declared.name);

@@ -5,9 +5,10 @@ use std::path::{Path, PathBuf};
 use rustc_hash::FxHashSet;
 use walkdir::{DirEntry, WalkDir};
 
-use super::uri::{has_extension, normalize};
+use super::uri::has_extension;
 use super::{Loaded, Notation};
 use crate::source::Diagnostic;
+use crate::source::normalize;
 
 /// The file that lists what `generate` wrote into a folder.
 pub(crate) const OUTPUT_MANIFEST: &str = ".ocl-mcdc-files";

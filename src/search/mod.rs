@@ -4,11 +4,10 @@ pub(crate) mod avm;
 mod distance;
 mod draft;
 mod fence;
-pub(crate) mod paper;
 mod populate;
 mod scope;
 mod space;
-mod values;
+pub(crate) mod values;
 mod workshop;
 
 pub(crate) use distance::{distance, normalized};

@@ -7,7 +7,7 @@ use crate::model::{ClassId, Decimal, FeatureId, ObjectId, Shape, Type, Value};
 
 /// 1 January 2000.
 const PLAIN_DATE: i64 = 946_684_800_000;
-pub(super) const DAY: i64 = 86_400_000;
+pub(crate) const DAY: i64 = 86_400_000;
 
 /// What a value is for, which gives strings their text and values their preferences.
 #[derive(Clone, Copy)]

@@ -5,9 +5,10 @@ use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 
 use super::*;
-use crate::mcdc::{PairSet, Vector, observe};
+use crate::mcdc::{Vector, observe};
 use crate::model::{ObjectId, ObjectModel, State, Type, Value};
 use crate::ocl::{Body, Evaluator, Expr};
+use crate::paper::PairSet;
 use crate::source::Snippet;
 use crate::testing;
 

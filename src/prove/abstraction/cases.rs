@@ -158,8 +158,8 @@ impl Abstraction<'_, '_> {
         };
         let mut groups: Vec<(Provider, Vec<usize>)> = Vec::new();
         let static_class =
-            self.background.class_in(&self.terms[operands[0]].ty).filter(|&it| self.model.conforms(it, owner));
-        for &class in self.background.creatable(static_class.unwrap_or(owner)) {
+            self.facts.class_in(&self.terms[operands[0]].ty).filter(|&it| self.model.conforms(it, owner));
+        for &class in self.facts.creatable(static_class.unwrap_or(owner)) {
             let provider = self.provider(callee, class);
             match groups.iter_mut().find(|group| group.0 == provider) {
                 Some(group) => group.1.push(class.index()),
@@ -195,7 +195,7 @@ impl Abstraction<'_, '_> {
             && providers.len() <= self.effort.dispatch;
         let is_barred = |&(_, provider): &(Prop, Provider)| match provider {
             Provider::Code(Implementation::Body(body)) => {
-                !may_unfold || (self.background.is_recursive(body) && nesting >= RECURSION_LIMIT)
+                !may_unfold || (self.facts.is_recursive(body) && nesting >= RECURSION_LIMIT)
             }
             _ => false,
         };
@@ -213,7 +213,7 @@ impl Abstraction<'_, '_> {
         let (operands, ty) = (self.terms[call].operands.clone(), self.terms[call].ty.clone());
         match provider {
             Provider::Code(Implementation::Body(body)) => {
-                let nesting = if self.background.is_recursive(body) { nesting + 1 } else { 0 };
+                let nesting = if self.facts.is_recursive(body) { nesting + 1 } else { 0 };
                 self.terms.unfoldings = self.terms[call].unfoldings + 1;
                 let mut scope = self.scope(body, &operands, time, nesting);
                 self.lower(&self.spec[body].expr, &mut scope)
@@ -248,7 +248,7 @@ impl Abstraction<'_, '_> {
     pub(super) fn is_kind_of(&mut self, term: Term, target: &Type) -> Option<Prop> {
         let (own, sort) = (&self.terms[term].ty, self.sort(term));
         match target {
-            Type::Class(class) => Some(self.has_class(term, self.background.kinds(*class).clone())),
+            Type::Class(class) => Some(self.has_class(term, self.facts.kinds(*class).clone())),
             Type::Any => Some(Prop::TRUE),
             Type::Boolean | Type::String | Type::Enum(_) if own == target => Some(Prop::TRUE),
             Type::Integer | Type::Real if *own == Type::Integer || own == target => Some(!self.unlimited(term)),

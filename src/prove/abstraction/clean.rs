@@ -26,15 +26,15 @@ struct Excuse {
 impl Abstraction<'_, '_> {
     /// `listed` is the constraint under which the decision is listed. A test may break it, whatever it came through.
     pub(in crate::prove) fn assume_clean(&mut self, listed: Option<ConstraintId>) {
-        if !self.background.types_hold {
+        if !self.facts.types_hold {
             return;
         }
         self.allow(CLEAN_BUDGET);
         let mut excuses = Vec::new();
         for position in 0..self.contexts.len() {
             let (selected, (body, inputs)) = (self.contexts[position].selected, self.contexts[position].start.clone());
-            let owner = self.background.decisions.owner(body);
-            let mut bodies = self.background.callers(body);
+            let owner = self.facts.decisions.owner(body);
+            let mut bodies = self.facts.callers(body);
             bodies.extend(listed.and_then(|listed| self.spec[listed].body.clone().ok()));
             excuses.push(Excuse { selected, bodies, subject: owner.map(|_| inputs[0]) });
             owner.inspect(|&target| self.assume_preconditions(target, listed, &inputs, selected));
@@ -67,7 +67,7 @@ impl Abstraction<'_, '_> {
         selected: Prop,
     ) {
         let is_after = self.spec[target].kind == ConstraintKind::Postcondition;
-        for other in self.background.rules.preconditions(target).filter(|&other| Some(other) != listed) {
+        for other in self.facts.rules.preconditions(target).filter(|&other| Some(other) != listed) {
             let Ok(body) = self.spec[other].body else { continue };
             let binds_self = self.spec[other].class.is_none_or(|context| self.conforms(inputs[0], context));
             // Without a state before, a postcondition's objects are also those of the call.
@@ -80,7 +80,7 @@ impl Abstraction<'_, '_> {
 
     fn is_named_object(&self, term: Term) -> bool {
         matches!(self.terms[term].op, Op::Variable(_) | Op::Stored(..))
-            && self.background.class_in(&self.terms[term].ty).is_some()
+            && self.facts.class_in(&self.terms[term].ty).is_some()
             && self
                 .views(term)
                 .is_some_and(|views| views.status.is_some() && views.cases.as_ref().is_some_and(|it| it.is_empty()))
@@ -89,18 +89,16 @@ impl Abstraction<'_, '_> {
     /// Each rule, with the classes that have it unless all do.
     fn rules_on(&self, object: Term) -> Vec<(Rule, Term, Option<Tags>)> {
         let Some(class) = self.terms[object].ty.as_class() else { return Vec::new() };
-        let classes = self.background.creatable(class);
+        let classes = self.facts.creatable(class);
         let having = |rule: &Rule| {
-            classes.iter().filter(|&&it| self.background.rules.of_class(it).contains(rule)).collect::<Vec<_>>()
+            classes.iter().filter(|&&it| self.facts.rules.of_class(it).contains(rule)).collect::<Vec<_>>()
         };
         let candidates: &[ClassId] = if classes.len() <= SUBCLASS_LIMIT { classes } else { &[class] };
-        let mut rules: Vec<Rule> =
-            candidates.iter().flat_map(|&it| self.background.rules.of_class(it)).copied().collect();
+        let mut rules: Vec<Rule> = candidates.iter().flat_map(|&it| self.facts.rules.of_class(it)).copied().collect();
         rules.sort_unstable();
         rules.dedup();
         let with_classes = |rule: Rule| {
-            let is_inherited =
-                matches!(rule, Rule::Constraint(_)) && self.background.rules.of_class(class).contains(&rule);
+            let is_inherited = matches!(rule, Rule::Constraint(_)) && self.facts.rules.of_class(class).contains(&rule);
             let having = (!is_inherited).then(|| having(&rule)).filter(|having| having.len() < classes.len());
             (rule, object, having.map(|having| having.iter().map(|it| it.index()).collect()))
         };
@@ -111,7 +109,7 @@ impl Abstraction<'_, '_> {
         match rule {
             Rule::OnValues(_, feature) | Rule::DerivedFits(feature) => read.contains(&feature),
             Rule::Constraint(constraint) => self.spec[constraint].body.as_ref().is_ok_and(|&body| {
-                let named = self.background.features_named(body);
+                let named = self.facts.features_named(body);
                 named.is_empty() || named.iter().any(|feature| read.contains(feature))
             }),
         }
@@ -119,7 +117,7 @@ impl Abstraction<'_, '_> {
 
     /// What follows if the rule holds. Of one that is too long, nothing is used.
     fn holds_of(&mut self, body: BodyId, inputs: &[Term], time: Time) -> Prop {
-        if self.background.decisions.is_too_long(body) {
+        if self.facts.decisions.is_too_long(body) {
             return Prop::TRUE;
         }
         self.terms.unfoldings = 0;

@@ -273,7 +273,7 @@ impl Abstraction<'_, '_> {
         let operands = self.terms[term].operands.clone();
         match self.terms[term].op.clone() {
             Op::AllInstances(class, time) => {
-                let both = [self.exists(element, time), self.has_class(element, self.background.kinds(class).clone())];
+                let both = [self.exists(element, time), self.has_class(element, self.facts.kinds(class).clone())];
                 Some(self.logic.and(both))
             }
             Op::Collection(_) => {
@@ -342,9 +342,8 @@ impl Abstraction<'_, '_> {
     /// What a file or the class model puts in a collection is defined and of its type.
     fn element_axioms(&mut self, collection: Term, element: Term, is_member: Prop) {
         let ty = self.terms[collection].ty.element().clone();
-        if let Some(class) = self.background.class_in(&ty).filter(|&class| !self.conforms(element, class)) {
-            let (defined, fits) =
-                (self.defined(element), self.has_class(element, self.background.kinds(class).clone()));
+        if let Some(class) = self.facts.class_in(&ty).filter(|&class| !self.conforms(element, class)) {
+            let (defined, fits) = (self.defined(element), self.has_class(element, self.facts.kinds(class).clone()));
             self.state([is_member, defined], fits, Reason::Elements(collection, class));
         }
         match self.terms[collection].op {

@@ -68,7 +68,7 @@ impl Abstraction<'_, '_> {
         let (classes, mut ways) = match (other, self.terms.value(b)) {
             (_, Some(Value::Type(ty))) => (vec![ty.as_class()?], Vec::new()),
             (Some(other), _) => {
-                let classes = self.background.creatable(self.background.class_in(&self.terms[other].ty)?);
+                let classes = self.facts.creatable(self.facts.class_in(&self.terms[other].ty)?);
                 let nulls = [self.status(object).null, self.status(other).null];
                 (Some(classes).filter(|it| it.len() <= FEW_CLASSES)?.to_vec(), vec![self.logic.and(nulls)])
             }
@@ -120,9 +120,9 @@ impl Abstraction<'_, '_> {
 
     fn type_axiom(&mut self, term: Term, individual: Individual) {
         let ty = self.terms[term].ty.clone();
-        let (fits, reason) = match (&ty, self.background.class_in(&ty)) {
+        let (fits, reason) = match (&ty, self.facts.class_in(&ty)) {
             (_, Some(class)) => {
-                (self.logic.tagged(individual, self.background.kinds(class).clone()), Reason::Class(term, class))
+                (self.logic.tagged(individual, self.facts.kinds(class).clone()), Reason::Class(term, class))
             }
             (&Type::Enum(id), _) => {
                 let count = self.model[id].literals.len();

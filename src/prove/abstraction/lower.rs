@@ -48,7 +48,7 @@ impl<'s> Abstraction<'_, 's> {
     /// The term as one of this class, so that the types of the expressions around it hold of their terms.
     pub(super) fn narrowed(&mut self, term: Term, ty: &Type) -> Term {
         match ty {
-            Type::Class(class) if self.background.class_in(ty).is_some() && !self.conforms(term, *class) => {
+            Type::Class(class) if self.facts.class_in(ty).is_some() && !self.conforms(term, *class) => {
                 self.terms.apply(Op::Type(TypeOp::AsType, ty.clone()), &[term], ty.clone())
             }
             _ => term,
@@ -56,7 +56,7 @@ impl<'s> Abstraction<'_, 's> {
     }
 
     pub(super) fn conforms(&self, term: Term, class: ClassId) -> bool {
-        self.background.class_in(&self.terms[term].ty).is_some_and(|own| self.model.conforms(own, class))
+        self.facts.class_in(&self.terms[term].ty).is_some_and(|own| self.model.conforms(own, class))
             || self.terms.is_undefined_literal(term)
     }
 
@@ -122,7 +122,7 @@ impl<'s> Abstraction<'_, 's> {
     }
 
     pub(super) fn is_plain(&self, feature: FeatureId) -> bool {
-        crate::prove::census::is_plain(self.model, feature)
+        crate::prove::instantiable::is_plain(self.model, feature)
     }
 
     pub(super) fn reading(&self, feature: FeatureId, time: Time, nesting: u8) -> Op {
@@ -176,7 +176,7 @@ impl<'s> Abstraction<'_, 's> {
             _ if self.terms.is_undefined_literal(element) => true,
             (Sort::Number, Sort::Number) if *wanted != Type::Real => *given != Type::Real,
             (Sort::Number, Sort::Number) => self.sees_only_values(self.terms[term].operands[1]),
-            (Sort::Object, Sort::Unknown) => self.background.class_in(wanted).is_some(),
+            (Sort::Object, Sort::Unknown) => self.facts.class_in(wanted).is_some(),
             (Sort::Enum | Sort::Type, _) => wanted == given,
             (sort, other) => other.is_exact() && (sort == other || *wanted == Type::Any),
         }

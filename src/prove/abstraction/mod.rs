@@ -29,7 +29,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::logic::{Individual, Linear, Logic, Prop, Solution, Solver, Symbol, Verdict};
 use super::proof::connect;
-use super::{Background, Effort};
+use super::{Effort, ModelFacts};
 use crate::mcdc::{Decision, Formula, Letter};
 use crate::model::{ClassId, ClassModel, Type, Value};
 use crate::ocl::{Builtin, Spec, VarId};
@@ -67,7 +67,7 @@ pub(super) struct Views {
 }
 
 pub(super) struct Abstraction<'a, 's> {
-    pub background: &'a Background<'a, 's>,
+    pub facts: &'a ModelFacts<'a, 's>,
     pub terms: Terms<'s>,
     pub logic: Logic,
     pub axioms: Vec<Axiom>,
@@ -116,11 +116,11 @@ pub(super) struct Abstraction<'a, 's> {
 }
 
 impl<'a, 's> Abstraction<'a, 's> {
-    fn new(background: &'a Background<'a, 's>, effort: Effort) -> Self {
+    fn new(facts: &'a ModelFacts<'a, 's>, effort: Effort) -> Self {
         let mut logic = Logic::default();
-        let (spec, as_evaluated) = (background.spec(), logic.free());
+        let (spec, as_evaluated) = (facts.spec(), logic.free());
         Self {
-            background,
+            facts,
             terms: Terms::default(),
             logic,
             axioms: Vec::new(),
@@ -155,9 +155,9 @@ impl<'a, 's> Abstraction<'a, 's> {
         }
     }
 
-    pub fn of_decision(background: &'a Background<'a, 's>, decision: &Decision<'s>, effort: Effort) -> Self {
-        let mut this = Self::new(background, effort);
-        if !background.types_hold {
+    pub fn of_decision(facts: &'a ModelFacts<'a, 's>, decision: &Decision<'s>, effort: Effort) -> Self {
+        let mut this = Self::new(facts, effort);
+        if !facts.types_hold {
             let [is_true, is_defined] =
                 [0, 1].map(|_| decision.conditions.iter().map(|_| this.logic.free()).collect::<Vec<_>>());
             let letters = |(is_true, defined): (Prop, Prop)| {
@@ -186,8 +186,8 @@ impl<'a, 's> Abstraction<'a, 's> {
     }
 
     /// One object of exactly this class, on which all the rules hold.
-    pub fn of_object(background: &'a Background<'a, 's>, class: ClassId) -> Self {
-        let mut this = Self::new(background, Effort::QUICK);
+    pub fn of_object(facts: &'a ModelFacts<'a, 's>, class: ClassId) -> Self {
+        let mut this = Self::new(facts, Effort::QUICK);
         let subject = this.terms.variable("self", Type::Class(class));
         let exists = [this.defined(subject), this.has_class(subject, std::iter::once(class.index()).collect())];
         let exists = this.logic.and(exists);

@@ -34,7 +34,7 @@ impl Abstraction<'_, '_> {
 
     /// Whether a defined term is `*`.
     pub(super) fn unlimited(&mut self, term: Term) -> Prop {
-        if !self.background.has_unlimited || self.sort(term) != Sort::Number {
+        if !self.facts.has_unlimited || self.sort(term) != Sort::Number {
             return Prop::FALSE;
         }
         if let Some(known) = self.view(term).unlimited {

@@ -50,7 +50,7 @@ impl Abstraction<'_, '_> {
         let fits = if self.conforms(source, owner) {
             Prop::TRUE
         } else {
-            self.has_class(source, self.background.kinds(owner).clone())
+            self.has_class(source, self.facts.kinds(owner).clone())
         };
         let exists = self.exists(source, time);
         let valid = self.logic.and([exists, fits]);
@@ -62,7 +62,7 @@ impl Abstraction<'_, '_> {
         if self.is_plain(feature) {
             return Prop::TRUE;
         }
-        let classes = self.background.creatable(self.model[feature].owner).iter();
+        let classes = self.facts.creatable(self.model[feature].owner).iter();
         let setting =
             classes.filter(|&&class| self.model.is_settable(class, feature)).map(|class| class.index()).collect();
         self.has_class(self.terms[slot].operands[0], setting)
@@ -202,13 +202,13 @@ impl Abstraction<'_, '_> {
         if op != Builtin::Container || matches!(self.terms[container].source, Source::Composed) {
             return;
         }
-        let (model, class) = (self.model, self.background.class_in(&self.terms[inner].ty));
-        let may_hold = |&&feature: &&FeatureId| match (class, self.background.class_in(&model[feature].shape.ty)) {
-            (Some(class), Some(held)) => self.background.kinds(class).overlaps(self.background.kinds(held)),
+        let (model, class) = (self.model, self.facts.class_in(&self.terms[inner].ty));
+        let may_hold = |&&feature: &&FeatureId| match (class, self.facts.class_in(&model[feature].shape.ty)) {
+            (Some(class), Some(held)) => self.facts.kinds(class).overlaps(self.facts.kinds(held)),
             _ => true,
         };
-        let holders: Vec<_> = self.background.containments.iter().filter(may_hold).copied().collect();
-        let classes = holders.iter().flat_map(|&feature| self.background.kinds(model[feature].owner).iter()).collect();
+        let holders: Vec<_> = self.facts.containments.iter().filter(may_hold).copied().collect();
+        let classes = holders.iter().flat_map(|&feature| self.facts.kinds(model[feature].owner).iter()).collect();
         let (defined, fits) = (self.defined(container), self.has_class(container, classes));
         let is_in =
             |package| class.is_none_or(|class| model.lineage(class).iter().any(|&it| model[it].package == package));

@@ -23,8 +23,8 @@ pub(super) struct Context {
 
 impl<'s> Abstraction<'_, 's> {
     pub(super) fn reach(&mut self, decision: &Decision<'s>) {
-        let background = self.background;
-        self.two_states = background.callers(decision.body).into_iter().any(|body| background.sees_two_states(body));
+        let facts = self.facts;
+        self.two_states = facts.callers(decision.body).into_iter().any(|body| facts.sees_two_states(body));
         let depth = (0..=self.effort.caller_depth)
             .take_while(|&depth| self.count_ways(decision.body, depth) <= self.effort.ways)
             .last();
@@ -47,14 +47,14 @@ impl<'s> Abstraction<'_, 's> {
 
     /// The calls of a body, if they are to be followed.
     fn sites<'b>(&'b self, body: BodyId, depth: usize) -> &'b [CallSite<'s>] {
-        let stops = depth == 0 || (self.background.is_recursive(body) && !self.effort.follows_recursion);
-        if stops { &[] } else { self.background.decisions.call_sites(body) }
+        let stops = depth == 0 || (self.facts.is_recursive(body) && !self.effort.follows_recursion);
+        if stops { &[] } else { self.facts.decisions.call_sites(body) }
     }
 
     fn count_ways(&self, body: BodyId, depth: usize) -> usize {
         let sites = self.sites(body, depth).iter().take(self.effort.ways + 1);
         let known: usize = sites.map(|site| self.count_ways(site.caller, depth - 1)).sum();
-        (known + usize::from(self.background.has_unread_callers(body))).max(1)
+        (known + usize::from(self.facts.has_unread_callers(body))).max(1)
     }
 
     fn ways_to(&mut self, body: BodyId, depth: usize, is_only_way: bool) -> Vec<Context> {
@@ -62,14 +62,14 @@ impl<'s> Abstraction<'_, 's> {
             return vec![self.start(body, is_only_way)];
         }
         let mut ways = Vec::new();
-        for site in self.background.decisions.call_sites(body) {
+        for site in self.facts.decisions.call_sites(body) {
             for mut context in self.ways_to(site.caller, depth - 1, is_only_way) {
                 self.descend(&mut context, &site.ancestors, site.expr);
                 self.enter(&mut context, site, body);
                 ways.push(context);
             }
         }
-        if self.background.has_unread_callers(body) {
+        if self.facts.has_unread_callers(body) {
             // No test can take this way, but a proof must hold on it.
             let (mut context, premise) = (self.start(body, false), self.for_planning());
             context.conditions.push((!premise, Reason::Meaning(context.start.1[0])));
@@ -86,20 +86,20 @@ impl<'s> Abstraction<'_, 's> {
         let may_exist = inputs
             .first()
             .and_then(|&it| self.terms[it].ty.as_class())
-            .is_some_and(|it| !self.background.kinds(it).is_empty());
-        if is_only_way && may_exist && self.background.decisions.owner(body).is_some_and(|it| !self.is_static(it)) {
+            .is_some_and(|it| !self.facts.kinds(it).is_empty());
+        if is_only_way && may_exist && self.facts.decisions.owner(body).is_some_and(|it| !self.is_static(it)) {
             // An axiom would do, but this keeps `self` out of every formula.
             self.take_as_defined(inputs[0]);
         }
         let mut conditions = vec![(self.all_valid(&inputs), Reason::Meaning(inputs[0]))];
-        match self.background.decisions.owner(body) {
+        match self.facts.decisions.owner(body) {
             Some(constraint) => self.test_inputs(constraint, &inputs, &mut conditions),
             None if self.is_called_on_objects(body) => {
                 conditions.push((self.exists(inputs[0], Time::Now), Reason::Meaning(inputs[0])))
             }
             None => {}
         }
-        let scope = self.scope(body, &inputs, Time::Now, self.background.is_recursive(body).into());
+        let scope = self.scope(body, &inputs, Time::Now, self.facts.is_recursive(body).into());
         let roots = inputs.iter().enumerate().map(|(at, &input)| (at.into(), input)).collect();
         Context { selected: Prop::TRUE, scope, roots, start: (body, inputs), conditions }
     }
@@ -107,7 +107,7 @@ impl<'s> Abstraction<'_, 's> {
     /// Unlike a derivation, an operation is also called on null.
     fn is_called_on_objects(&self, body: BodyId) -> bool {
         let is_derivation = |site: &CallSite<'_>| matches!(site.expr.kind, ExprKind::Property { feature, .. } if !self.model[feature].is_static);
-        self.background.decisions.call_sites(body).iter().all(is_derivation)
+        self.facts.decisions.call_sites(body).iter().all(is_derivation)
     }
 
     fn is_static(&self, constraint: ConstraintId) -> bool {
@@ -123,7 +123,7 @@ impl<'s> Abstraction<'_, 's> {
             // A test has a `self` all the same, but a call needs none.
             let (in_all, premise) = (self.logic.and(exists), self.for_planning());
             exists = vec![self.logic.implies([premise], in_all)];
-        } else if self.background.may_create_or_destroy_self(constraint) {
+        } else if self.facts.may_create_or_destroy_self(constraint) {
             let is_new = self.terms.apply(super::Op::Builtin(Builtin::IsNew, Time::Now), &inputs[..1], Type::Boolean);
             let as_in_tests = [exists[0], exists[1], self.truth(is_new)[1]];
             let (in_both, premise) = (self.logic.and(as_in_tests), self.for_planning());

@@ -6,7 +6,7 @@ use crate::mcdc::Rule;
 use crate::model::{ClassId, Domain, EnumId, FeatureId, Value};
 use crate::ocl::{BodyId, Expr, ExprKind, TypeOp, print_value};
 use crate::prove::logic::{Symbol, Vocabulary};
-use crate::prove::words::{abridged, listed, quoted};
+use crate::prove::messages::{abridged, listed, quoted};
 
 /// Longer spellings of terms, and longer lists of names, are cut short.
 const SPELLING_LIMIT: usize = 100;
@@ -148,7 +148,7 @@ impl Abstraction<'_, '_> {
                 "the loop over {} starts with all its variables on one element, and stops once it is settled",
                 term(source)
             ),
-            Reason::Called(caller, call) => match self.background.decisions.owner(*caller) {
+            Reason::Called(caller, call) => match self.facts.decisions.owner(*caller) {
                 Some(owner) => format!("evaluation gets here through {} in `{}`", term(call), self.spec[owner].title()),
                 None => format!("evaluation gets here through {}", term(call)),
             },
@@ -172,7 +172,7 @@ impl Abstraction<'_, '_> {
 
     fn class_sentence(&self, subject: &str, class: ClassId) -> String {
         let name = &self.model[class].name;
-        match self.background.creatable(class) {
+        match self.facts.creatable(class) {
             [] if self.model.subclasses(class).iter().all(|&it| self.model[it].is_abstract) => {
                 format!("`{name}` is abstract and has no concrete subclass")
             }

@@ -316,7 +316,7 @@ impl Abstraction<'_, '_> {
             (&self.model[feature], |&class: &_| id_attribute(self.model, class) == Some(feature));
         declared.is_id
             && matches!(declared.shape.ocl_type(), Type::String | Type::Integer)
-            && self.background.creatable(declared.owner).iter().all(is_first)
+            && self.facts.creatable(declared.owner).iter().all(is_first)
     }
 
     fn relate_strings(&mut self, groups: &[u32]) {

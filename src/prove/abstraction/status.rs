@@ -163,7 +163,7 @@ impl Abstraction<'_, '_> {
             let invalid = self.status(term).invalid;
             self.state([!needed], invalid, Reason::Meaning(term));
         }
-        if self.background.class_in(&self.terms[term].ty).is_some_and(|class| self.background.kinds(class).is_empty()) {
+        if self.facts.class_in(&self.terms[term].ty).is_some_and(|class| self.facts.kinds(class).is_empty()) {
             self.individual(term);
         }
     }

@@ -74,7 +74,7 @@ impl Abstraction<'_, '_> {
     }
 
     fn may_be_object_of(&self, term: Term, class: ClassId) -> bool {
-        let overlaps = |own| self.background.kinds(own).overlaps(self.background.kinds(class));
+        let overlaps = |own| self.facts.kinds(own).overlaps(self.facts.kinds(class));
         matches!(self.terms[term].op, Op::Variable(_) | Op::Stored(..))
             && self.terms[term].ty.as_class().is_some_and(overlaps)
     }

@@ -1,10 +1,10 @@
 //! What is proved, what is not, and how it is worded.
 
-use super::{MODEL, prover_of, with_background, z3};
+use super::{MODEL, prover_of, with_facts, z3};
 use crate::mcdc::{Fact, Form, Letter, Vector};
 use crate::model::Value;
 
-use crate::prove::{Answer, Conflict, PairSearch, Premises, Prover, census, warnings};
+use crate::prove::{Answer, Conflict, PairSearch, Premises, Prover, instantiable, warnings};
 use crate::testing;
 
 const CLEAN: Premises = Premises { clean: true, as_evaluated: false };
@@ -31,8 +31,8 @@ fn assert_refutes(table: &str) {
         let [impossible, possible, text] = line.splitn(3, ' ').collect::<Vec<_>>()[..] else { panic!("{line}") };
         let (around, decision) = text.split_once(" ¦ ").unwrap_or(("_", text));
         let spec = testing::spec(MODEL, &format!("context Node inv: {}", around.replace('_', decision)));
-        with_background(&spec, |background| {
-            let mut prover = prover_of(background, decision);
+        with_facts(&spec, |facts| {
+            let mut prover = prover_of(facts, decision);
             if [impossible, possible].map(|it| conflict(&mut prover, it, Premises::default()).is_some())
                 != [true, false]
             {
@@ -158,8 +158,8 @@ fn knows_the_way_to_a_nested_decision() {
 fn the_state_before_is_another() {
     let (unrelated, same) = ("n > 0 and n@pre < 0", "n@pre > 0 and n@pre < 0");
     let ocl = format!("context Node::step(by : Integer, other : Node) : Integer post: {unrelated} post: {same}");
-    with_background(&testing::spec(MODEL, &ocl), |background| {
-        let refuted = [unrelated, same].map(|text| conflict(&mut prover_of(background, text), "TT", CLEAN).is_some());
+    with_facts(&testing::spec(MODEL, &ocl), |facts| {
+        let refuted = [unrelated, same].map(|text| conflict(&mut prover_of(facts, text), "TT", CLEAN).is_some());
         assert_eq!(refuted, [false, true]);
     });
 }
@@ -168,8 +168,8 @@ fn the_state_before_is_another() {
 fn a_conflict_names_only_the_letters_and_premises_that_it_needs() {
     let text = "n < 0 and outside() > 0 and r > 1 and r > 2 and next.n < 0 and big->size() > 2";
     let spec = testing::spec(MODEL, &format!("context Node inv natural: n >= 0 inv: {text}"));
-    with_background(&spec, |background| {
-        let mut prover = prover_of(background, text);
+    with_facts(&spec, |facts| {
+        let mut prover = prover_of(facts, text);
         let both = Premises { clean: true, as_evaluated: true };
         let cases = [
             ("TTFT", "--FT", Premises::default()),
@@ -188,8 +188,8 @@ fn a_conflict_names_only_the_letters_and_premises_that_it_needs() {
 #[test]
 fn a_clean_test_may_break_its_target_on_self_alone() {
     let text = "n >= 0 and (next = null or next.n < 0 or next = self)";
-    with_background(&testing::spec(MODEL, &format!("context Node inv: {text}")), |background| {
-        let mut prover = prover_of(background, text);
+    with_facts(&testing::spec(MODEL, &format!("context Node inv: {text}")), |facts| {
+        let mut prover = prover_of(facts, text);
         assert_eq!(["F-TT", "--TF"].map(|vector| conflict(&mut prover, vector, CLEAN).is_some()), [false, true]);
     });
 }
@@ -197,12 +197,11 @@ fn a_clean_test_may_break_its_target_on_self_alone() {
 #[test]
 fn hints_lie_on_the_boundary() {
     let text = "next.n > 10 and kids->size() > 2 and s = 'x' and parent = null and r > 0.25 and r < 1";
-    with_background(&testing::spec(MODEL, &format!("context Node inv: {text}")), |background| {
-        let Answer::NotRefuted(hints) = prover_of(background, text).check(&letters("TTTTTT"), Premises::default())
-        else {
+    with_facts(&testing::spec(MODEL, &format!("context Node inv: {text}")), |facts| {
+        let Answer::NotRefuted(hints) = prover_of(facts, text).check(&letters("TTTTTT"), Premises::default()) else {
             panic!("refuted")
         };
-        let model = &background.spec().model;
+        let model = &facts.spec().model;
         let fact = |path: &str| {
             let steps: Vec<_> = path.split('.').map(|name| testing::feature(model, &format!("Node::{name}"))).collect();
             hints.iter().find(|hint| hint.0.steps == steps).map(|hint| hint.1.clone())
@@ -221,8 +220,8 @@ fn hints_lie_on_the_boundary() {
 #[test]
 fn the_first_condition_of_c8_is_redundant() {
     let text = "mission.flightDistance > uav.MIN_RANGE + 100 and mission.flightDistance > uav.MAX_RANGE - 100";
-    let proof = with_background(&testing::spec(testing::GCS, &format!("context GCS inv C8: {text}")), |background| {
-        let mut search = PairSearch::new(prover_of(background, text), Form::Masking, false);
+    let proof = with_facts(&testing::spec(testing::GCS, &format!("context GCS inv C8: {text}")), |facts| {
+        let mut search = PairSearch::new(prover_of(facts, text), Form::Masking, false);
         assert!(search.refute(1, |_| ()).is_none());
         search.refute(0, |refutation| refutation.proof()).unwrap()
     });
@@ -235,8 +234,8 @@ fn the_first_condition_of_c8_is_redundant() {
 #[test]
 fn a_proof_is_of_the_form_that_was_asked_for() {
     let text = "n > 0 and (n > 1 or flag) xor n > 0";
-    let scripts = with_background(&testing::spec(MODEL, &format!("context Node inv: {text}")), |background| {
-        let mut prover = prover_of(background, text);
+    let scripts = with_facts(&testing::spec(MODEL, &format!("context Node inv: {text}")), |facts| {
+        let mut prover = prover_of(facts, text);
         let conflicts =
             ["T--F", "F--T", "---U"].map(|vector| conflict(&mut prover, vector, Premises::default()).unwrap());
         Form::STRONGEST_FIRST.map(|form| prover.proof(3, form, &conflicts).smt)
@@ -254,7 +253,11 @@ fn counting_links_finds_the_classes_that_can_have_no_object() {
         )
     };
     let possible = |tutors| {
-        census::creatable(&testing::model(&outline(tutors))).iter().map(|it| !it.is_empty()).take(4).collect::<Vec<_>>()
+        instantiable::creatable(&testing::model(&outline(tutors)))
+            .iter()
+            .map(|it| !it.is_empty())
+            .take(4)
+            .collect::<Vec<_>>()
     };
     assert_eq!(possible("1..2"), [true; 4]);
     assert_eq!(possible("3..4"), [false, false, false, true]);
@@ -277,5 +280,5 @@ fn warnings_point_at_the_source() {
             warning.help.as_deref().unwrap_or_default().replace('\n', "\n    ")
         )
     };
-    insta::assert_snapshot!(with_background(&spec, warnings).iter().map(describe).collect::<String>());
+    insta::assert_snapshot!(with_facts(&spec, warnings).iter().map(describe).collect::<String>());
 }

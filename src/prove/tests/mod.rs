@@ -4,7 +4,7 @@ mod soundness;
 use std::io::{Seek, Write};
 use std::process::Command;
 
-use super::{Background, Prover};
+use super::{ModelFacts, Prover};
 use crate::mcdc::{Decisions, Rules};
 use crate::ocl::Spec;
 use crate::testing::random_model::MODEL;
@@ -24,14 +24,14 @@ pub(super) fn z3(scripts: &[String]) -> Option<Vec<String>> {
     Some(answers)
 }
 
-fn with_background<T>(spec: &Spec, work: impl FnOnce(&Background<'_, '_>) -> T) -> T {
+fn with_facts<T>(spec: &Spec, work: impl FnOnce(&ModelFacts<'_, '_>) -> T) -> T {
     let decisions = Decisions::find(spec, &spec.constraint_ids().collect::<Vec<_>>(), true);
-    work(&Background::new(&decisions, &Rules::new(spec)))
+    work(&ModelFacts::new(&decisions, &Rules::new(spec)))
 }
 
 /// The prover of the first decision with this text.
-fn prover_of<'a, 's>(background: &'a Background<'a, 's>, text: &str) -> Prover<'a, 's> {
-    let decisions = background.decisions;
+fn prover_of<'a, 's>(facts: &'a ModelFacts<'a, 's>, text: &str) -> Prover<'a, 's> {
+    let decisions = facts.decisions;
     let id = decisions.ids().find(|&id| decisions.spec[decisions[id].body].text(decisions[id].expr) == text);
-    Prover::new(background, id.unwrap_or_else(|| panic!("no decision is `{text}`")))
+    Prover::new(facts, id.unwrap_or_else(|| panic!("no decision is `{text}`")))
 }

@@ -3,7 +3,7 @@
 use rand::SeedableRng;
 use rand::rngs::ChaCha8Rng;
 
-use super::{MODEL, with_background, z3};
+use super::{MODEL, with_facts, z3};
 use crate::mcdc::Form;
 use crate::ocl::Spec;
 
@@ -33,15 +33,15 @@ fn what_the_evaluator_sees_is_never_refuted() {
     for seed in seeds() {
         let mut rng = ChaCha8Rng::seed_from_u64(seed);
         let spec = random_spec(&mut rng);
-        with_background(&spec, |background| {
+        with_facts(&spec, |facts| {
             let seen = Vec::from_iter(worlds::sightings(
-                background.decisions,
-                background.rules,
+                facts.decisions,
+                facts.rules,
                 &worlds[seed as usize % 10 * WORLDS..][..WORLDS],
                 &mut rng,
             ));
             for of_decision in seen.chunk_by(|a, b| a.0 == b.0) {
-                let mut prover = Prover::with_effort(background, of_decision[0].0, effort(seed));
+                let mut prover = Prover::with_effort(facts, of_decision[0].0, effort(seed));
                 for (_, vector, clean) in of_decision {
                     let letters: Vec<_> = vector.iter().copied().enumerate().collect();
                     if let Answer::Impossible(conflict) =
@@ -63,11 +63,10 @@ fn z3_confirms_the_proofs_of_random_decisions() {
     let mut scripts = Vec::new();
     for seed in seeds().step_by(3) {
         let spec = random_spec(&mut ChaCha8Rng::seed_from_u64(seed));
-        with_background(&spec, |background| {
-            for id in background.decisions.ids() {
-                let mut search =
-                    PairSearch::new(Prover::with_effort(background, id, effort(seed)), Form::Masking, false);
-                let conditions = 0..background.decisions[id].conditions.len();
+        with_facts(&spec, |facts| {
+            for id in facts.decisions.ids() {
+                let mut search = PairSearch::new(Prover::with_effort(facts, id, effort(seed)), Form::Masking, false);
+                let conditions = 0..facts.decisions[id].conditions.len();
                 scripts.extend(conditions.filter_map(|condition| search.proof(condition).map(|it| it.smt)));
             }
         });

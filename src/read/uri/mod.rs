@@ -4,10 +4,11 @@
 mod tests;
 
 use std::borrow::Cow;
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 
 use super::xml::Document;
 use crate::source::Sources;
+use crate::source::normalize;
 
 /// The file part of a reference, empty within one file, and its fragment.
 pub(crate) fn split_fragment(reference: &str) -> (&str, Option<&str>) {
@@ -130,19 +131,6 @@ fn scheme_of(uri: &str) -> Option<(&str, &str)> {
 
 fn existing(path: &Path) -> Option<PathBuf> {
     [normalize(path), path.to_owned()].into_iter().find(|path| path.is_file())
-}
-
-/// Removes `.` and resolves `..` without asking the file system, as URIs do.
-pub(crate) fn normalize(path: &Path) -> PathBuf {
-    let mut normal = PathBuf::new();
-    for component in path.components() {
-        match component {
-            Component::CurDir => {}
-            Component::ParentDir if normal.file_name().is_some() => drop(normal.pop()),
-            other => normal.push(other),
-        }
-    }
-    normal
 }
 
 /// The folder and all above it, spelled relative to the working directory if the folder is.

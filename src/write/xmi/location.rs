@@ -4,7 +4,7 @@ use std::fmt::Write;
 use std::path::{Component, Path, PathBuf};
 
 use crate::model::{ClassModel, PackageId};
-use crate::read::uri::normalize;
+use crate::source::normalize;
 
 /// Where a package of an Ecore model is, seen from an instance in `folder`. `None` for a built-in package.
 pub(crate) fn schema_location(model: &ClassModel, package: PackageId, folder: &Path) -> Option<String> {

@@ -1,0 +1,95 @@
+//! The tests of an earlier run, as its `report.json` lists them. Only the report knows their arguments.
+
+use std::path::Path;
+
+use serde::Deserialize;
+
+use crate::config::ReportFormat;
+use crate::output::file::from_later_release;
+use crate::report::{ConstraintReport, REPORT_VERSION, Status, Summary};
+use crate::source::Diagnostic;
+use crate::verify::named_states::Call;
+
+/// What a report of every release has.
+#[derive(Deserialize)]
+struct Origin {
+    version: u32,
+    tool: String,
+}
+
+/// Only the fields that are needed, so that a report of any release serves, and formulas of any depth.
+#[derive(Deserialize)]
+pub(super) struct Record {
+    pub summary: Summary,
+    pub constraints: Vec<RecordedConstraint>,
+}
+
+#[derive(Deserialize)]
+pub(super) struct RecordedConstraint {
+    context: String,
+    name: String,
+    pub decisions: Vec<RecordedDecision>,
+}
+
+#[derive(Deserialize)]
+pub(super) struct RecordedDecision {
+    pub ocl: String,
+    conditions: Vec<RecordedCondition>,
+    pub tests: Vec<RecordedTest>,
+}
+
+#[derive(Deserialize)]
+struct RecordedCondition {
+    cause: Option<String>,
+    message: Option<String>,
+}
+
+#[derive(Deserialize)]
+pub(super) struct RecordedTest {
+    pub file: String,
+    pub before: Option<String>,
+    pub via: Option<String>,
+    pub vector: String,
+    #[serde(flatten)]
+    pub call: Call,
+}
+
+impl Record {
+    /// `None` if the folder has no readable report.
+    pub fn read(folder: &Path) -> Result<Option<Self>, Diagnostic> {
+        let path = folder.join(ReportFormat::Json.file_name());
+        let bytes = std::fs::read(&path).unwrap_or_default();
+        let is_later = |Origin { version, tool }| version > REPORT_VERSION && tool.starts_with(env!("CARGO_PKG_NAME"));
+        if serde_json::from_slice(&bytes).is_ok_and(is_later) {
+            return Err(from_later_release(&path));
+        }
+        Ok(serde_json::from_slice(&bytes).ok())
+    }
+
+    /// For a run on the same inputs that did not search again: says why the search left each condition unknown.
+    pub fn restore_causes(&self, constraints: &mut [ConstraintReport]) {
+        let old = self.constraints.iter().flat_map(|it| &it.decisions).flat_map(|it| &it.conditions);
+        let new = constraints.iter_mut().flat_map(|it| &mut it.decisions).flat_map(|it| &mut it.conditions);
+        for (old, new) in old.zip(new).filter(|(old, new)| old.cause.is_some() && new.status == Status::Unknown) {
+            (new.cause, new.message) = (old.cause.clone(), old.message.clone());
+        }
+    }
+
+    /// Each test, with the title of the constraint that it evaluates.
+    pub fn tests(&self) -> impl Iterator<Item = (String, &RecordedTest)> {
+        self.constraints.iter().flat_map(|constraint| {
+            let tests = constraint.decisions.iter().flat_map(|decision| &decision.tests);
+            tests.map(|test| (constraint.evaluated_by(test), test))
+        })
+    }
+}
+
+impl RecordedConstraint {
+    pub fn title(&self) -> String {
+        format!("{}::{}", self.context, self.name)
+    }
+
+    pub fn evaluated_by(&self, test: &RecordedTest) -> String {
+        test.via.clone().unwrap_or_else(|| self.title())
+    }
+}

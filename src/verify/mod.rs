@@ -1,0 +1,6 @@
+//! Judges object models.
+
+pub(crate) mod instance;
+pub(crate) mod named_states;
+
+pub(crate) use instance::validate;
