@@ -300,6 +300,14 @@ impl Expr {
             Some(next)
         })
     }
+
+    /// The feature that this node reads, forwards or backwards.
+    pub fn feature_read(&self) -> Option<FeatureId> {
+        match self.kind {
+            ExprKind::Property { feature, .. } | ExprKind::Opposite { feature, .. } => Some(feature),
+            _ => None,
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
