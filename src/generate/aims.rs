@@ -6,14 +6,14 @@ use smallvec::smallvec;
 use crate::mcdc::{Decision, Formula, Letter, Vector, masking_values, reached_from};
 use crate::model::{FeatureId, Value};
 use crate::ocl::{Expr, ExprKind, Spec};
-use crate::search::Part;
+use crate::search::GoalPart;
 
 const MAX_CONSTANTS: usize = 64;
 
-pub(super) fn exact<'s>(decision: &Decision<'s>, letters: &[(usize, Letter)]) -> Vec<Part<'s>> {
+pub(super) fn exact<'s>(decision: &Decision<'s>, letters: &[(usize, Letter)]) -> Vec<GoalPart<'s>> {
     letters
         .iter()
-        .map(|&(condition, letter)| Part { expr: decision.conditions[condition], letters: smallvec![letter] })
+        .map(|&(condition, letter)| GoalPart { expr: decision.conditions[condition], letters: smallvec![letter] })
         .collect()
 }
 
@@ -23,7 +23,7 @@ pub(super) fn showing<'s>(
     condition: usize,
     letter: Letter,
     partner: Option<&Vector>,
-) -> Vec<Part<'s>> {
+) -> Vec<GoalPart<'s>> {
     let mut parts = Vec::new();
     let (mut formula, mut expr) = (&decision.formula, decision.expr);
     loop {
@@ -43,13 +43,13 @@ pub(super) fn showing<'s>(
                     Some(masks) => smallvec![!masks],
                     None => in_partner.map_or(smallvec![Letter::F, Letter::T], |same| smallvec![same]),
                 };
-                parts.push(Part { expr: other, letters });
+                parts.push(GoalPart { expr: other, letters });
                 (formula, expr) = (own, if is_left { left } else { right });
             }
             _ => break,
         }
     }
-    parts.push(Part { expr, letters: smallvec![letter] });
+    parts.push(GoalPart { expr, letters: smallvec![letter] });
     parts
 }
 

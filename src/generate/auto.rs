@@ -10,7 +10,7 @@ use crate::mcdc::{Decision, DecisionId, Form, Hints, Letter, Rule, Vector};
 use crate::model::{Scenario, Value};
 use crate::ocl::Incidents;
 use crate::prove::{Premises, Prover};
-use crate::search::{Goal, Outcome, Part, Route, Task, routes, seeded};
+use crate::search::{Goal, GoalPart, Route, SearchResult, SearchTask, routes, seeded};
 
 /// The evaluations for one vector, unless the user says otherwise.
 pub(super) const DEFAULT_BUDGET: u64 = 3000;
@@ -224,7 +224,7 @@ impl<'a, 's> Campaign<'a, 's> {
         let test = &self.pool.members[member].test;
         let everywhere = self.run.decisions.spec[test.constraint]
             .class
-            .map_or(&[][..], |context| self.run.searcher.stubborn_rules(context));
+            .map_or(&[][..], |context| self.run.searcher.unsatisfied_rules(context));
         let is_hopeless = test.violates.iter().any(|rule| everywhere.contains(rule));
         self.setbacks[condition].unclean += if is_hopeless { MAX_UNCLEAN } else { 1 };
         self.knowledge.guess(&test.observation.vector.iter().copied().enumerate().collect::<Vec<_>>(), true);
@@ -308,7 +308,7 @@ impl<'a, 's> Campaign<'a, 's> {
     fn search(
         &mut self,
         condition: usize,
-        parts: &[Part<'s>],
+        parts: &[GoalPart<'s>],
         hints: &Hints,
         partner: Option<usize>,
         [budget, clean_budget]: [u64; 2],
@@ -324,9 +324,9 @@ impl<'a, 's> Campaign<'a, 's> {
         for route in (first..self.routes.len()).chain(0..first) {
             let constraint = self.routes[route].constraint;
             let everywhere =
-                spec[constraint].class.map_or(&[][..], |context| self.run.searcher.stubborn_rules(context));
+                spec[constraint].class.map_or(&[][..], |context| self.run.searcher.unsatisfied_rules(context));
             let is_hopeless = everywhere.iter().any(|&rule| rule != Rule::Constraint(self.decision.constraint));
-            let task = Task {
+            let task = SearchTask {
                 goal: Goal { decision: self.decision, route: &self.routes[route], parts },
                 hints,
                 constants: &self.constants,
@@ -339,16 +339,16 @@ impl<'a, 's> Campaign<'a, 's> {
                 }
                 .max(1),
                 clean_budget: if is_hopeless { clean_budget / HOPELESS_SHARE } else { clean_budget },
-                stubborn: &[everywhere, &self.stubborn].concat(),
+                unsatisfied_rules: &[everywhere, &self.stubborn].concat(),
             };
             let (outcome, spent) = self.run.searcher.solve(&task, &mut self.rng);
             self.evaluations += spent;
             match outcome {
-                Outcome::Found(scenario) => {
+                SearchResult::Found(scenario) => {
                     self.route = route;
                     return Ok((scenario, route));
                 }
-                Outcome::Missed { parts, incidents } => {
+                SearchResult::Missed { parts, incidents } => {
                     self.wasted += spent;
                     self.setbacks[condition].incidents.merge(incidents);
                     missed = parts;

@@ -50,7 +50,7 @@ impl Layout {
         layout.find_tops(space);
         layout.sole_root =
             layout.root.filter(|&root| model.associations.is_empty() && !layout.is_containable(space, root));
-        layout.study_rules(space);
+        layout.collect_reads_and_constants(space);
         layout
     }
 
@@ -118,7 +118,7 @@ impl Layout {
         }
     }
 
-    fn study_rules(&mut self, space: &Space<'_, '_>) {
+    fn collect_reads_and_constants(&mut self, space: &Space<'_, '_>) {
         let (spec, model) = (space.spec, space.model);
         let mut rules: Vec<Rule> =
             self.classes.iter().flat_map(|&class| space.rules.of_class(class)).copied().collect();
@@ -141,7 +141,7 @@ impl Layout {
     }
 
     /// Whether no reference can link an object of the class to anything.
-    pub fn is_loose(&self, class: ClassId) -> bool {
+    pub fn is_unlinkable(&self, class: ClassId) -> bool {
         self.incoming[class.index()].is_empty() && self.outgoing[class.index()].is_empty()
     }
 }
@@ -175,15 +175,8 @@ pub(super) fn expressions_of(spec: &Spec, rule: Rule) -> impl Iterator<Item = &E
     roots_of(spec, rule).into_iter().flat_map(|root| reached_from(spec, root))
 }
 
-pub(super) fn feature_in(expr: &Expr) -> Option<FeatureId> {
-    match expr.kind {
-        ExprKind::Property { feature, .. } | ExprKind::Opposite { feature, .. } => Some(feature),
-        _ => None,
-    }
-}
-
 pub(super) fn features_of(spec: &Spec, rule: Rule) -> Vec<FeatureId> {
-    let mut features: Vec<FeatureId> = expressions_of(spec, rule).filter_map(feature_in).collect();
+    let mut features: Vec<FeatureId> = expressions_of(spec, rule).filter_map(Expr::feature_read).collect();
     if let Rule::OnValues(_, feature) = rule {
         features.push(feature);
     }

@@ -5,10 +5,10 @@
 //! A rule that spans rounds can break unseen. So the whole is checked each time it has doubled, and a failed check
 //! takes back the last rounds and teaches the next ones what to avoid.
 
+mod grow;
 mod layout;
-mod lessons;
+mod learned_limits;
 mod merge;
-mod pieces;
 mod place;
 #[cfg(test)]
 mod tests;
@@ -23,10 +23,10 @@ use rustc_hash::FxHashMap;
 use crate::mcdc::{Rule, Rules};
 use crate::model::{ClassId, FeatureId, ObjectId, ObjectModel, Scenario};
 use crate::ocl::Spec;
-use crate::search::{Draft, Preference, Space, Workshop, seeded};
+use crate::search::{Draft, Preference, Space, ValidEditor, seeded};
+use grow::{ClassStats, TOTAL_WASTE_LIMIT};
 use layout::Layout;
-use lessons::Lessons;
-use pieces::{MOST_WASTE, Record};
+use learned_limits::LearnedLimits;
 pub(crate) use place::count_components;
 
 /// The most objects that can be asked for; a file of many more could not be read again.
@@ -37,11 +37,11 @@ const ROUND_OBJECTS: usize = 48;
 const LARGE_BASE_OBJECTS: usize = 1500;
 /// Building ends after so many rounds in a row that add nothing, or so many failed checks of the whole.
 const MAX_IDLE_ROUNDS: usize = 5;
-const MAX_SETBACKS: usize = 60;
+const MAX_FAILED_CHECKS: usize = 60;
 /// After so many bases in a row on which nothing would hang, the next ones are not tried.
-const MAX_BARREN_BASES: usize = 3;
+const MAX_UNEXTENDED_BASES: usize = 3;
 
-pub(crate) struct Request<'r> {
+pub(crate) struct InstanceRequest<'r> {
     pub objects: usize,
     /// How many objects a class is to have, those of its subclasses included.
     pub counts: &'r [(ClassId, usize)],
@@ -74,7 +74,7 @@ struct Base {
 
 /// All that a failed check takes back.
 #[derive(Clone)]
-struct Whole {
+struct WholeModel {
     objects: ObjectModel,
     /// By exact class.
     counts: Vec<usize>,
@@ -82,17 +82,17 @@ struct Whole {
 }
 
 struct Builder<'a, 's> {
-    request: &'a Request<'a>,
+    request: &'a InstanceRequest<'a>,
     space: &'a Space<'a, 's>,
     layout: &'a Layout,
-    whole: Whole,
-    lessons: Lessons,
+    whole: WholeModel,
+    learned: LearnedLimits,
     /// By class.
-    records: Vec<Record>,
-    variety: vary::Variety,
+    class_stats: Vec<ClassStats>,
+    change_stats: vary::ChangeStats,
     rng: ChaCha8Rng,
     serials_used: usize,
-    barren_bases: usize,
+    unextended_bases: usize,
     /// The evaluations that went into pieces which failed.
     wasted: u64,
     /// A piece was refused only because it would have gone too far beyond the size asked for.
@@ -100,7 +100,7 @@ struct Builder<'a, 's> {
 }
 
 /// `on_progress` is told the number of objects so far.
-pub(crate) fn instantiate(spec: &Spec, request: &Request<'_>, on_progress: &dyn Fn(usize)) -> Built {
+pub(crate) fn instantiate(spec: &Spec, request: &InstanceRequest<'_>, on_progress: &dyn Fn(usize)) -> Built {
     let rules = Rules::new(spec);
     let space = Space::new(spec, &rules, request.preferences);
     let layout = Layout::new(&space);
@@ -109,13 +109,13 @@ pub(crate) fn instantiate(spec: &Spec, request: &Request<'_>, on_progress: &dyn 
         request,
         space: &space,
         layout: &layout,
-        whole: Whole { objects: ObjectModel::default(), counts: vec![0; classes], base: None },
-        lessons: Lessons::new(&spec.model),
-        records: vec![Record::default(); classes],
-        variety: vary::Variety::new(&spec.model),
+        whole: WholeModel { objects: ObjectModel::default(), counts: vec![0; classes], base: None },
+        learned: LearnedLimits::new(&spec.model),
+        class_stats: vec![ClassStats::default(); classes],
+        change_stats: vary::ChangeStats::new(&spec.model),
         rng: seeded(request.seed, "instantiate"),
         serials_used: 0,
-        barren_bases: 0,
+        unextended_bases: 0,
         wasted: 0,
         has_refused_overshoot: false,
     };
@@ -135,19 +135,23 @@ impl<'a, 's> Builder<'a, 's> {
     fn build(&mut self, on_progress: &dyn Fn(usize)) {
         let empty = self.whole.clone();
         let mut checked = empty.clone();
-        let (mut base_size, mut setbacks) = (0, 0);
-        while setbacks < MAX_SETBACKS {
+        let (mut base_size, mut failed_checks) = (0, 0);
+        while failed_checks < MAX_FAILED_CHECKS {
             let goal = 2 * checked.objects.id_limit() + 1;
             let has_stalled = !self.grow_to(goal, base_size, on_progress);
             if !self.check_and_learn(&checked) {
-                self.go_back(checked.clone());
-                setbacks += 1;
+                self.restore(checked.clone());
+                failed_checks += 1;
                 continue;
             }
-            if has_stalled && self.is_base_alone() && base_size == 0 && !self.is_done() && !self.has_wasted(MOST_WASTE)
+            if has_stalled
+                && self.is_base_alone()
+                && base_size == 0
+                && !self.is_done()
+                && !self.has_wasted(TOTAL_WASTE_LIMIT)
             {
                 (base_size, checked) = (LARGE_BASE_OBJECTS, empty.clone());
-                self.go_back(empty.clone());
+                self.restore(empty.clone());
             } else if has_stalled || self.is_done() {
                 return;
             } else {
@@ -160,9 +164,9 @@ impl<'a, 's> Builder<'a, 's> {
         self.whole.base.as_ref().is_some_and(|base| base.objects.ids().count() == self.size())
     }
 
-    fn go_back(&mut self, whole: Whole) {
+    fn restore(&mut self, whole: WholeModel) {
         self.whole = whole;
-        self.lessons.recall_keys(self.space.model, &self.whole.objects);
+        self.learned.reset_keys(self.space.model, &self.whole.objects);
     }
 
     /// False if it stalled on the way.
@@ -172,8 +176,8 @@ impl<'a, 's> Builder<'a, 's> {
             let before = self.size();
             // Further bases are not connected to the first, so they come last unless the model calls for them.
             let is_last_resort = idle_rounds > 0 && (base_size > 0 || !self.is_base_alone());
-            let is_habit = self.layout.repeats_root || self.barren_bases > MAX_BARREN_BASES;
-            let starts_anew = idle_rounds % 2 == 0 && (is_habit || is_last_resort);
+            let prefers_new_base = self.layout.repeats_root || self.unextended_bases > MAX_UNEXTENDED_BASES;
+            let starts_anew = idle_rounds % 2 == 0 && (prefers_new_base || is_last_resort);
             match self.whole.base.clone().filter(|_| !starts_anew) {
                 Some(base) => self.round_on(&base),
                 None => self.new_base(base_size),
@@ -187,48 +191,48 @@ impl<'a, 's> Builder<'a, 's> {
         true
     }
 
-    fn workshop(&mut self, objects: ObjectModel) -> Workshop<'a, 's> {
+    fn editor(&mut self, objects: ObjectModel) -> ValidEditor<'a, 's> {
         let finished = objects.id_limit();
         let scenario = Scenario { objects, ..Scenario::default() };
         let mut draft =
             Draft::resume(self.space, scenario, ClassId::default(), &[], ChaCha8Rng::from_rng(&mut self.rng));
         draft.constants = &self.layout.constants;
-        (draft.fence.finished, draft.fence.kept) = (finished, finished);
-        draft.fence.closed = self.lessons.closed.clone();
-        draft.fence.serial_offset = self.serials_used.saturating_sub(finished);
-        Workshop::new(draft)
+        (draft.edit_limits.frozen_below, draft.edit_limits.kept_below) = (finished, finished);
+        draft.edit_limits.closed_references = self.learned.closed_references.clone();
+        draft.edit_limits.serial_offset = self.serials_used.saturating_sub(finished);
+        ValidEditor::new(draft)
     }
 
     fn new_base(&mut self, least_size: usize) {
-        let mut workshop = self.workshop(ObjectModel::default());
-        self.add_each_class(&mut workshop);
-        let extra = if self.layout.repeats_root { workshop.draft().below(2 * ROUND_OBJECTS) } else { 0 };
-        self.add_pieces(&mut workshop, least_size.max(extra));
-        if let Some(ids) = self.deliver(&mut workshop, &[]) {
-            self.barren_bases += 1;
+        let mut editor = self.editor(ObjectModel::default());
+        self.add_each_class(&mut editor);
+        let extra = if self.layout.repeats_root { editor.draft().below(2 * ROUND_OBJECTS) } else { 0 };
+        self.add_fragments(&mut editor, least_size.max(extra));
+        if let Some(ids) = self.merge_window(&mut editor, &[]) {
+            self.unextended_bases += 1;
             self.whole.base =
-                Some(Rc::new(Base { objects: std::mem::take(&mut workshop.draft().scenario.objects), ids }));
+                Some(Rc::new(Base { objects: std::mem::take(&mut editor.draft().scenario.objects), ids }));
         }
     }
 
     fn round_on(&mut self, base: &Base) {
-        let mut workshop = self.workshop(base.objects.clone());
-        let size = ROUND_OBJECTS / 2 + workshop.draft().below(ROUND_OBJECTS);
-        self.add_pieces(&mut workshop, size);
-        if self.deliver(&mut workshop, &base.ids).is_some() {
-            self.barren_bases = 0;
+        let mut editor = self.editor(base.objects.clone());
+        let size = ROUND_OBJECTS / 2 + editor.draft().below(ROUND_OBJECTS);
+        self.add_fragments(&mut editor, size);
+        if self.merge_window(&mut editor, &base.ids).is_some() {
+            self.unextended_bases = 0;
         }
     }
 
     /// Varies the window's new objects and copies them to the whole. Gives the ids there of all its objects.
-    fn deliver(&mut self, workshop: &mut Workshop<'a, 's>, base_ids: &[ObjectId]) -> Option<Vec<ObjectId>> {
-        place::new_objects(workshop.draft()).first()?;
-        self.vary(workshop);
-        self.make_keys_distinct(workshop).then_some(())?;
-        let draft = workshop.draft();
-        self.serials_used = draft.fence.serial_offset + draft.objects().id_limit();
+    fn merge_window(&mut self, editor: &mut ValidEditor<'a, 's>, base_ids: &[ObjectId]) -> Option<Vec<ObjectId>> {
+        place::new_objects(editor.draft()).first()?;
+        self.vary(editor);
+        self.make_keys_distinct(editor).then_some(())?;
+        let draft = editor.draft();
+        self.serials_used = draft.edit_limits.serial_offset + draft.objects().id_limit();
         self.whole.counts = self.counts_with(draft);
-        self.lessons.take_keys(draft.model, draft.objects(), &place::new_objects(draft));
+        self.learned.take_keys(draft.model, draft.objects(), &place::new_objects(draft));
         Some(merge::copy_new_objects(draft.model, draft.objects(), base_ids, &mut self.whole.objects))
     }
 

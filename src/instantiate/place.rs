@@ -13,12 +13,12 @@ const MAX_NEW_CONTAINERS: usize = 12;
 const MAX_JOINS: usize = 8;
 
 pub(super) fn new_objects(draft: &Draft<'_, '_>) -> Vec<ObjectId> {
-    draft.objects().ids().filter(|&object| !draft.fence.encloses(object)).collect()
+    draft.objects().ids().filter(|&object| !draft.edit_limits.is_frozen(object)).collect()
 }
 
 /// One of the choices, seldom one with a finished object: all rounds share those, and would crowd them.
 pub(super) fn pick_link(draft: &mut Draft<'_, '_>, mut choices: Vec<Link>) -> Option<Link> {
-    let is_new = |link: &Link| !draft.fence.encloses(link.source) && !draft.fence.encloses(link.target);
+    let is_new = |link: &Link| !draft.edit_limits.is_frozen(link.source) && !draft.edit_limits.is_frozen(link.target);
     let new: Vec<Link> = choices.iter().copied().filter(is_new).collect();
     if !new.is_empty() && draft.chance(90) {
         choices = new;
@@ -67,20 +67,20 @@ pub(crate) fn count_components(model: &ClassModel, objects: &ObjectModel, finish
 }
 
 pub(super) fn components_in(draft: &Draft<'_, '_>) -> usize {
-    count_components(draft.model, draft.objects(), draft.fence.finished)
+    count_components(draft.model, draft.objects(), draft.edit_limits.frozen_below)
 }
 
 impl Layout {
     /// Puts an object into a container, which is new if no old one has room. False if it needs one and has none.
-    pub fn house(&self, draft: &mut Draft<'_, '_>, mut object: ObjectId) -> bool {
+    pub fn put_in_container(&self, draft: &mut Draft<'_, '_>, mut object: ObjectId) -> bool {
         for _ in 0..MAX_NEW_CONTAINERS {
             let (model, class) = (draft.model, draft.class_of(object));
             let mut ways = self.incoming[class.index()].clone();
             ways.retain(|&way| model[way].containment);
-            if self.move_in(draft, object, &ways) || self.depths[class.index()] == 0 {
+            if self.use_existing_container(draft, object, &ways) || self.depths[class.index()] == 0 {
                 return true;
             }
-            let Some((way, holder)) = self.new_holder(draft, class, &ways) else { return false };
+            let Some((way, holder)) = self.new_container(draft, class, &ways) else { return false };
             if !(Link { source: holder, feature: way, target: object }).fits(draft) || !draft.link(holder, way, object)
             {
                 return false;
@@ -91,7 +91,7 @@ impl Layout {
     }
 
     /// Each containment is as likely as another, however many objects offer it.
-    fn move_in(&self, draft: &mut Draft<'_, '_>, target: ObjectId, ways: &[FeatureId]) -> bool {
+    fn use_existing_container(&self, draft: &mut Draft<'_, '_>, target: ObjectId, ways: &[FeatureId]) -> bool {
         let first = draft.below(ways.len());
         ways[first..].iter().chain(&ways[..first]).any(|&feature| {
             let links = draft.objects().ids().map(|source| Link { source, feature, target });
@@ -101,7 +101,7 @@ impl Layout {
     }
 
     /// Mostly one that is nearer to a top, so that the chain ends.
-    fn new_holder(
+    fn new_container(
         &self,
         draft: &mut Draft<'_, '_>,
         class: ClassId,
@@ -111,7 +111,7 @@ impl Layout {
             draft.space.graph.creatable(draft.model[way].owner).iter().map(move |&holder| (way, holder))
         };
         let mut choices: Vec<_> =
-            ways.iter().flat_map(holders).filter(|&(_, holder)| !draft.fence.bars(holder)).collect();
+            ways.iter().flat_map(holders).filter(|&(_, holder)| !draft.edit_limits.forbids(holder)).collect();
         let is_nearer = |&(_, holder): &(FeatureId, ClassId)| self.depths[holder.index()] < self.depths[class.index()];
         if choices.iter().any(is_nearer) && (draft.objects().id_limit() < MAX_NEW_CONTAINERS || draft.chance(70)) {
             choices.retain(is_nearer);
@@ -121,46 +121,48 @@ impl Layout {
     }
 
     /// Houses the objects from `first` on, and links them until there are at most `allowed` components.
-    pub fn tidy(&self, draft: &mut Draft<'_, '_>, first: usize, allowed: usize) {
+    pub fn place_and_connect(&self, draft: &mut Draft<'_, '_>, first: usize, allowed: usize) {
         for _ in 0..MAX_JOINS {
-            let homeless = draft.objects().roots().filter(|root| root.index() >= first);
-            for object in homeless.collect::<Vec<_>>() {
+            let uncontained = draft.objects().roots().filter(|root| root.index() >= first);
+            for object in uncontained.collect::<Vec<_>>() {
                 let mark = draft.mark();
-                if self.depths[draft.class_of(object).index()] > 0 && !self.house(draft, object) {
+                if self.depths[draft.class_of(object).index()] > 0 && !self.put_in_container(draft, object) {
                     draft.undo(&mark);
                 }
-                draft.settle(&mark);
+                draft.restore_multiplicities(&mark);
             }
             if components_in(draft) <= allowed {
                 return;
             }
             let mark = draft.mark();
             self.join(draft, first);
-            draft.settle(&mark);
+            draft.restore_multiplicities(&mark);
         }
     }
 
     /// Links two components; or else gives a stray object a new neighbour, through which a link may be possible.
     fn join(&self, draft: &mut Draft<'_, '_>, first: usize) {
-        let (components, objects) = (components(draft.model, draft.objects(), draft.fence.finished), draft.objects());
+        let (components, objects) =
+            (components(draft.model, draft.objects(), draft.edit_limits.frozen_below), draft.objects());
         let main = objects.ids().next().map(|oldest| components.find(oldest.index()));
-        let strays: Vec<ObjectId> = objects
+        let disconnected: Vec<ObjectId> = objects
             .ids()
             .filter(|object| object.index() >= first && Some(components.find(object.index())) != main)
             .collect();
         let mut links = Vec::new();
-        for &stray in &strays {
-            let class = objects.class_of(stray).index();
-            for other in objects.ids().filter(|other| !components.equiv(other.index(), stray.index())) {
+        for &isolated in &disconnected {
+            let class = objects.class_of(isolated).index();
+            for other in objects.ids().filter(|other| !components.equiv(other.index(), isolated.index())) {
                 let outward =
-                    self.outgoing[class].iter().map(|&feature| Link { source: stray, feature, target: other });
-                let inward = self.incoming[class].iter().map(|&feature| Link { source: other, feature, target: stray });
+                    self.outgoing[class].iter().map(|&feature| Link { source: isolated, feature, target: other });
+                let inward =
+                    self.incoming[class].iter().map(|&feature| Link { source: other, feature, target: isolated });
                 links.extend(outward.chain(inward).filter(|link| link.fits(draft)));
             }
         }
-        match (pick_link(draft, links), draft.pick(&strays)) {
+        match (pick_link(draft, links), draft.pick(&disconnected)) {
             (Some(link), _) => _ = link.make(draft),
-            (None, Some(stray)) => self.add_neighbour(draft, stray),
+            (None, Some(isolated)) => self.add_neighbour(draft, isolated),
             (None, None) => {}
         }
     }

@@ -14,24 +14,27 @@ const PORT: &str = r#"
     class Sailor { age: EInt; captain: EBoolean }
 "#;
 
-struct Outcome {
+struct BuiltModel {
     spec: Spec,
     built: Built,
 }
 
 /// Whatever is built, complete or not, must be valid according to the plain evaluator.
 #[track_caller]
-fn build(model: &str, ocl: &str, objects: usize, counts: &[(&str, usize)]) -> Outcome {
+fn build(model: &str, ocl: &str, objects: usize, counts: &[(&str, usize)]) -> BuiltModel {
     let spec = testing::spec(model, &format!("package m {ocl} endpackage"));
     let counts: Vec<_> = counts.iter().map(|&(name, count)| (testing::class(&spec.model, name), count)).collect();
-    let built =
-        instantiate(&spec, &Request { objects, counts: &counts, seed: 1, preferences: &FxHashMap::default() }, &|_| {});
+    let built = instantiate(
+        &spec,
+        &InstanceRequest { objects, counts: &counts, seed: 1, preferences: &FxHashMap::default() },
+        &|_| {},
+    );
     assert_eq!(validity::faults(&spec.model, &built.objects), []);
     assert_eq!(Rules::new(&spec).breaches(&mut Evaluator::new(&spec), &built.objects), []);
-    Outcome { spec, built }
+    BuiltModel { spec, built }
 }
 
-impl Outcome {
+impl BuiltModel {
     #[track_caller]
     fn has_about(&self, objects: usize) -> &Self {
         let size = self.built.objects.id_limit();

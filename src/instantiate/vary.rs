@@ -5,7 +5,7 @@ use rand::RngExt;
 use super::Builder;
 use super::place::{Link, new_objects, pick_link};
 use crate::model::{ClassModel, Decimal, FeatureId, ObjectId, Type, Value};
-use crate::search::{Draft, Preference, Workshop};
+use crate::search::{Draft, Preference, ValidEditor};
 
 /// How many changes are tried on a slot that a rule reads, and on one that holds a key which is taken.
 const TRIES: usize = 3;
@@ -16,9 +16,9 @@ const DAYS: usize = 10_957;
 const DAY: i64 = 86_400_000;
 
 /// For each feature, how often a change was tried and how often it was kept.
-pub(super) struct Variety(Vec<(u32, u32)>);
+pub(super) struct ChangeStats(Vec<(u32, u32)>);
 
-impl Variety {
+impl ChangeStats {
     pub fn new(model: &ClassModel) -> Self {
         Self(vec![(0, 0); model.features.len()])
     }
@@ -51,30 +51,30 @@ fn slots(draft: &Draft<'_, '_>, first: usize) -> Vec<(ObjectId, FeatureId)> {
 impl<'a, 's> Builder<'a, 's> {
     fn slots_to_vary(&self, draft: &Draft<'_, '_>, first: usize) -> Vec<(ObjectId, FeatureId)> {
         let mut slots = slots(draft, first);
-        slots.retain(|&(_, feature)| !self.lessons.steady.contains(&feature));
+        slots.retain(|&(_, feature)| !self.learned.unvaried.contains(&feature));
         slots
     }
 
-    pub(super) fn vary(&mut self, workshop: &mut Workshop<'a, 's>) {
-        let draft = workshop.draft();
+    pub(super) fn vary(&mut self, editor: &mut ValidEditor<'a, 's>) {
+        let draft = editor.draft();
         let is_free = |&(_, feature): &(ObjectId, FeatureId)| {
             !self.layout.is_read[feature.index()]
-                && !self.lessons.is_key(feature)
+                && !self.learned.is_key(feature)
                 && draft.model[feature].keys.is_empty()
         };
         let (free, mut bound): (Vec<_>, Vec<_>) =
-            self.slots_to_vary(draft, draft.fence.finished).into_iter().partition(is_free);
-        if !workshop.tweak(|draft| free.iter().for_each(|&(object, feature)| self.change(draft, object, feature, 0))) {
+            self.slots_to_vary(draft, draft.edit_limits.frozen_below).into_iter().partition(is_free);
+        if !editor.try_edit(|draft| free.iter().for_each(|&(object, feature)| self.change(draft, object, feature, 0))) {
             bound.extend(free);
         }
         for (object, feature) in bound {
             let tries = if self.space.model[feature].target().is_some() { 1 } else { TRIES };
             for attempt in 0..tries {
-                if !self.variety.is_worth_trying(workshop.draft(), feature) {
+                if !self.change_stats.is_worth_trying(editor.draft(), feature) {
                     break;
                 }
-                let is_kept = workshop.tweak(|draft| self.change(draft, object, feature, attempt));
-                if self.variety.record(feature, is_kept) {
+                let is_kept = editor.try_edit(|draft| self.change(draft, object, feature, attempt));
+                if self.change_stats.record(feature, is_kept) {
                     break;
                 }
             }
@@ -82,7 +82,7 @@ impl<'a, 's> Builder<'a, 's> {
     }
 
     /// Values that the rules tie to each other cannot be varied one by one, so the solver gets varied ones to start from.
-    pub(super) fn scatter_values(&self, draft: &mut Draft<'_, '_>, first: usize) {
+    pub(super) fn randomize_values(&self, draft: &mut Draft<'_, '_>, first: usize) {
         for (object, feature) in self.slots_to_vary(draft, first) {
             if draft.model[feature].target().is_none() && self.layout.is_read[feature.index()] && draft.chance(50) {
                 self.change(draft, object, feature, 0);
@@ -91,15 +91,15 @@ impl<'a, 's> Builder<'a, 's> {
     }
 
     /// False if some key of the window cannot be made to differ from all those of the whole.
-    pub(super) fn make_keys_distinct(&self, workshop: &mut Workshop<'a, 's>) -> bool {
-        let draft = workshop.draft();
-        let keys = self.lessons.key_slots(draft.model, draft.objects(), &new_objects(draft));
+    pub(super) fn make_keys_distinct(&self, editor: &mut ValidEditor<'a, 's>) -> bool {
+        let draft = editor.draft();
+        let keys = self.learned.key_slots(draft.model, draft.objects(), &new_objects(draft));
         keys.into_iter().all(|(object, feature)| {
             let is_free =
-                |draft: &Draft<'_, '_>| !self.lessons.is_taken(draft.model, feature, draft.get(object, feature));
-            is_free(workshop.draft())
+                |draft: &Draft<'_, '_>| !self.learned.is_taken(draft.model, feature, draft.get(object, feature));
+            is_free(editor.draft())
                 || (0..KEY_TRIES).any(|attempt| {
-                    workshop.tweak(|draft| self.change(draft, object, feature, attempt)) && is_free(workshop.draft())
+                    editor.try_edit(|draft| self.change(draft, object, feature, attempt)) && is_free(editor.draft())
                 })
         })
     }
@@ -122,7 +122,7 @@ impl<'a, 's> Builder<'a, 's> {
             let mut seen = rustc_hash::FxHashSet::default();
             items.retain(|item| !bounds.unique || seen.insert(item.clone()));
             bounds.admits(items.len()).then(|| Value::collection(bounds.kind(), items))
-        } else if extra == 0 && shape.admits_null() && attempt == 0 && !self.lessons.is_key(feature) {
+        } else if extra == 0 && shape.admits_null() && attempt == 0 && !self.learned.is_key(feature) {
             Some(draft.model.unset_value(feature))
         } else {
             self.item(draft, object, feature, attempt, 0)
@@ -171,8 +171,8 @@ impl<'a, 's> Builder<'a, 's> {
     ) -> (f64, f64) {
         let numbers = &self.layout.numbers[feature.index()];
         let [first, second] = [(); 2].map(|()| draft.pick(numbers).and_then(|number| number.to_f64()));
-        let crowd = if self.lessons.is_key(feature) { 4.0 * self.serials_used as f64 } else { 0.0 };
-        let reach = draft.pick(&[10.0, 100.0, 100.0, 1000.0, 10_000.0]).unwrap_or_default() + crowd;
+        let key_room = if self.learned.is_key(feature) { 4.0 * self.serials_used as f64 } else { 0.0 };
+        let reach = draft.pick(&[10.0, 100.0, 100.0, 1000.0, 10_000.0]).unwrap_or_default() + key_room;
         match (attempt % 3, current, first, second) {
             (0, _, Some(first), Some(second)) if first != second => (first.min(second), first.max(second)),
             (1, Some(current), Some(other), _) if current != other => (current.min(other), current.max(other)),

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use crate::config::Format;
 use crate::input::Input;
-use crate::instantiate::{self, Built, Obstacle, Request};
+use crate::instantiate::{self, Built, InstanceRequest, Obstacle};
 use crate::mcdc::{Rule, Rules};
 use crate::model::{ClassId, ClassModel, ObjectModel, validity};
 use crate::ocl::{Evaluator, Spec};
@@ -45,7 +45,8 @@ impl Order {
         let codec = format.codec_for_file(input, &self.output)?;
         refuse_input(&self.output, &input.sources)?;
         let (counts, preferences) = (self.counts_by_class(model)?, input.config.preferences(model)?);
-        let request = Request { objects: self.objects, counts: &counts, seed: self.seed, preferences: &preferences };
+        let request =
+            InstanceRequest { objects: self.objects, counts: &counts, seed: self.seed, preferences: &preferences };
         let built = instantiate::instantiate(spec, &request, on_progress);
         let mut diagnostics = self.describe(spec, &counts, &built);
         if !built.is_complete {

@@ -12,7 +12,7 @@ use crate::ocl::{Builtin, CompareOp, Evaluator, Expr, ExprKind, LogicOp, LoopOp,
 /// An undefined value is further off than any defined one.
 const UNDEFINED: f64 = 1.0;
 /// A miss that offers no gradient.
-const FLAT: f64 = 0.8;
+const NO_GRADIENT: f64 = 0.8;
 const SMALLEST: f64 = 1e-12;
 /// Grading stops after this many subexpressions, and called bodies are followed only so deep.
 const FUEL: u32 = 800;
@@ -34,16 +34,16 @@ pub(crate) fn distance<'s>(
     scope: &mut Scope,
     wanted: Letter,
 ) -> f64 {
-    let mut gauge = Gauge { space, evaluator, state, fuel: FUEL, depth: 0 };
+    let mut branch = BranchDistance { space, evaluator, state, fuel: FUEL, depth: 0 };
     match (wanted.as_bool(), &expr.kind) {
-        (Some(wanted), ExprKind::Compare { .. }) => gauge.miss(expr, scope, wanted),
-        _ if Letter::of(&gauge.value(expr, scope)) == wanted => 0.0,
-        (Some(wanted), _) => gauge.miss(expr, scope, wanted).max(SMALLEST),
-        (None, _) => FLAT,
+        (Some(wanted), ExprKind::Compare { .. }) => branch.distance(expr, scope, wanted),
+        _ if Letter::of(&branch.value(expr, scope)) == wanted => 0.0,
+        (Some(wanted), _) => branch.distance(expr, scope, wanted).max(SMALLEST),
+        (None, _) => NO_GRADIENT,
     }
 }
 
-struct Gauge<'g, 's> {
+struct BranchDistance<'g, 's> {
     space: &'g Space<'g, 's>,
     evaluator: &'g mut Evaluator<'s>,
     state: State<'g>,
@@ -51,31 +51,31 @@ struct Gauge<'g, 's> {
     depth: u32,
 }
 
-impl<'s> Gauge<'_, 's> {
+impl<'s> BranchDistance<'_, 's> {
     fn value(&mut self, expr: &Expr, scope: &mut Scope) -> Value {
         self.evaluator.eval(self.state, expr, &mut scope.frame)
     }
 
-    fn miss(&mut self, expr: &'s Expr, scope: &mut Scope, wanted: bool) -> f64 {
+    fn distance(&mut self, expr: &'s Expr, scope: &mut Scope, wanted: bool) -> f64 {
         self.fuel = self.fuel.saturating_sub(1);
         self.evaluator.steps += STEPS_PER_VISIT;
         let graded = match &expr.kind {
             _ if self.fuel == 0 => None,
-            ExprKind::Not(operand) => Some(self.miss(operand, scope, !wanted)),
+            ExprKind::Not(operand) => Some(self.distance(operand, scope, !wanted)),
             ExprKind::Logic { op, left, right } => Some(self.logic(*op, left, right, scope, wanted)),
             ExprKind::Compare { op, left, right } => {
                 Some(self.comparison(expr, if wanted { *op } else { op.negated() }, [left, right], scope, wanted))
             }
             ExprKind::Let { var, value, body } => {
                 scope.frame[var.index()] = self.value(value, scope);
-                Some(self.miss(body, scope, wanted))
+                Some(self.distance(body, scope, wanted))
             }
             ExprKind::If { test, then, otherwise, .. } => {
-                let by_then = self.miss(test, scope, true) + self.miss(then, scope, wanted);
-                Some(by_then.min(self.miss(test, scope, false) + self.miss(otherwise, scope, wanted)))
+                let by_then = self.distance(test, scope, true) + self.distance(then, scope, wanted);
+                Some(by_then.min(self.distance(test, scope, false) + self.distance(otherwise, scope, wanted)))
             }
             ExprKind::Var(var) => match self.space.binder(scope.body, *var) {
-                Binder::Let(value) => Some(self.miss(value, scope, wanted)),
+                Binder::Let(value) => Some(self.distance(value, scope, wanted)),
                 _ => None,
             },
             ExprKind::Call { .. } | ExprKind::Property { .. } => self.called(expr, scope, wanted),
@@ -87,19 +87,20 @@ impl<'s> Gauge<'_, 's> {
     }
 
     fn ungraded(&mut self, expr: &Expr, scope: &mut Scope, wanted: bool) -> f64 {
-        self.value(expr, scope).as_bool().map_or(UNDEFINED, |value| if value == wanted { 0.0 } else { FLAT })
+        self.value(expr, scope).as_bool().map_or(UNDEFINED, |value| if value == wanted { 0.0 } else { NO_GRADIENT })
     }
 
     fn logic(&mut self, op: LogicOp, left: &'s Expr, right: &'s Expr, scope: &mut Scope, wanted: bool) -> f64 {
         if op == LogicOp::Xor {
-            let mut with_left = |value: bool| self.miss(left, scope, value) + self.miss(right, scope, value != wanted);
+            let mut with_left =
+                |value: bool| self.distance(left, scope, value) + self.distance(right, scope, value != wanted);
             return with_left(true).min(with_left(false));
         }
-        let first = self.miss(left, scope, wanted != (op == LogicOp::Implies));
+        let first = self.distance(left, scope, wanted != (op == LogicOp::Implies));
         match (op == LogicOp::And) == wanted {
-            true => first + self.miss(right, scope, wanted),
+            true => first + self.distance(right, scope, wanted),
             false if first == 0.0 => 0.0,
-            false => first.min(self.miss(right, scope, wanted)),
+            false => first.min(self.distance(right, scope, wanted)),
         }
     }
 
@@ -118,45 +119,53 @@ impl<'s> Gauge<'_, 's> {
                 return 0.0;
             }
             let slack = if op == CompareOp::Eq { SMALLEST } else { 1.0 };
-            let nudge = self.size_nudge(sides[0], a < b, scope).or_else(|| self.size_nudge(sides[1], b < a, scope));
-            return normalized((a - b).abs() + slack + nudge.unwrap_or(0.0));
+            let gradient =
+                self.size_gradient(sides[0], a < b, scope).or_else(|| self.size_gradient(sides[1], b < a, scope));
+            return normalized((a - b).abs() + slack + gradient.unwrap_or(0.0));
         }
         match (self.ungraded(whole, scope, wanted), op, &right) {
             (0.0, ..) => 0.0,
             (_, CompareOp::Eq | CompareOp::Ne, Value::Bool(literal))
                 if matches!(sides[1].kind, ExprKind::Literal(_)) =>
             {
-                self.miss(sides[0], scope, *literal == (op == CompareOp::Eq)).max(SMALLEST)
+                self.distance(sides[0], scope, *literal == (op == CompareOp::Eq)).max(SMALLEST)
             }
-            (FLAT, CompareOp::Eq, _) => FLAT * unlikeness(&left, &right).max(SMALLEST),
-            (miss, ..) => miss,
+            (NO_GRADIENT, CompareOp::Eq, _) => NO_GRADIENT * dissimilarity(&left, &right).max(SMALLEST),
+            (distance, ..) => distance,
         }
     }
 
     /// For the size of a `select`: how far the nearest element is from changing sides, below 1.
-    fn size_nudge(&mut self, size: &'s Expr, grow: bool, scope: &mut Scope) -> Option<f64> {
+    fn size_gradient(&mut self, size: &'s Expr, grow: bool, scope: &mut Scope) -> Option<f64> {
         let ExprKind::Builtin { op: Builtin::Size, args } = &size.kind else { return None };
-        self.selection_nudge(&args[0], grow, scope)
+        self.selection_gradient(&args[0], grow, scope)
     }
 
-    fn selection_nudge(&mut self, selection: &'s Expr, grow: bool, scope: &mut Scope) -> Option<f64> {
+    fn selection_gradient(&mut self, selection: &'s Expr, grow: bool, scope: &mut Scope) -> Option<f64> {
         let ExprKind::Loop { op: op @ (LoopOp::Select | LoopOp::Reject), source, vars, body, .. } = &selection.kind
         else {
             return None;
         };
         let items = self.value(source, scope);
-        let misses = self.misses(items.items(), vars, body, scope, grow == (*op == LoopOp::Select));
-        Some(normalized(misses.into_iter().filter(|&miss| miss > 0.0).fold(f64::INFINITY, f64::min)) * 0.99)
+        let distances = self.distances(items.items(), vars, body, scope, grow == (*op == LoopOp::Select));
+        Some(normalized(distances.into_iter().filter(|&distance| distance > 0.0).fold(f64::INFINITY, f64::min)) * 0.99)
     }
 
-    fn misses(&mut self, items: &[Value], vars: &[VarId], body: &'s Expr, scope: &mut Scope, wanted: bool) -> Vec<f64> {
-        let mut misses = Vec::with_capacity(items.len());
+    fn distances(
+        &mut self,
+        items: &[Value],
+        vars: &[VarId],
+        body: &'s Expr,
+        scope: &mut Scope,
+        wanted: bool,
+    ) -> Vec<f64> {
+        let mut distances = Vec::with_capacity(items.len());
         for_each_binding(items, vars.len(), |positions| {
             vars.iter().zip(positions).for_each(|(var, &at)| scope.frame[var.index()] = items[at].clone());
-            misses.push(self.miss(body, scope, wanted));
+            distances.push(self.distance(body, scope, wanted));
             self.fuel > 0
         });
-        misses
+        distances
     }
 
     fn iteration(
@@ -172,14 +181,14 @@ impl<'s> Gauge<'_, 's> {
         let items = &collection.items;
         match op {
             LoopOp::ForAll | LoopOp::Exists => {
-                let misses = self.misses(items, vars, body, scope, wanted).into_iter();
+                let distances = self.distances(items, vars, body, scope, wanted).into_iter();
                 let of_all = (op == LoopOp::ForAll) == wanted;
-                Some(normalized(if of_all { misses.sum() } else { misses.fold(FLAT_BEYOND_ANY, f64::min) }))
+                Some(normalized(if of_all { distances.sum() } else { distances.fold(NO_ELEMENT, f64::min) }))
             }
             LoopOp::One if wanted => {
-                let misses = self.misses(items, vars, body, scope, true);
-                match misses.iter().filter(|&&miss| miss == 0.0).count() {
-                    0 => Some(normalized(misses.into_iter().fold(FLAT_BEYOND_ANY, f64::min))),
+                let distances = self.distances(items, vars, body, scope, true);
+                match distances.iter().filter(|&&distance| distance == 0.0).count() {
+                    0 => Some(normalized(distances.into_iter().fold(NO_ELEMENT, f64::min))),
                     1 => None,
                     matches => Some(normalized(matches as f64 - 1.0)),
                 }
@@ -213,7 +222,7 @@ impl<'s> Gauge<'_, 's> {
             let grow = (op == Builtin::NotEmpty) == wanted;
             let gap = if grow { usize::from(source.items.is_empty()) } else { source.items.len() };
             return (gap > 0)
-                .then(|| normalized(gap as f64 + self.selection_nudge(&args[0], grow, scope).unwrap_or(0.0)));
+                .then(|| normalized(gap as f64 + self.selection_gradient(&args[0], grow, scope).unwrap_or(0.0)));
         }
         let argument = self.value(&args[1], scope);
         let sought = if matches!(op, Builtin::Includes | Builtin::Excludes) {
@@ -221,7 +230,7 @@ impl<'s> Gauge<'_, 's> {
         } else {
             argument.items()
         };
-        let nearest = |item: &Value| source.items.iter().map(|other| unlikeness(item, other)).fold(1.0, f64::min);
+        let nearest = |item: &Value| source.items.iter().map(|other| dissimilarity(item, other)).fold(1.0, f64::min);
         let gap: f64 = match (op, wanted) {
             (Builtin::Includes | Builtin::IncludesAll, true) | (Builtin::Excludes, false) => {
                 sought.iter().map(nearest).sum()
@@ -242,17 +251,17 @@ impl<'s> Gauge<'_, 's> {
         let inputs: Vec<Value> = inputs_of(site).iter().map(|input| self.value(input, scope)).collect();
         let body = callee(spec, site, self.state.now, inputs.first()?)?;
         self.depth += 1;
-        let miss = self.miss(&spec[body].expr, &mut Scope::new(spec, body, inputs), wanted);
+        let distance = self.distance(&spec[body].expr, &mut Scope::new(spec, body, inputs), wanted);
         self.depth -= 1;
-        Some(miss)
+        Some(distance)
     }
 }
 
 /// Where an element is needed and there is none: worse than most elements that miss.
-const FLAT_BEYOND_ANY: f64 = 8.0;
+const NO_ELEMENT: f64 = 8.0;
 
 /// 0 for equal values, and up to 1 for unlike ones.
-fn unlikeness(a: &Value, b: &Value) -> f64 {
+fn dissimilarity(a: &Value, b: &Value) -> f64 {
     match (a, b) {
         _ if a == b => 0.0,
         (Value::String(a), Value::String(b)) => {

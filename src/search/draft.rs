@@ -4,7 +4,7 @@ use rand::rngs::ChaCha8Rng;
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 
-use super::{Fence, Space};
+use super::{EditLimits, Space};
 use crate::model::{
     Checkpoint, ClassId, ClassModel, FeatureId, ObjectId, ObjectModel, Parameter, Place, Scenario, State, Value,
 };
@@ -47,12 +47,12 @@ pub(crate) struct Draft<'a, 's> {
     /// The state that edits look at.
     pub side: Side,
     /// Whether edits go to the other state too, which keeps the two alike.
-    pub mirror: bool,
+    pub edits_both_states: bool,
     /// Values worth trying, such as the constants of the constraint.
     pub constants: &'a [Value],
     pub max_objects: usize,
     /// Where the draft is a window on a larger object model, what it may not touch.
-    pub fence: Fence,
+    pub edit_limits: EditLimits,
 }
 
 impl<'a, 's> Draft<'a, 's> {
@@ -63,7 +63,7 @@ impl<'a, 's> Draft<'a, 's> {
         parameters: &'s [Parameter],
         rng: ChaCha8Rng,
     ) -> Self {
-        let (side, mirror, max_objects) = (Side::Now, true, MAX_OBJECTS);
+        let (side, edits_both_states, max_objects) = (Side::Now, true, MAX_OBJECTS);
         Self {
             space,
             model: space.model,
@@ -72,10 +72,10 @@ impl<'a, 's> Draft<'a, 's> {
             parameters,
             rng,
             side,
-            mirror,
+            edits_both_states,
             constants: &[],
             max_objects,
-            fence: Fence::default(),
+            edit_limits: EditLimits::default(),
         }
     }
 
@@ -91,7 +91,7 @@ impl<'a, 's> Draft<'a, 's> {
         let start = draft.mark();
         draft.scenario.subject = draft.create(class).unwrap_or_default();
         draft.fill_arguments();
-        draft.settle(&start);
+        draft.restore_multiplicities(&start);
         draft.commit();
         draft
     }
@@ -173,10 +173,11 @@ impl<'a, 's> Draft<'a, 's> {
 
     /// Applies an edit to each chosen state in which all the objects live.
     fn edit(&mut self, involved: &[ObjectId], mut edit: impl FnMut(&ClassModel, &mut ObjectModel)) {
-        let (model, side, mirror) = (self.model, self.side, self.mirror || self.scenario.before.is_none());
+        let (model, side, edits_both_states) =
+            (self.model, self.side, self.edits_both_states || self.scenario.before.is_none());
         let now = std::iter::once((Side::Now, &mut self.scenario.objects));
         for (state, objects) in now.chain(self.scenario.before.iter_mut().map(|before| (Side::Before, before))) {
-            if (mirror || state == side) && involved.iter().all(|&object| objects.is_alive(object)) {
+            if (edits_both_states || state == side) && involved.iter().all(|&object| objects.is_alive(object)) {
                 edit(model, objects);
             }
         }
@@ -189,15 +190,15 @@ impl<'a, 's> Draft<'a, 's> {
             && self.model.is_settable(class, feature)
     }
 
-    /// A new object with its required attributes. Its references wait for [`Draft::settle`].
+    /// A new object with its required attributes. Its references wait for [`Draft::restore_multiplicities`].
     pub fn create(&mut self, class: ClassId) -> Option<ObjectId> {
-        if self.scenario.objects.id_limit() >= self.max_objects || self.fence.bars(class) {
+        if self.scenario.objects.id_limit() >= self.max_objects || self.edit_limits.forbids(class) {
             return None;
         }
         let object = self.scenario.objects.create(self.model, class);
         if let Some(before) = &mut self.scenario.before {
             before.create(self.model, class);
-            if !self.mirror {
+            if !self.edits_both_states {
                 let absent_from = if self.side == Side::Now { before } else { &mut self.scenario.objects };
                 absent_from.remove(self.model, object);
             }
@@ -209,7 +210,7 @@ impl<'a, 's> Draft<'a, 's> {
     /// The subject and the arguments must stay.
     pub fn is_pinned(&self, object: ObjectId) -> bool {
         object == self.scenario.subject
-            || self.fence.keeps(object)
+            || self.edit_limits.must_keep(object)
             || self.scenario.arguments.iter().any(|argument| argument.items().contains(&Value::Object(object)))
     }
 
@@ -218,9 +219,9 @@ impl<'a, 's> Draft<'a, 's> {
         if self.is_pinned(object) || !self.objects().is_alive(object) {
             return false;
         }
-        let mut doomed = vec![object];
-        while let Some(next) = doomed.pop() {
-            doomed.extend(self.objects().contents(self.model, next).filter(|&child| !self.is_pinned(child)));
+        let mut to_remove = vec![object];
+        while let Some(next) = to_remove.pop() {
+            to_remove.extend(self.objects().contents(self.model, next).filter(|&child| !self.is_pinned(child)));
             self.remove_alone(next);
         }
         true
@@ -234,7 +235,7 @@ impl<'a, 's> Draft<'a, 's> {
     /// Sets an attribute, if a file can hold the value there.
     pub fn set(&mut self, object: ObjectId, feature: FeatureId, value: Value) -> bool {
         let fits = self.can_set(object, feature)
-            && !self.fence.encloses(object)
+            && !self.edit_limits.is_frozen(object)
             && self.fits(&self.model[feature].shape, &value)
             && *self.get(object, feature) != value;
         let is_reordered = |old: &Value| {
@@ -261,7 +262,7 @@ impl<'a, 's> Draft<'a, 's> {
         let (model, declared) = (self.model, &self.model[feature]);
         let follows = |object, end| model.is_set_from_opposite(end) && !model.is_computed(self.class_of(object), end);
         self.objects().is_alive(target)
-            && self.fence.admits_link(model, source, feature, target)
+            && self.edit_limits.admits_link(model, source, feature, target)
             && declared.target().is_some_and(|class| model.conforms(self.class_of(target), class))
             && match declared.opposite {
                 None => self.can_set(source, feature),
@@ -283,7 +284,7 @@ impl<'a, 's> Draft<'a, 's> {
     }
 
     pub fn unlink(&mut self, source: ObjectId, feature: FeatureId, target: ObjectId) {
-        let is_fixed = self.fence.keeps(source) && self.fence.keeps(target);
+        let is_fixed = self.edit_limits.must_keep(source) && self.edit_limits.must_keep(target);
         if !is_fixed && self.model.conforms(self.class_of(source), self.model[feature].owner) {
             self.edit(&[source, target], |model, objects| objects.unlink(model, source, feature, target));
         }
@@ -295,7 +296,7 @@ impl<'a, 's> Draft<'a, 's> {
         let mut passed_as =
             self.scenario.arguments.iter().zip(self.parameters).filter(|(argument, _)| holds_it(argument));
         (object != self.scenario.subject || self.model.conforms(class, self.context))
-            && !(self.fence.encloses(object) || self.fence.bars(class))
+            && !(self.edit_limits.is_frozen(object) || self.edit_limits.forbids(class))
             && passed_as.all(|(_, parameter)| {
                 parameter.shape.ty.as_class().is_none_or(|bound| self.model.conforms(class, bound))
             })
@@ -307,13 +308,13 @@ impl<'a, 's> Draft<'a, 's> {
         if old == class || !self.objects().is_alive(object) || !self.may_become(object, class) {
             return false;
         }
-        let mirror = std::mem::replace(&mut self.mirror, true);
+        let edits_both_states = std::mem::replace(&mut self.edits_both_states, true);
         for objects in std::iter::once(&mut self.scenario.objects).chain(&mut self.scenario.before) {
             objects.reclassify(self.model, object, class);
         }
         self.forget_unsettable(object, old);
         self.fill_attributes(object, Some(old));
-        self.mirror = mirror;
+        self.edits_both_states = edits_both_states;
         true
     }
 

@@ -1,6 +1,6 @@
 //! What a search is for: values for parts of a decision, at some point where evaluation arrives at it.
 
-use super::repair::Level;
+use super::repair::CallLevel;
 use super::{Draft, Route, Scope, Side, distance, normalized};
 use crate::mcdc::{Decision, Letter};
 use crate::ocl::{Evaluator, Expr, ExprId, ExprKind, Hit};
@@ -10,7 +10,7 @@ const MAX_ARRIVALS: usize = 24;
 
 /// A subexpression of the decision, and the letters that will do for it, the preferred one first.
 #[derive(Clone)]
-pub(crate) struct Part<'s> {
+pub(crate) struct GoalPart<'s> {
     pub expr: &'s Expr,
     pub letters: smallvec::SmallVec<[Letter; 2]>,
 }
@@ -19,16 +19,16 @@ pub(crate) struct Part<'s> {
 pub(crate) struct Goal<'g, 's> {
     pub decision: &'g Decision<'s>,
     pub route: &'g Route<'s>,
-    pub parts: &'g [Part<'s>],
+    pub parts: &'g [GoalPart<'s>],
 }
 
 /// A point that evaluation got to, with the calls that led there.
 pub(super) struct Arrival<'s> {
-    pub level: Level<'s>,
-    pub callers: Vec<Level<'s>>,
+    pub level: CallLevel<'s>,
+    pub callers: Vec<CallLevel<'s>>,
 }
 
-impl<'s> Part<'s> {
+impl<'s> GoalPart<'s> {
     pub(super) fn distance(
         &self,
         draft: &Draft<'_, 's>,
@@ -47,13 +47,13 @@ pub(super) fn penalty(distance: f64) -> f64 {
 }
 
 impl<'s> Goal<'_, 's> {
-    pub(super) fn entry(&self, draft: &Draft<'_, 's>) -> Level<'s> {
-        let scope = Scope::new(draft.space.spec, self.route.legs[0].body, draft.scenario.inputs());
-        Level { scope, site: None, side: Side::Now, takes_arguments: true, holder: None }
+    pub(super) fn entry(&self, draft: &Draft<'_, 's>) -> CallLevel<'s> {
+        let scope = Scope::new(draft.space.spec, self.route.segments[0].body, draft.scenario.inputs());
+        CallLevel { scope, site: None, side: Side::Now, takes_arguments: true, holder: None }
     }
 
     /// The variables at a root decision, which only `let`s can stand before.
-    pub(super) fn root_level(&self, draft: &Draft<'_, 's>, evaluator: &mut Evaluator<'s>) -> Level<'s> {
+    pub(super) fn root_level(&self, draft: &Draft<'_, 's>, evaluator: &mut Evaluator<'s>) -> CallLevel<'s> {
         let mut level = self.entry(draft);
         for ancestor in &self.decision.ancestors {
             if let ExprKind::Let { var, value, .. } = &ancestor.kind {
@@ -78,21 +78,25 @@ impl<'s> Goal<'_, 's> {
     }
 
     fn all_hits(&self, draft: &Draft<'_, 's>, evaluator: &mut Evaluator<'s>) -> Vec<Hit> {
-        self.hits(draft, evaluator, self.route.legs.iter().flat_map(|leg| &leg.path).map(|expr| expr.id))
+        self.hits(draft, evaluator, self.route.segments.iter().flat_map(|segment| &segment.path).map(|expr| expr.id))
     }
 
     /// Each step of the route, with the number of its leg.
     pub(super) fn steps(&self) -> impl Iterator<Item = (usize, &'s Expr)> + '_ {
-        self.route.legs.iter().enumerate().flat_map(|(number, leg)| leg.path.iter().map(move |&expr| (number, expr)))
+        self.route
+            .segments
+            .iter()
+            .enumerate()
+            .flat_map(|(number, segment)| segment.path.iter().map(move |&expr| (number, expr)))
     }
 
     /// Whether evaluation came to this step along the route.
-    fn is_at(&self, hit: &Hit, (leg, expr): (usize, &Expr)) -> bool {
-        let sites = self.route.legs[..leg].iter().filter_map(|leg| leg.path.last()).map(|site| site.id);
+    fn is_at(&self, hit: &Hit, (segment, expr): (usize, &Expr)) -> bool {
+        let sites = self.route.segments[..segment].iter().filter_map(|segment| segment.path.last()).map(|site| site.id);
         hit.expr == expr.id && hit.calls.iter().copied().eq(sites)
     }
 
-    fn miss_at(&self, draft: &Draft<'_, 's>, evaluator: &mut Evaluator<'s>, hit: &Hit) -> f64 {
+    fn distance_at(&self, draft: &Draft<'_, 's>, evaluator: &mut Evaluator<'s>, hit: &Hit) -> f64 {
         let mut scope = Scope { body: self.decision.body, frame: hit.frame.clone() };
         self.parts.iter().map(|part| penalty(part.distance(draft, evaluator, side_of(hit), &mut scope))).sum()
     }
@@ -101,7 +105,7 @@ impl<'s> Goal<'_, 's> {
     pub(super) fn nested_distance(&self, draft: &Draft<'_, 's>, evaluator: &mut Evaluator<'s>) -> f64 {
         let mut best = f64::INFINITY;
         for hit in self.hits(draft, evaluator, std::iter::once(self.decision.expr.id)).iter().take(MAX_ARRIVALS) {
-            best = best.min(self.miss_at(draft, evaluator, hit));
+            best = best.min(self.distance_at(draft, evaluator, hit));
             if best == 0.0 {
                 break;
             }
@@ -124,12 +128,12 @@ impl<'s> Goal<'_, 's> {
         if self.decision.root {
             return Some(Arrival { level: self.root_level(draft, evaluator), callers: Vec::new() });
         }
-        let ends = self.route.legs.iter().filter_map(|leg| leg.path.last()).map(|expr| expr.id);
+        let ends = self.route.segments.iter().filter_map(|segment| segment.path.last()).map(|expr| expr.id);
         let hits = self.hits(draft, evaluator, ends);
         let arrivals: Vec<usize> =
             (0..hits.len()).filter(|&at| hits[at].expr == self.decision.expr.id).take(MAX_ARRIVALS).collect();
         let chosen = if arrivals.len() > 1 && (best_only || draft.chance(70)) {
-            let graded = arrivals.iter().map(|&at| (self.miss_at(draft, evaluator, &hits[at]), at));
+            let graded = arrivals.iter().map(|&at| (self.distance_at(draft, evaluator, &hits[at]), at));
             graded.min_by(|a, b| a.0.total_cmp(&b.0))?.1
         } else {
             draft.pick(&arrivals)?
@@ -149,12 +153,12 @@ impl<'s> Goal<'_, 's> {
         let reached = steps.iter().rposition(|&step| hits.iter().any(|hit| self.is_at(hit, step)))?;
         let arrivals: Vec<usize> = (0..hits.len()).filter(|&at| self.is_at(&hits[at], steps[reached])).collect();
         let chosen = draft.pick(&arrivals)?;
-        Some((reached, self.arrival_of(&hits, chosen, self.route.legs[steps[reached].0].body)))
+        Some((reached, self.arrival_of(&hits, chosen, self.route.segments[steps[reached].0].body)))
     }
 
     /// Rebuilds the callers of a hit from the earlier hits at the route's calls, as far as it came by those.
     fn arrival_of(&self, hits: &[Hit], chosen: usize, body: crate::ocl::BodyId) -> Arrival<'s> {
-        let level_of = |hit: &Hit, body| Level {
+        let level_of = |hit: &Hit, body| CallLevel {
             scope: Scope { body, frame: hit.frame.clone() },
             site: None,
             side: side_of(hit),
@@ -164,11 +168,12 @@ impl<'s> Goal<'_, 's> {
         let calls = &hits[chosen].calls;
         let mut levels = vec![level_of(&hits[chosen], body)];
         for (depth, &call) in calls.iter().enumerate().rev().take(8) {
-            let leg = self.route.legs.iter().find(|leg| leg.path.last().is_some_and(|site| site.id == call));
+            let segment =
+                self.route.segments.iter().find(|segment| segment.path.last().is_some_and(|site| site.id == call));
             let caller = hits[..chosen].iter().rev().find(|hit| hit.expr == call && hit.calls.len() == depth);
-            let (Some(leg), Some(caller), Some(callee)) = (leg, caller, levels.last_mut()) else { break };
-            callee.site = leg.path.last().copied();
-            levels.push(level_of(caller, leg.body));
+            let (Some(segment), Some(caller), Some(callee)) = (segment, caller, levels.last_mut()) else { break };
+            callee.site = segment.path.last().copied();
+            levels.push(level_of(caller, segment.body));
         }
         let level = levels.remove(0);
         levels.reverse();

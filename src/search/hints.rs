@@ -14,6 +14,6 @@ pub(super) fn apply<'s>(draft: &mut Draft<'_, 's>, evaluator: &mut Evaluator<'s>
             Fact::Object(class) => Demand::Class(ClassTest { exact: true, ..ClassTest::kind_of(*class) }),
             Fact::Size(size) => Demand::Size(*size),
         };
-        repair.steer_path(path.root, &path.steps, &demand);
+        repair.satisfy_path(path.root, &path.steps, &demand);
     }
 }

@@ -1,33 +1,33 @@
 //! Finds object models that give a decision a wanted vector. Knows neither files nor reports.
 
 pub(crate) mod avm;
+mod container_costs;
 mod distance;
 mod draft;
-mod fence;
+mod edit_limits;
+mod goal;
+mod hints;
+mod incremental_fitness;
+mod local_search;
+mod moves;
+mod polish;
 mod populate;
+mod repair;
+mod restarts;
+mod route;
 mod scope;
 mod space;
+#[cfg(test)]
+mod tests;
+mod valid_editor;
 pub(crate) mod values;
-mod workshop;
 
 pub(crate) use distance::{distance, normalized};
 pub(crate) use draft::{Draft, MAX_OBJECTS, MAX_STRING_LENGTH, Mark, Side, seeded};
+pub(crate) use edit_limits::EditLimits;
+pub(crate) use goal::{Goal, GoalPart};
+pub(crate) use restarts::{SearchResult, SearchTask, Searcher};
+pub(crate) use route::{Route, routes};
 pub(crate) use scope::Scope;
 pub(crate) use space::{Preference, Space};
-mod goal;
-mod hints;
-mod housing;
-mod moves;
-mod polish;
-mod repair;
-mod route;
-mod searcher;
-mod solver;
-#[cfg(test)]
-mod tests;
-mod tracker;
-pub(crate) use fence::Fence;
-pub(crate) use goal::{Goal, Part};
-pub(crate) use route::{Route, routes};
-pub(crate) use searcher::{Outcome, Searcher, Task};
-pub(crate) use workshop::Workshop;
+pub(crate) use valid_editor::ValidEditor;

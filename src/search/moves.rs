@@ -1,19 +1,19 @@
 //! The edits that the solver tries for a check that is not met.
 
 use super::goal::Arrival;
-use super::repair::{ClassTest, Demand, Level, Repair};
+use super::incremental_fitness::Check;
+use super::repair::{CallLevel, ClassTest, Demand, Repair};
 use super::scope::inputs_of;
-use super::tracker::Check;
-use super::{Draft, Goal, Part, Scope, Side};
+use super::{Draft, Goal, GoalPart, Scope, Side};
 use crate::mcdc::{Letter, Rule};
 use crate::model::{FeatureId, ObjectId, Place, Value, validity};
 use crate::ocl::{ConstraintId, Evaluator, Expr, ExprKind, Implementation, LoopOp};
 
 /// How many blocked steps of a route one move may clear.
-const MAX_OBSTACLES: usize = 12;
+const MAX_BLOCKED_STEPS: usize = 12;
 
 /// Edits the draft so that the check may be met.
-pub(super) fn aim<'s>(
+pub(super) fn repair_check<'s>(
     draft: &mut Draft<'_, 's>,
     evaluator: &mut Evaluator<'s>,
     goal: Option<Goal<'_, 's>>,
@@ -23,7 +23,7 @@ pub(super) fn aim<'s>(
         (Check::Validity, _) => restore_validity(draft),
         (Check::Precondition(constraint), _) => {
             let inputs = draft.scenario.inputs().collect();
-            satisfy(draft, evaluator, constraint, inputs, Side::Before, true);
+            satisfy_constraint(draft, evaluator, constraint, inputs, Side::Before, true);
         }
         // An object that breaks a rule may not be needed at all, or not with that class.
         (Check::Rule { object, side, .. }, _) if draft.chance(12) => {
@@ -34,8 +34,8 @@ pub(super) fn aim<'s>(
         }
         (Check::Rule { rule: Rule::Constraint(constraint), side, object, .. }, _) => {
             draft.side = side;
-            if !(draft.chance(65) && draft.house(object, constraint)) {
-                satisfy(draft, evaluator, constraint, vec![Value::Object(object)], side, false);
+            if !(draft.chance(65) && draft.add_containers(object, constraint)) {
+                satisfy_constraint(draft, evaluator, constraint, vec![Value::Object(object)], side, false);
             }
         }
         (Check::Rule { rule: Rule::DerivedFits(feature), side, object, .. }, _) => {
@@ -44,16 +44,16 @@ pub(super) fn aim<'s>(
         (Check::Rule { rule: Rule::OnValues(constraint, feature), side, object, .. }, _) => {
             satisfy_on_values(draft, evaluator, constraint, object, feature, side);
         }
-        (Check::Part(part), Some(goal)) => {
+        (Check::GoalPart(part), Some(goal)) => {
             let level = goal.root_level(draft, evaluator);
-            steer_part(&mut Repair::new(draft, evaluator, level, Vec::new()), &goal.parts[part]);
+            satisfy_part(&mut Repair::new(draft, evaluator, level, Vec::new()), &goal.parts[part]);
         }
-        (_, Some(goal)) => steer_nested(draft, evaluator, goal),
+        (_, Some(goal)) => satisfy_nested(draft, evaluator, goal),
         (_, None) => {}
     }
 }
 
-fn satisfy<'s>(
+fn satisfy_constraint<'s>(
     draft: &mut Draft<'_, 's>,
     evaluator: &mut Evaluator<'s>,
     constraint: ConstraintId,
@@ -63,7 +63,7 @@ fn satisfy<'s>(
 ) {
     let spec = draft.space.spec;
     let Ok(body) = spec[constraint].body else { return };
-    let level = Level {
+    let level = CallLevel {
         scope: Scope::new(spec, body, inputs.into_iter().take(spec[body].inputs)),
         site: None,
         side,
@@ -84,7 +84,7 @@ fn satisfy_on_values<'s>(
     let spec = draft.space.spec;
     let Ok(body) = spec[constraint].body else { return };
     for value in draft.state_of(side).now.get(draft.model, object, feature).clone().items() {
-        let level = Level {
+        let level = CallLevel {
             scope: Scope::new(spec, body, [value.clone()]),
             site: None,
             side,
@@ -104,7 +104,7 @@ fn fit_derived<'s>(
 ) {
     let spec = draft.space.spec;
     let Implementation::Body(body) = spec.dispatch(spec.derivations(feature), draft.class_of(object)) else { return };
-    let level = Level {
+    let level = CallLevel {
         scope: Scope::new(spec, body, [Value::Object(object)]),
         site: None,
         side,
@@ -115,7 +115,7 @@ fn fit_derived<'s>(
     let mut repair = Repair::new(draft, evaluator, level, Vec::new());
     let count = repair.value(expr).items().len();
     let size = count.max(bounds.lower as usize).min(bounds.upper.map_or(usize::MAX, |upper| upper as usize));
-    repair.steer(expr, &if expr.ty.is_collection() { Demand::Size(size) } else { Demand::Defined });
+    repair.satisfy(expr, &if expr.ty.is_collection() { Demand::Size(size) } else { Demand::Defined });
 }
 
 fn restore_validity(draft: &mut Draft<'_, '_>) {
@@ -134,35 +134,35 @@ fn restore_validity(draft: &mut Draft<'_, '_>) {
             }
         }
         let objects: Vec<ObjectId> = faults.iter().map(|fault| fault.object).collect();
-        draft.settle_objects(&objects, usize::MAX);
+        draft.restore_multiplicities_of(&objects, usize::MAX);
     }
     draft.side = Side::Now;
     for position in 0..draft.parameters.len() {
         if !draft.argument_fits(position) {
-            draft.mirror = true;
+            draft.edits_both_states = true;
             draft.scenario.arguments[position] = draft.plain_argument(position);
         }
     }
 }
 
-fn steer_part<'s>(repair: &mut Repair<'_, '_, 's>, part: &Part<'s>) {
+fn satisfy_part<'s>(repair: &mut Repair<'_, '_, 's>, part: &GoalPart<'s>) {
     if part.letters.contains(&Letter::of(&repair.value(part.expr))) {
         return;
     }
     let choice = if repair.draft.chance(60) { 0 } else { repair.draft.below(part.letters.len()) };
     let mut letters = part.letters[choice..].iter().chain(&part.letters[..choice]);
-    letters.any(|letter| repair.steer(part.expr, &letter.as_bool().map_or(Demand::Undefined, Demand::truth)));
+    letters.any(|letter| repair.satisfy(part.expr, &letter.as_bool().map_or(Demand::Undefined, Demand::truth)));
 }
 
-fn steer_nested<'s>(draft: &mut Draft<'_, 's>, evaluator: &mut Evaluator<'s>, goal: Goal<'_, 's>) {
+fn satisfy_nested<'s>(draft: &mut Draft<'_, 's>, evaluator: &mut Evaluator<'s>, goal: Goal<'_, 's>) {
     // An arrival that is there may be the wrong one, so now and then the way is laid anew from some loop on.
     let detour = draft.chance(20);
-    for round in 0..MAX_OBSTACLES {
+    for round in 0..MAX_BLOCKED_STEPS {
         if let Some(Arrival { level, callers }) = goal.arrival(draft, evaluator, false).filter(|_| round > 0 || !detour)
         {
             let mark = draft.mark();
             let mut repair = Repair::new(draft, evaluator, level, callers);
-            goal.parts.iter().for_each(|part| steer_part(&mut repair, part));
+            goal.parts.iter().for_each(|part| satisfy_part(&mut repair, part));
             // The repair may have closed the way here, which another round can open again.
             if !draft.has_changed_since(&mark) || draft.chance(40) {
                 return;
@@ -170,7 +170,7 @@ fn steer_nested<'s>(draft: &mut Draft<'_, 's>, evaluator: &mut Evaluator<'s>, go
             continue;
         }
         let mark = draft.mark();
-        clear_obstacle(draft, evaluator, goal, detour && round == 0);
+        unblock_next_step(draft, evaluator, goal, detour && round == 0);
         if !draft.has_changed_since(&mark) && (round > 0 || !detour) {
             return;
         }
@@ -178,20 +178,22 @@ fn steer_nested<'s>(draft: &mut Draft<'_, 's>, evaluator: &mut Evaluator<'s>, go
 }
 
 /// Repairs what keeps evaluation from taking the next step of the route.
-fn clear_obstacle<'s>(draft: &mut Draft<'_, 's>, evaluator: &mut Evaluator<'s>, goal: Goal<'_, 's>, at_loop: bool) {
+fn unblock_next_step<'s>(draft: &mut Draft<'_, 's>, evaluator: &mut Evaluator<'s>, goal: Goal<'_, 's>, at_loop: bool) {
     let steps: Vec<(usize, &'s Expr)> = goal.steps().collect();
     let loops: Vec<usize> = (1..steps.len()).filter(|&at| is_loop_body(steps[at - 1].1, steps[at].1)).collect();
     let limit = draft.pick(&loops).filter(|_| at_loop).unwrap_or(steps.len());
     let Some((reached, Arrival { level, callers })) = goal.furthest(draft, evaluator, limit) else { return };
-    let (Some(&(leg, here)), Some(&(next_leg, next))) = (steps.get(reached), steps.get(reached + 1)) else { return };
+    let (Some(&(segment, here)), Some(&(next_segment, next))) = (steps.get(reached), steps.get(reached + 1)) else {
+        return;
+    };
     let mut repair = Repair::new(draft, evaluator, level, callers);
     match &here.kind {
-        _ if next_leg != leg => {
+        _ if next_segment != segment => {
             let inputs = inputs_of(here);
             inputs.iter().enumerate().for_each(|(at, input)| {
-                repair.steer(input, &if at == 0 { Demand::Defined } else { Demand::NotInvalid });
+                repair.satisfy(input, &if at == 0 { Demand::Defined } else { Demand::NotInvalid });
             });
-            repair.redispatch(here, Some(goal.route.legs[next_leg].body));
+            repair.redispatch(here, Some(goal.route.segments[next_segment].body));
         }
         ExprKind::Logic { op, left, .. } => _ = repair.want(left, op.short_circuits_on() != Some(true)),
         ExprKind::If { test, then, .. } => _ = repair.want(test, then.id == next.id),
@@ -204,12 +206,12 @@ fn clear_obstacle<'s>(draft: &mut Draft<'_, 's>, evaluator: &mut Evaluator<'s>, 
             repair.bind_some(source, vars);
         }
         ExprKind::Iterate { source, init, .. } if is_loop_body(here, next) => {
-            repair.steer(init, &Demand::NotInvalid);
+            repair.satisfy(init, &Demand::NotInvalid);
             repair.grow(source, ClassTest::default());
         }
         _ => {
             for earlier in here.children().into_iter().take_while(|child| child.id != next.id) {
-                repair.steer(earlier, &Demand::Defined);
+                repair.satisfy(earlier, &Demand::Defined);
             }
         }
     }
@@ -229,8 +231,8 @@ pub(super) fn mutate(draft: &mut Draft<'_, '_>, reads: &[Place]) {
         Some(Place::Slot(object, _)) if draft.chance(10) => change_class(draft, object),
         Some(Place::Slot(object, feature)) => mutate_slot(draft, object, feature),
         Some(Place::Extent(class)) => {
-            let victim = draft.pick(&draft.existing(class, &|_| true)).filter(|_| draft.chance(40));
-            if !victim.is_some_and(|victim| draft.remove(victim)) {
+            let to_remove = draft.pick(&draft.existing(class, &|_| true)).filter(|_| draft.chance(40));
+            if !to_remove.is_some_and(|to_remove| draft.remove(to_remove)) {
                 draft.create_kind(class, &|_| true);
             }
         }

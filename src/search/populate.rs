@@ -24,7 +24,7 @@ impl Draft<'_, '_> {
             .creatable(kind)
             .iter()
             .copied()
-            .filter(|&class| filter(class) && !self.fence.bars(class))
+            .filter(|&class| filter(class) && !self.edit_limits.forbids(class))
             .collect();
         let reach = match self.below(10) {
             0..4 => 1,
@@ -124,7 +124,7 @@ impl Draft<'_, '_> {
 
     /// Restores the bounds of the references of every object that was touched since the mark.
     /// False if it ran out of objects.
-    pub fn settle(&mut self, since: &Mark) -> bool {
+    pub fn restore_multiplicities(&mut self, since: &Mark) -> bool {
         let first_new = self.first_created_since(since);
         let touched = self.changed_since(since).filter_map(|place| match place {
             Place::Slot(object, feature) if self.model[feature].target().is_some() => Some(object),
@@ -135,26 +135,26 @@ impl Draft<'_, '_> {
             touched.chain((first_new..self.objects().id_limit()).map(ObjectId::from)).collect();
         touched.sort();
         touched.dedup();
-        self.settle_objects(&touched, first_new)
+        self.restore_multiplicities_of(&touched, first_new)
     }
 
     /// Objects from `first_new` on are being built; older ones that lost a required link may be given up instead.
-    pub fn settle_objects(&mut self, touched: &[ObjectId], first_new: usize) -> bool {
-        let (side, mirror, max_objects) = (self.side, self.mirror, self.max_objects);
+    pub fn restore_multiplicities_of(&mut self, touched: &[ObjectId], first_new: usize) -> bool {
+        let (side, edits_both_states, max_objects) = (self.side, self.edits_both_states, self.max_objects);
         let needed: u64 = touched.iter().filter_map(|&object| self.space.graph.cost(self.class_of(object))).sum();
         self.max_objects = max_objects
             .min(self.objects().id_limit() + (SPARE_CREATIONS + 2 * needed).min(max_objects as u64) as usize);
         for &state in self.sides() {
             // What is still missing in the second state is missing only there.
-            (self.side, self.mirror) = (state, mirror && state == self.sides()[0]);
+            (self.side, self.edits_both_states) = (state, edits_both_states && state == self.sides()[0]);
             let mut queue: VecDeque<ObjectId> = touched.iter().copied().collect();
             let start = self.objects().id_limit();
-            let mut patience = 4 * self.max_objects;
-            while let Some(object) = queue.pop_front().filter(|_| patience > 0) {
-                patience -= 1;
+            let mut visits_left = 4 * self.max_objects;
+            while let Some(object) = queue.pop_front().filter(|_| visits_left > 0) {
+                visits_left -= 1;
                 let mark = self.mark();
                 let known = self.objects().id_limit();
-                self.settle_object(object, object.index() < first_new, known - start > EAGER_CREATIONS);
+                self.restore_bounds_of(object, object.index() < first_new, known - start > EAGER_CREATIONS);
                 queue.extend((known..self.objects().id_limit()).map(ObjectId::from));
                 let disturbed = self.changed_since(&mark).filter_map(|place| match place {
                     Place::Slot(other, feature)
@@ -168,7 +168,7 @@ impl Draft<'_, '_> {
             }
         }
         let has_room = self.objects().id_limit() < self.max_objects;
-        (self.side, self.mirror, self.max_objects) = (side, mirror, max_objects);
+        (self.side, self.edits_both_states, self.max_objects) = (side, edits_both_states, max_objects);
         has_room
     }
 
@@ -176,7 +176,7 @@ impl Draft<'_, '_> {
         self.model[feature].shape.multiplicity.admits(self.get(object, feature).items().len())
     }
 
-    fn settle_object(&mut self, object: ObjectId, expendable: bool, crowded: bool) {
+    fn restore_bounds_of(&mut self, object: ObjectId, may_remove: bool, must_reuse: bool) {
         let (model, class) = (self.model, self.class_of(object));
         for &feature in model.settable_features(class) {
             let Some(kind) = model[feature].target() else { continue };
@@ -185,7 +185,7 @@ impl Draft<'_, '_> {
             }
             let (bounds, count) = (model[feature].shape.multiplicity, self.get(object, feature).items().len());
             if count < bounds.lower as usize
-                && expendable
+                && may_remove
                 && self.chance(if model.is_container_end(feature) { 60 } else { 20 })
                 && self.remove(object)
             {
@@ -193,7 +193,7 @@ impl Draft<'_, '_> {
             }
             let reuse = match () {
                 () if model[feature].containment => 15,
-                () if crowded => 100,
+                () if must_reuse => 100,
                 () if self.space.graph.is_cyclic(class, kind) || model.is_container_end(feature) => 90,
                 () => 75,
             };

@@ -11,7 +11,7 @@ const MAX_VISITS: u8 = 4;
 
 /// The part of a route within one body: from its top down to a call, or to the decision.
 #[derive(Clone)]
-pub(super) struct Leg<'s> {
+pub(super) struct Segment<'s> {
     pub body: BodyId,
     pub path: Vec<&'s Expr>,
 }
@@ -20,27 +20,29 @@ pub(super) struct Leg<'s> {
 pub(crate) struct Route<'s> {
     pub constraint: ConstraintId,
     /// Starts in the constraint's body.
-    pub(super) legs: Vec<Leg<'s>>,
+    pub(super) segments: Vec<Segment<'s>>,
 }
 
 /// Some short routes to the decision. One from the constraint that it is listed under comes first.
 pub(crate) fn routes<'s>(decisions: &Decisions<'s>, id: DecisionId) -> Vec<Route<'s>> {
     let decision = &decisions[id];
-    let leg = |body, ancestors: &[&'s Expr], last| Leg { body, path: [ancestors, &[last]].concat() };
-    let mut queue = VecDeque::from([vec![leg(decision.body, &decision.ancestors, decision.expr)]]);
+    let segment = |body, ancestors: &[&'s Expr], last| Segment { body, path: [ancestors, &[last]].concat() };
+    let mut queue = VecDeque::from([vec![segment(decision.body, &decision.ancestors, decision.expr)]]);
     let mut visits = rustc_hash::FxHashMap::<BodyId, u8>::default();
     let mut found: Vec<Route<'s>> = Vec::new();
-    while let Some(legs) = queue.pop_front() {
-        if let Some(constraint) = decisions.owner(legs[0].body) {
-            found.extend(decisions.spec[constraint].class.map(|_| Route { constraint, legs }));
+    while let Some(segments) = queue.pop_front() {
+        if let Some(constraint) = decisions.owner(segments[0].body) {
+            found.extend(decisions.spec[constraint].class.map(|_| Route { constraint, segments }));
             continue;
         }
-        for site in decisions.call_sites(legs[0].body) {
+        for site in decisions.call_sites(segments[0].body) {
             let seen = visits.entry(site.caller).or_default();
-            if *seen < MAX_VISITS && legs.iter().filter(|leg| leg.body == site.caller).count() < 2 {
+            if *seen < MAX_VISITS && segments.iter().filter(|segment| segment.body == site.caller).count() < 2 {
                 *seen += 1;
                 queue.push_back(
-                    std::iter::once(leg(site.caller, &site.ancestors, site.expr)).chain(legs.iter().cloned()).collect(),
+                    std::iter::once(segment(site.caller, &site.ancestors, site.expr))
+                        .chain(segments.iter().cloned())
+                        .collect(),
                 );
             }
         }

@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 
 use rustc_hash::FxHashMap;
 
-use super::housing::Heights;
+use super::container_costs::ContainerCosts;
 use crate::mcdc::Rules;
 use crate::model::{ClassGraph, ClassId, ClassModel, FeatureId, Value};
 use crate::ocl::{Body, BodyId, ConstraintId, Expr, ExprKind, Spec, VarId};
@@ -50,7 +50,7 @@ pub(crate) struct Space<'a, 's> {
     containments: Vec<Vec<FeatureId>>,
     structural_rules: Vec<usize>,
     /// By constraint.
-    heights: Vec<OnceLock<Heights>>,
+    container_costs: Vec<OnceLock<ContainerCosts>>,
 }
 
 impl<'a, 's> Space<'a, 's> {
@@ -79,7 +79,7 @@ impl<'a, 's> Space<'a, 's> {
             free_values,
             containments,
             structural_rules,
-            heights: spec.constraint_ids().map(|_| OnceLock::new()).collect(),
+            container_costs: spec.constraint_ids().map(|_| OnceLock::new()).collect(),
         }
     }
 
@@ -92,8 +92,9 @@ impl<'a, 's> Space<'a, 's> {
         self.structural_rules[class.index()]
     }
 
-    pub(super) fn heights(&self, constraint: ConstraintId) -> &Heights {
-        self.heights[constraint.index()].get_or_init(|| Heights::new(self, constraint))
+    pub(super) fn container_costs(&self, constraint: ConstraintId) -> &ContainerCosts {
+        self.container_costs[constraint.index()]
+            .get_or_init(|| ContainerCosts::new(self.spec, &self.graph, self.rules, constraint))
     }
 
     /// Whether any value that fits the attribute's shape leaves an object model as valid as it was.

@@ -1,6 +1,6 @@
 use rustc_hash::FxHashMap;
 
-use super::tracker::Tracker;
+use super::incremental_fitness::IncrementalFitness;
 use super::*;
 use crate::mcdc::{Letter, Rules};
 use crate::model::{ClassGraph, Place, Value, validity};
@@ -40,7 +40,7 @@ fn spec() -> Spec {
 }
 
 /// Calls `visit` before each of many random edits, and lets it make the edit.
-fn wander(spec: &Spec, mut visit: impl for<'a> FnMut(&mut Draft<'a, '_>, &dyn Fn(&mut Draft<'_, '_>))) {
+fn random_walk(spec: &Spec, mut visit: impl for<'a> FnMut(&mut Draft<'a, '_>, &dyn Fn(&mut Draft<'_, '_>))) {
     let (rules, preferences) = (Rules::new(spec), FxHashMap::default());
     let space = Space::new(spec, &rules, &preferences);
     let class = testing::class(&spec.model, "Box");
@@ -52,7 +52,7 @@ fn wander(spec: &Spec, mut visit: impl for<'a> FnMut(&mut Draft<'a, '_>, &dyn Fn
             draft.objects().ids().take(4).flat_map(slots_of).chain([Place::Extent(class)]).collect();
         let mark = draft.mark();
         moves::mutate(draft, &places);
-        draft.settle(&mark);
+        draft.restore_multiplicities(&mark);
     };
     for seed in 0..12 {
         let mut draft = Draft::fresh(&space, class, class, &[], seeded(seed, "wander"));
@@ -64,7 +64,7 @@ fn wander(spec: &Spec, mut visit: impl for<'a> FnMut(&mut Draft<'a, '_>, &dyn Fn
 fn a_distance_is_zero_exactly_when_the_evaluator_gives_the_letter() {
     let spec = spec();
     let mut seen = std::collections::BTreeSet::new();
-    wander(&spec, |draft, edit| {
+    random_walk(&spec, |draft, edit| {
         edit(draft);
         let (spec, state) = (draft.space.spec, draft.scenario.state());
         let mut evaluator = Evaluator::new(spec);
@@ -89,23 +89,23 @@ fn a_distance_is_zero_exactly_when_the_evaluator_gives_the_letter() {
 #[test]
 fn tracking_edits_gives_what_starting_over_gives() {
     let spec = spec();
-    wander(&spec, |draft, edit| {
+    random_walk(&spec, |draft, edit| {
         let mut evaluator = Evaluator::new(draft.space.spec);
-        let mut tracker = Tracker::new(None, true, draft, &mut evaluator);
-        let (mark, revision, before) = (draft.mark(), tracker.revision(), tracker.standing());
+        let mut fitness = IncrementalFitness::new(None, true, draft, &mut evaluator);
+        let (mark, revision, before) = (draft.mark(), fitness.revision(), fitness.violations());
         edit(draft);
-        tracker.update(&mark, draft, &mut evaluator);
-        let fresh = Tracker::new(None, true, draft, &mut evaluator);
-        assert_eq!(tracker.standing(), fresh.standing());
-        assert!((tracker.score() - fresh.score()).abs() < 1e-9);
-        tracker.undo(revision);
-        assert_eq!(tracker.standing(), before);
+        fitness.update(&mark, draft, &mut evaluator);
+        let fresh = IncrementalFitness::new(None, true, draft, &mut evaluator);
+        assert_eq!(fitness.violations(), fresh.violations());
+        assert!((fitness.score() - fresh.score()).abs() < 1e-9);
+        fitness.undo(revision);
+        assert_eq!(fitness.violations(), before);
     });
 }
 
 #[test]
 fn undoing_edits_restores_the_scenario() {
-    wander(&spec(), |draft, edit| {
+    random_walk(&spec(), |draft, edit| {
         draft.commit();
         let (before, mark) = (format!("{:?}", draft.scenario), draft.mark());
         (0..4).for_each(|_| edit(draft));

@@ -28,7 +28,7 @@ impl<'a, 's: 'a> Draft<'a, 's> {
             shape: &declared.shape,
             name: &declared.name,
             preference,
-            serial: object.index() + self.fence.serial_offset,
+            serial: object.index() + self.edit_limits.serial_offset,
             is_id: declared.is_id,
         }
     }
@@ -130,7 +130,7 @@ impl<'a, 's: 'a> Draft<'a, 's> {
     pub(super) fn add_arguments(&mut self) {
         let (mark, count) = (self.mark(), self.parameters.len());
         self.fill_arguments();
-        if !self.settle(&mark) {
+        if !self.restore_multiplicities(&mark) {
             self.undo(&mark);
             let argument = |position: usize| {
                 let shape = &self.parameters[position].shape;
@@ -139,7 +139,7 @@ impl<'a, 's: 'a> Draft<'a, 's> {
                 present.map_or_else(|| self.plain_argument(position), Value::Object)
             };
             self.scenario.arguments = (0..count).map(argument).collect();
-            self.settle(&mark);
+            self.restore_multiplicities(&mark);
         }
         self.commit();
     }

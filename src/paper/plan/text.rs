@@ -11,7 +11,7 @@ const FULL_TABLE: usize = 5;
 /// The names of the conditions, as in the paper. If they do not suffice, conditions are `c0`, `c1` and so on.
 const LETTERS: &str = "pqrstuvwxyz";
 
-struct Plan<'a, 's> {
+struct DecisionPlan<'a, 's> {
     spec: &'s Spec,
     decision: &'a Decision<'s>,
     set: PairSet,
@@ -22,7 +22,12 @@ struct Plan<'a, 's> {
 pub(crate) fn plan_text<'s>(spec: &'s Spec, decision: &Decision<'s>, seed: u64, scaling_factor: f64) -> String {
     let count = decision.conditions.len();
     let name = |index| if count <= LETTERS.len() { LETTERS[index..=index].to_owned() } else { format!("c{index}") };
-    let plan = Plan { spec, decision, set: PairSet::minimal(&decision.formula), names: (0..count).map(name).collect() };
+    let plan = DecisionPlan {
+        spec,
+        decision,
+        set: PairSet::minimal(&decision.formula),
+        names: (0..count).map(name).collect(),
+    };
     let mut text = format!("{}: {}", spec[decision.constraint].title(), plan.formula(&decision.formula, false));
     if count == 0 {
         return text + "\n  It has no condition.";
@@ -43,7 +48,7 @@ pub(crate) fn plan_text<'s>(spec: &'s Spec, decision: &Decision<'s>, seed: u64, 
     text
 }
 
-impl Plan<'_, '_> {
+impl DecisionPlan<'_, '_> {
     /// Parentheses are left out only where one operator repeats to the left.
     fn formula(&self, formula: &Formula, enclosed: bool) -> String {
         match formula {

@@ -15,7 +15,7 @@ const FIXED_RANGE: RangeInclusive<f64> = -10_000.0..=10_000.0;
 const SPARE_ITEMS: i64 = 3;
 const SPARE_CHARACTERS: i64 = 8;
 /// Once one edit has made so many objects they get no optional links, or a recursive model would grow without end.
-const CROWD: usize = 20;
+const MAX_OBJECTS_WITH_OPTIONAL_LINKS: usize = 20;
 /// How often a random link leads to an object that exists, while there are few enough objects to look through.
 const REUSE_PERCENT: u32 = 30;
 const REUSE_LIMIT: usize = 100;
@@ -39,12 +39,12 @@ impl<'a, 's: 'a> Editor<'_, 'a, 's> {
             }
         }
         (0..parameters.len()).for_each(|position| self.randomize(Slot::Argument(position), true));
-        self.draft.settle(&start);
+        self.draft.restore_multiplicities(&start);
         self.randomize_objects_from(0);
         self.draft.commit();
         if has_two_states {
             self.draft.scenario.before = Some(self.draft.scenario.objects.clone());
-            self.draft.mirror = false;
+            self.draft.edits_both_states = false;
             for gene in self.genome.genes(self.draft) {
                 if let Gene::Size(slot @ Slot::Feature(..)) = gene
                     && slot.shape(self.draft).ty.as_class().is_none()
@@ -59,7 +59,7 @@ impl<'a, 's: 'a> Editor<'_, 'a, 's> {
     pub fn apply(&mut self, side: Side, gene: Gene, value: i64) {
         // An argument must exist both before and after the call.
         let is_argument = matches!(gene, Gene::Size(Slot::Argument(_)) | Gene::Target(Slot::Argument(_), _));
-        (self.draft.side, self.draft.mirror) = (side, is_argument);
+        (self.draft.side, self.draft.edits_both_states) = (side, is_argument);
         match gene {
             Gene::Scalar(slot, at) => self.replace(slot, at, self.genome.decode(slot.shape(self.draft), value)),
             Gene::Length(slot, at) => {
@@ -92,7 +92,7 @@ impl<'a, 's: 'a> Editor<'_, 'a, 's> {
     fn restructure(&mut self, edit: impl FnOnce(&mut Self)) {
         let mark = self.draft.mark();
         edit(self);
-        self.draft.settle(&mark);
+        self.draft.restore_multiplicities(&mark);
         self.randomize_objects_from(self.draft.first_created_since(&mark));
     }
 
@@ -163,10 +163,10 @@ impl<'a, 's: 'a> Editor<'_, 'a, 's> {
             let (object, mark) = (ObjectId::from(next), self.draft.mark());
             for slot in self.genome.slots_of(self.draft, object) {
                 if self.draft.objects().is_alive(object) {
-                    self.randomize(slot, self.draft.objects().id_limit() - first < CROWD);
+                    self.randomize(slot, self.draft.objects().id_limit() - first < MAX_OBJECTS_WITH_OPTIONAL_LINKS);
                 }
             }
-            self.draft.settle(&mark);
+            self.draft.restore_multiplicities(&mark);
             next += 1;
         }
     }

@@ -3,7 +3,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::reach::{Holder, Root};
+use super::reach::{Holder, RootDecision};
 use crate::mcdc::Decision;
 use crate::ocl::{Builtin, Expr, ExprKind, LoopOp, Spec};
 
@@ -45,7 +45,7 @@ pub(crate) struct Clauses {
 
 impl Clauses {
     pub fn of<'s>(spec: &'s Spec, decision: &Decision<'s>) -> Self {
-        let root = Root { spec, decision };
+        let root = RootDecision { spec, decision };
         let mut parts: Vec<&Expr> = decision.conditions.iter().flat_map(|condition| root.parts(condition)).collect();
         parts.sort_by_key(|part| (part.range.start, part.id));
         parts.dedup_by_key(|part| part.id);
@@ -110,7 +110,7 @@ fn push_new<T: PartialEq>(list: &mut Vec<T>, item: T) {
 /// How many `let`s deep a term is followed. Each may use the one before twice, so the work can double with each.
 const MAX_LETS: u32 = 8;
 
-impl Root<'_, '_> {
+impl RootDecision<'_, '_> {
     fn clause(self, expr: &Expr) -> Option<Clause> {
         let ExprKind::Compare { left, right, .. } = &expr.kind else { return None };
         let [mut clause, other] = [left, right].map(|side| {

@@ -16,12 +16,12 @@ pub(crate) enum Holder {
 
 /// A root decision with the variables of its body.
 #[derive(Clone, Copy)]
-pub(super) struct Root<'a, 's> {
+pub(super) struct RootDecision<'a, 's> {
     pub spec: &'s Spec,
     pub decision: &'a Decision<'s>,
 }
 
-impl<'s> Root<'_, 's> {
+impl<'s> RootDecision<'_, 's> {
     pub fn name(self, holder: Holder) -> String {
         match holder {
             Holder::Feature(feature) => self.spec.model.feature_title(feature),
@@ -111,7 +111,7 @@ pub(crate) struct Dependency {
 
 /// The dependent clauses of a root decision (section 4.1.3 of the paper).
 pub(crate) fn dependencies<'s>(spec: &'s Spec, decision: &Decision<'s>) -> Vec<Dependency> {
-    let root = Root { spec, decision };
+    let root = RootDecision { spec, decision };
     let mut uses: Vec<(Holder, usize)> = Vec::new();
     for (index, condition) in decision.conditions.iter().enumerate() {
         uses.extend(root.attributes(condition).into_iter().map(|holder| (holder, index)));

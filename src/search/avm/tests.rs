@@ -145,6 +145,6 @@ fn random_search_hits_a_wide_target_and_misses_a_narrow_one() {
     let mut wide = Toy::new(&[0], |v| f64::from(v[0] < 80));
     assert_eq!(sample(&mut wide, &mut Counter::new(200, None)), Break(Stop::Solved));
     assert!(wide.values[0] >= 80);
-    let mut narrow = Toy::new(&[0; 3], |v| v.iter().map(|value| value.abs_diff(7) as f64).sum());
-    assert_eq!(sample(&mut narrow, &mut Counter::new(200, None)), Break(Stop::Exhausted));
+    let mut try_align = Toy::new(&[0; 3], |v| v.iter().map(|value| value.abs_diff(7) as f64).sum());
+    assert_eq!(sample(&mut try_align, &mut Counter::new(200, None)), Break(Stop::Exhausted));
 }

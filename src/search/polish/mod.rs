@@ -3,9 +3,9 @@
 mod states;
 
 use super::goal::Arrival;
+use super::incremental_fitness::Violations;
+use super::local_search::{LocalSearch, Variable};
 use super::repair::{Demand, Repair};
-use super::solver::{Solver, Variable};
-use super::tracker::Standing;
 use super::{Draft, Preference};
 use crate::mcdc::Letter;
 use crate::model::{Decimal, FeatureId, ObjectId, ObjectModel, Scenario, Type, Value};
@@ -17,62 +17,62 @@ const BUDGET: u64 = 1500;
 const MAX_BOUNDARY_OBJECTS: usize = 200;
 
 pub(super) struct Polisher<'p, 'a, 's> {
-    solver: &'p mut Solver<'a, 's>,
+    search: &'p mut LocalSearch<'a, 's>,
     /// The scenario that this one was made from, whose objects have the same ids.
     parent: Option<&'p Scenario>,
-    standing: Standing,
+    violations: Violations,
     end: u64,
 }
 
 impl<'p, 'a, 's> Polisher<'p, 'a, 's> {
-    pub fn new(solver: &'p mut Solver<'a, 's>, parent: Option<&'p Scenario>) -> Self {
-        Self { standing: solver.tracker.standing(), end: solver.spent() + BUDGET, solver, parent }
+    pub fn new(search: &'p mut LocalSearch<'a, 's>, parent: Option<&'p Scenario>) -> Self {
+        Self { violations: search.fitness.violations(), end: search.spent() + BUDGET, search, parent }
     }
 
     pub fn polish(&mut self) {
         // Where an object goes, its links may be led to others, but no new one may take its place.
-        let most = std::mem::replace(&mut self.solver.draft.max_objects, self.solver.draft.scenario.objects.id_limit());
+        let most = std::mem::replace(&mut self.search.draft.max_objects, self.search.draft.scenario.objects.id_limit());
         while self.drop_objects() | self.drop_links() {}
-        self.solver.draft.max_objects = most;
+        self.search.draft.max_objects = most;
         self.plain_values();
         self.align_states();
-        let Some(goal) = self.solver.tracker.goal else { return };
-        let Some(Arrival { mut level, .. }) = goal.arrival(&mut self.solver.draft, &mut self.solver.evaluator, true)
+        let Some(goal) = self.search.fitness.goal else { return };
+        let Some(Arrival { mut level, .. }) = goal.arrival(&mut self.search.draft, &mut self.search.evaluator, true)
         else {
             return;
         };
-        let state = self.solver.draft.state_of(level.side);
+        let state = self.search.draft.state_of(level.side);
         let letter =
-            |condition: &&Expr| Letter::of(&self.solver.evaluator.eval(state, condition, &mut level.scope.frame));
+            |condition: &&Expr| Letter::of(&self.search.evaluator.eval(state, condition, &mut level.scope.frame));
         // The conditions whose effect the test can show come first.
         let shown = goal.decision.formula.shown_by(&goal.decision.conditions.iter().map(letter).collect::<Vec<_>>());
         let others = (0..goal.decision.conditions.len()).filter(|condition| !shown.contains(condition));
-        let mut pinned = Vec::new();
+        let mut on_boundary = Vec::new();
         for condition in shown.iter().copied().chain(others) {
-            self.move_to_boundary(goal.decision.conditions[condition], shown.contains(&condition), &mut pinned);
+            self.move_to_boundary(goal.decision.conditions[condition], shown.contains(&condition), &mut on_boundary);
         }
     }
 
     /// Keeps the edit if no check is the worse for it and `approve` agrees.
     fn attempt_if(
         &mut self,
-        settle: bool,
+        restore_multiplicities: bool,
         edit: impl FnOnce(&mut Draft<'a, 's>, &mut Evaluator<'s>),
-        approve: impl FnOnce(&mut Solver<'a, 's>) -> bool,
+        approve: impl FnOnce(&mut LocalSearch<'a, 's>) -> bool,
     ) -> bool {
-        if self.solver.spent() > self.end {
+        if self.search.spent() > self.end {
             return false;
         }
-        let savepoint = self.solver.save();
-        let changed = self.solver.edit(settle, edit);
-        let standing = if changed { self.solver.tracker.standing() } else { self.standing };
-        let keep = changed && standing <= self.standing && approve(self.solver);
+        let savepoint = self.search.save();
+        let changed = self.search.edit(restore_multiplicities, edit);
+        let violations = if changed { self.search.fitness.violations() } else { self.violations };
+        let keep = changed && violations <= self.violations && approve(self.search);
         if keep {
-            self.standing = standing;
+            self.violations = violations;
         } else {
-            self.solver.restore(&savepoint);
+            self.search.restore(&savepoint);
         }
-        self.solver.commit();
+        self.search.commit();
         keep
     }
 
@@ -81,45 +81,45 @@ impl<'p, 'a, 's> Polisher<'p, 'a, 's> {
     }
 
     fn parent_has(&self, object: ObjectId) -> Option<&'p Scenario> {
-        let class = self.solver.draft.class_of(object);
+        let class = self.search.draft.class_of(object);
         self.parent.filter(|parent| parent.objects.is_alive(object) && parent.objects.class_of(object) == class)
     }
 
     fn drop_objects(&mut self) -> bool {
         let mut dropped = false;
         // Of many like objects in one list, once a few are needed the others are taken to be so too.
-        let mut refusals = rustc_hash::FxHashMap::<_, u8>::default();
-        for &side in self.solver.draft.sides() {
-            let objects: Vec<ObjectId> = self.solver.draft.state_of(side).now.ids().collect();
+        let mut failed_removals = rustc_hash::FxHashMap::<_, u8>::default();
+        for &side in self.search.draft.sides() {
+            let objects: Vec<ObjectId> = self.search.draft.state_of(side).now.ids().collect();
             for object in objects.into_iter().rev() {
-                let state = self.solver.draft.state_of(side).now;
+                let state = self.search.draft.state_of(side).now;
                 let group = (state.container(object), state.class_of(object));
                 // What the parent has stays, unless it was cut loose or makes the test rest on the order of a set.
-                let is_loose =
+                let is_unlinked =
                     |objects: &ObjectModel| objects.container(object).is_none() && objects.referrers(object).is_empty();
                 let is_inherited =
-                    self.parent_has(object).is_some_and(|parent| !is_loose(state) || is_loose(&parent.objects));
-                let blemishes = self.standing.blemishes;
+                    self.parent_has(object).is_some_and(|parent| !is_unlinked(state) || is_unlinked(&parent.objects));
+                let soft_penalties = self.violations.soft_penalties;
                 if !state.is_alive(object)
-                    || self.solver.draft.is_pinned(object)
-                    || (is_inherited && blemishes == 0)
-                    || refusals.get(&group) > Some(&8)
+                    || self.search.draft.is_pinned(object)
+                    || (is_inherited && soft_penalties == 0)
+                    || failed_removals.get(&group) > Some(&8)
                 {
                     continue;
                 }
-                let has_contents = state.contents(self.solver.draft.model, object).next().is_some();
-                let population = population(self.solver);
+                let has_contents = state.contents(self.search.draft.model, object).next().is_some();
+                let object_count = object_count(self.search);
                 let remove = |draft: &mut Draft<'_, '_>, _: &mut Evaluator<'_>| {
                     draft.side = side;
                     draft.remove(object);
                 };
-                let gains = |solver: &mut Solver<'a, 's>| {
-                    self::population(solver) < population
-                        && (!is_inherited || solver.tracker.standing().blemishes < blemishes)
+                let gains = |search: &mut LocalSearch<'a, 's>| {
+                    self::object_count(search) < object_count
+                        && (!is_inherited || search.fitness.violations().soft_penalties < soft_penalties)
                 };
                 let gone = self.attempt_if(true, remove, gains)
                     || (has_contents && !is_inherited && self.attempt(|draft| draft.remove_alone(object)));
-                *refusals.entry(group).or_default() += u8::from(!gone);
+                *failed_removals.entry(group).or_default() += u8::from(!gone);
                 dropped |= gone;
             }
         }
@@ -127,7 +127,7 @@ impl<'p, 'a, 's> Polisher<'p, 'a, 's> {
     }
 
     fn slots(&self, wanted: impl Fn(FeatureId) -> bool) -> Vec<(ObjectId, FeatureId)> {
-        let draft = &self.solver.draft;
+        let draft = &self.search.draft;
         let of_object = |object| {
             draft.model.settable_features(draft.class_of(object)).iter().map(move |&feature| (object, feature))
         };
@@ -135,12 +135,12 @@ impl<'p, 'a, 's> Polisher<'p, 'a, 's> {
     }
 
     fn drop_links(&mut self) -> bool {
-        let model = self.solver.draft.model;
+        let model = self.search.draft.model;
         let mut dropped = false;
         for (object, feature) in self.slots(|feature| {
             model[feature].target().is_some() && !model[feature].containment && !model.is_container_end(feature)
         }) {
-            let targets: Vec<ObjectId> = self.solver.draft.objects().targets(model, object, feature).collect();
+            let targets: Vec<ObjectId> = self.search.draft.objects().targets(model, object, feature).collect();
             let inherited =
                 self.parent_has(object).map_or(&[][..], |parent| parent.objects.get(model, object, feature).items());
             let spare = targets.len().saturating_sub(model[feature].shape.multiplicity.lower as usize);
@@ -154,18 +154,18 @@ impl<'p, 'a, 's> Polisher<'p, 'a, 's> {
     }
 
     fn plain_values(&mut self) {
-        let model = self.solver.draft.model;
+        let model = self.search.draft.model;
         for (object, feature) in self.slots(|feature| model[feature].target().is_none()) {
             let inherited = self.parent_has(object).map(|parent| parent.objects.get(model, object, feature).clone());
-            let preference = self.solver.draft.space.preferences.get(&feature);
-            if inherited.as_ref() != Some(self.solver.draft.get(object, feature)) {
-                let plain = self.solver.draft.plain_value(object, feature);
+            let preference = self.search.draft.space.preferences.get(&feature);
+            if inherited.as_ref() != Some(self.search.draft.get(object, feature)) {
+                let plain = self.search.draft.plain_value(object, feature);
                 self.simplify(Variable::Slot(object, feature), inherited, plain, preference);
             }
         }
-        for position in 0..self.solver.draft.parameters.len() {
+        for position in 0..self.search.draft.parameters.len() {
             let inherited = self.parent.and_then(|parent| parent.arguments.get(position)).cloned();
-            let draft = &self.solver.draft;
+            let draft = &self.search.draft;
             if let Some(plain) = draft
                 .plain_of(draft.purpose_of_argument(position))
                 .filter(|_| draft.parameters[position].shape.ty.as_class().is_none())
@@ -183,8 +183,8 @@ impl<'p, 'a, 's> Polisher<'p, 'a, 's> {
         plain: Value,
         preference: Option<&Preference>,
     ) {
-        let current = variable.get(&self.solver.draft);
-        let shape = variable.shape(&self.solver.draft);
+        let current = variable.get(&self.search.draft);
+        let shape = variable.shape(&self.search.draft);
         let preferred = match preference {
             Some(Preference::OneOf(values)) if !values.contains(&current) => values.iter().take(16).cloned().collect(),
             Some(range @ Preference::Range(low, high)) if !range.admits(&current) => vec![low.clone(), high.clone()],
@@ -200,7 +200,7 @@ impl<'p, 'a, 's> Polisher<'p, 'a, 's> {
             }
         }
         for position in (0..current.items().len()).rev().filter(|_| shape.multiplicity.is_many()).take(16) {
-            let mut items = variable.get(&self.solver.draft).items().to_vec();
+            let mut items = variable.get(&self.search.draft).items().to_vec();
             if position < items.len() && items.len() > shape.multiplicity.lower as usize {
                 items.remove(position);
                 self.attempt(|draft| variable.set(draft, Value::collection(shape.multiplicity.kind(), items)));
@@ -208,45 +208,45 @@ impl<'p, 'a, 's> Polisher<'p, 'a, 's> {
         }
     }
 
-    /// `pinned` are the comparisons that are on their boundary already, and must stay there.
-    fn move_to_boundary(&mut self, condition: &'s Expr, is_shown: bool, pinned: &mut Vec<&'s Expr>) {
+    /// `on_boundary` are the comparisons that are on their boundary already, and must stay there.
+    fn move_to_boundary(&mut self, condition: &'s Expr, is_shown: bool, on_boundary: &mut Vec<&'s Expr>) {
         let ExprKind::Compare { left, right, .. } = &condition.kind else { return };
         if !left.ty.is_number() || !right.ty.is_number() {
             return;
         }
-        let room = population(self.solver) + if is_shown { MAX_BOUNDARY_OBJECTS } else { 0 };
-        let unpreferred_before = unpreferred(&self.solver.draft);
-        let Some(mut offset) = boundary_offset(self.solver, condition) else { return };
+        let room = object_count(self.search) + if is_shown { MAX_BOUNDARY_OBJECTS } else { 0 };
+        let unpreferred_before = unpreferred(&self.search.draft);
+        let Some(mut offset) = boundary_offset(self.search, condition) else { return };
         for round in 0..if is_shown { 4 } else { 2 } {
-            let Some(goal) = self.solver.tracker.goal.filter(|_| offset.sign().is_ne()) else { break };
+            let Some(goal) = self.search.fitness.goal.filter(|_| offset.sign().is_ne()) else { break };
             let (side, shift) = if round % 2 == 0 { (&**left, offset.clone()) } else { (&**right, -&offset) };
             let edit = |draft: &mut Draft<'a, 's>, evaluator: &mut Evaluator<'s>| {
                 let Some(Arrival { level, callers }) = goal.arrival(draft, evaluator, true) else { return };
                 let most = std::mem::replace(&mut draft.max_objects, draft.scenario.objects.id_limit() + room);
                 let mut repair = Repair::new(draft, evaluator, level, callers);
                 if let Some(value) = repair.value(side).to_decimal() {
-                    repair.steer(side, &Demand::is(Value::Real(&value + &shift)));
+                    repair.satisfy(side, &Demand::is(Value::Real(&value + &shift)));
                 }
                 draft.max_objects = most;
             };
-            let all_on_boundary = |solver: &mut Solver<'a, 's>| {
-                population(solver) <= room
-                    && unpreferred(&solver.draft) <= unpreferred_before
+            let all_on_boundary = |search: &mut LocalSearch<'a, 's>| {
+                object_count(search) <= room
+                    && unpreferred(&search.draft) <= unpreferred_before
                     && [condition]
                         .iter()
-                        .chain(&*pinned)
-                        .all(|held| boundary_offset(solver, held).is_some_and(|offset| offset.sign().is_eq()))
+                        .chain(&*on_boundary)
+                        .all(|held| boundary_offset(search, held).is_some_and(|offset| offset.sign().is_eq()))
             };
             if !matches!(side.kind, ExprKind::Literal(_)) && self.attempt_if(true, edit, all_on_boundary) {
                 offset = Decimal::from(0);
             }
         }
-        pinned.extend((offset.sign().is_eq() && pinned.len() < 8).then_some(condition));
+        on_boundary.extend((offset.sign().is_eq() && on_boundary.len() < 8).then_some(condition));
     }
 }
 
-fn population(solver: &Solver<'_, '_>) -> usize {
-    solver.draft.sides().iter().map(|&side| solver.draft.state_of(side).now.ids().count()).sum()
+fn object_count(search: &LocalSearch<'_, '_>) -> usize {
+    search.draft.sides().iter().map(|&side| search.draft.state_of(side).now.ids().count()).sum()
 }
 
 /// How many values lie outside what the user prefers.
@@ -259,11 +259,11 @@ fn unpreferred(draft: &Draft<'_, '_>) -> usize {
 }
 
 /// How far the left side of a comparison is from the nearest value at which one step would change the result.
-fn boundary_offset<'s>(solver: &mut Solver<'_, 's>, condition: &'s Expr) -> Option<Decimal> {
+fn boundary_offset<'s>(search: &mut LocalSearch<'_, 's>, condition: &'s Expr) -> Option<Decimal> {
     let ExprKind::Compare { op, left, right } = &condition.kind else { return None };
-    let mut level = solver.tracker.goal?.arrival(&mut solver.draft, &mut solver.evaluator, true)?.level;
-    let state = solver.draft.state_of(level.side);
-    let [a, b] = [left, right].map(|side| solver.evaluator.eval(state, side, &mut level.scope.frame).to_decimal());
+    let mut level = search.fitness.goal?.arrival(&mut search.draft, &mut search.evaluator, true)?.level;
+    let state = search.draft.state_of(level.side);
+    let [a, b] = [left, right].map(|side| search.evaluator.eval(state, side, &mut level.scope.frame).to_decimal());
     let (a, b) = (a?, b?);
     let order = a.cmp(&b);
     let is_real = left.ty == Type::Real || right.ty == Type::Real;

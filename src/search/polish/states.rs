@@ -9,15 +9,16 @@ const LIFETIME_WEIGHT: usize = 4;
 
 impl<'a, 's> Polisher<'_, 'a, 's> {
     pub(super) fn align_states(&mut self) {
-        if self.solver.draft.scenario.before.is_none() {
+        if self.search.draft.scenario.before.is_none() {
             return;
         }
-        _ = self.narrow(|draft| copy_state(draft, Side::Before)) || self.narrow(|draft| copy_state(draft, Side::Now));
+        _ = self.try_align(|draft| copy_state(draft, Side::Before))
+            || self.try_align(|draft| copy_state(draft, Side::Now));
         let mut left = usize::MAX;
-        while distance(&self.solver.draft) < left {
-            left = distance(&self.solver.draft);
+        while distance(&self.search.draft) < left {
+            left = distance(&self.search.draft);
             self.align_slots();
-            for object in changed_objects(&self.solver.draft) {
+            for object in changed_objects(&self.search.draft) {
                 self.align_lifetime(object);
             }
         }
@@ -26,8 +27,8 @@ impl<'a, 's> Polisher<'_, 'a, 's> {
     fn align_slots(&mut self) {
         for (object, feature) in self.slots(|_| true) {
             for to in [Side::Now, Side::Before] {
-                if lives_in_both(&self.solver.draft, object) && differs(&self.solver.draft, object, feature) {
-                    self.narrow(|draft| copy_slot(draft, object, feature, to));
+                if lives_in_both(&self.search.draft, object) && differs(&self.search.draft, object, feature) {
+                    self.try_align(|draft| copy_slot(draft, object, feature, to));
                 }
             }
         }
@@ -35,35 +36,35 @@ impl<'a, 's> Polisher<'_, 'a, 's> {
 
     /// Takes a changed object away, alone or with its changed neighbours, or else puts it into both states.
     fn align_lifetime(&mut self, object: ObjectId) {
-        let changed = changed_objects(&self.solver.draft);
+        let changed = changed_objects(&self.search.draft);
         if !changed.contains(&object) {
             return;
         }
-        let mut group = neighbours(&self.solver.draft, object);
+        let mut group = neighbours(&self.search.draft, object);
         group.retain(|other| changed.contains(other));
         group.push(object);
-        let remove = |doomed: &[ObjectId], draft: &mut Draft<'a, 's>| {
-            for (&side, &object) in draft.sides().iter().flat_map(|side| doomed.iter().map(move |it| (side, it))) {
+        let remove = |to_remove: &[ObjectId], draft: &mut Draft<'a, 's>| {
+            for (&side, &object) in draft.sides().iter().flat_map(|side| to_remove.iter().map(move |it| (side, it))) {
                 draft.side = side;
                 draft.remove(object);
             }
         };
-        let side = if lives_in(&self.solver.draft, object, Side::Now) { Side::Now } else { Side::Before };
+        let side = if lives_in(&self.search.draft, object, Side::Now) { Side::Now } else { Side::Before };
         let remove_in_its_state = |draft: &mut Draft<'a, 's>| {
-            (draft.side, draft.mirror) = (side, false);
+            (draft.side, draft.edits_both_states) = (side, false);
             group.iter().for_each(|&member| _ = draft.remove(member));
         };
-        _ = self.narrow(|draft| remove(&[object], draft))
-            || self.narrow(|draft| remove(&group, draft))
-            || self.narrow(remove_in_its_state)
-            || self.narrow(|draft| revive(draft, object, true))
-            || self.narrow(|draft| revive(draft, object, false));
+        _ = self.try_align(|draft| remove(&[object], draft))
+            || self.try_align(|draft| remove(&group, draft))
+            || self.try_align(remove_in_its_state)
+            || self.try_align(|draft| revive(draft, object, true))
+            || self.try_align(|draft| revive(draft, object, false));
     }
 
     /// Keeps the edit if it brings the states closer.
-    fn narrow(&mut self, edit: impl FnOnce(&mut Draft<'a, 's>)) -> bool {
-        let before = distance(&self.solver.draft);
-        self.attempt_if(false, |draft, _| edit(draft), |solver| distance(&solver.draft) < before)
+    fn try_align(&mut self, edit: impl FnOnce(&mut Draft<'a, 's>)) -> bool {
+        let before = distance(&self.search.draft);
+        self.attempt_if(false, |draft, _| edit(draft), |search| distance(&search.draft) < before)
     }
 }
 
@@ -124,7 +125,7 @@ fn neighbours(draft: &Draft<'_, '_>, object: ObjectId) -> Vec<ObjectId> {
 /// Gives the slot, in one state, the value that it has in the other.
 fn copy_slot(draft: &mut Draft<'_, '_>, object: ObjectId, feature: FeatureId, to: Side) {
     let [wanted, present] = [other(to), to].map(|side| value(draft, object, feature, side).clone());
-    (draft.side, draft.mirror) = (to, false);
+    (draft.side, draft.edits_both_states) = (to, false);
     let only_in = |one: &Value, other: &Value| -> Vec<ObjectId> {
         one.items().iter().filter(|item| !other.items().contains(item)).filter_map(Value::as_object).collect()
     };
@@ -137,7 +138,7 @@ fn copy_slot(draft: &mut Draft<'_, '_>, object: ObjectId, feature: FeatureId, to
 fn copy_state(draft: &mut Draft<'_, '_>, to: Side) {
     let (wanted, unwanted): (Vec<_>, Vec<_>) =
         changed_objects(draft).into_iter().partition(|&object| lives_in(draft, object, other(to)));
-    (draft.side, draft.mirror) = (to, false);
+    (draft.side, draft.edits_both_states) = (to, false);
     unwanted.into_iter().for_each(|object| _ = draft.remove(object));
     wanted.iter().for_each(|&object| revive(draft, object, false));
     for object in wanted {

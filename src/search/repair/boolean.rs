@@ -14,7 +14,7 @@ impl<'s> Repair<'_, '_, 's> {
             }
             ExprKind::TypeOp { op, source, target } => {
                 let test = ClassTest { class: target.as_class(), exact: *op == TypeOp::IsTypeOf, negated: !wanted };
-                test.class.is_some() && self.steer(source, &Demand::Class(test))
+                test.class.is_some() && self.satisfy(source, &Demand::Class(test))
             }
             ExprKind::Loop { .. } => self.quantifier(expr, wanted),
             ExprKind::Builtin { op, args } => self.predicate(expr, *op, args, wanted),
@@ -67,7 +67,7 @@ impl<'s> Repair<'_, '_, 's> {
             };
             let demand = Demand::Compare(if moved == 0 { op } else { op.mirrored() }, other.clone());
             let is_comparable = if is_ordering { !other.is_undefined() } else { other != Value::Invalid };
-            is_comparable && this.steer(moving, &demand)
+            is_comparable && this.satisfy(moving, &demand)
         })
     }
 
@@ -75,17 +75,17 @@ impl<'s> Repair<'_, '_, 's> {
         let source = &args[0];
         match (op, wanted) {
             (Builtin::IsUndefined, true) => {
-                (self.draft.chance(80) && self.steer(source, &Demand::is(Value::Null)))
-                    || self.steer(source, &Demand::Undefined)
+                (self.draft.chance(80) && self.satisfy(source, &Demand::is(Value::Null)))
+                    || self.satisfy(source, &Demand::Undefined)
             }
-            (Builtin::IsUndefined, false) => self.steer(source, &Demand::Defined),
-            (Builtin::IsInvalid, _) => self.steer(source, &if wanted { Demand::Invalid } else { Demand::NotInvalid }),
+            (Builtin::IsUndefined, false) => self.satisfy(source, &Demand::Defined),
+            (Builtin::IsInvalid, _) => self.satisfy(source, &if wanted { Demand::Invalid } else { Demand::NotInvalid }),
             (Builtin::IsNew, _) => self.newness(source, wanted),
-            (Builtin::IsEmpty, true) | (Builtin::NotEmpty, false) => self.steer(source, &Demand::Size(0)),
+            (Builtin::IsEmpty, true) | (Builtin::NotEmpty, false) => self.satisfy(source, &Demand::Size(0)),
             (Builtin::IsEmpty, false) | (Builtin::NotEmpty, true) => {
-                self.steer(source, &Demand::Defined)
+                self.satisfy(source, &Demand::Defined)
                     && (!self.value(source).items().is_empty()
-                        || self.steer(source, &Demand::Grow(ClassTest::default())))
+                        || self.satisfy(source, &Demand::Grow(ClassTest::default())))
             }
             (Builtin::Includes | Builtin::Excludes, _) => {
                 self.membership(whole, source, &args[1], wanted == (op == Builtin::Includes))
@@ -93,32 +93,34 @@ impl<'s> Repair<'_, '_, 's> {
             (Builtin::IncludesAll | Builtin::ExcludesAll, _) => {
                 self.subset(whole, [source, &args[1]], op == Builtin::IncludesAll, wanted)
             }
-            (Builtin::ToBoolean, _) => self.steer(source, &Demand::is(Value::string(wanted.to_string()))),
+            (Builtin::ToBoolean, _) => self.satisfy(source, &Demand::is(Value::string(wanted.to_string()))),
             _ => self.string_predicate(whole, op, args, wanted),
         }
     }
 
     fn membership(&mut self, whole: &'s Expr, source: &'s Expr, item: &'s Expr, wanted: bool) -> bool {
-        self.steer(source, &Demand::Defined);
+        self.satisfy(source, &Demand::Defined);
         self.either(whole, |this, way| match (way, wanted) {
             (0, _) => {
                 let value = if wanted { this.defined(item) } else { this.value(item) };
                 match value {
-                    Value::Invalid => this.steer(item, &Demand::NotInvalid),
-                    value => this.steer(source, &if wanted { Demand::Include(value) } else { Demand::Exclude(value) }),
+                    Value::Invalid => this.satisfy(item, &Demand::NotInvalid),
+                    value => {
+                        this.satisfy(source, &if wanted { Demand::Include(value) } else { Demand::Exclude(value) })
+                    }
                 }
             }
             _ if matches!(item.kind, ExprKind::Literal(_)) => false,
             (_, true) => this
                 .some_element(source, ClassTest::default())
-                .is_some_and(|element| this.steer(item, &Demand::is(element))),
+                .is_some_and(|element| this.satisfy(item, &Demand::is(element))),
             (_, false) => this.vary(item),
         })
     }
 
     /// `includesAll` if `inside`, else `excludesAll`.
     fn subset(&mut self, whole: &'s Expr, [source, others]: [&'s Expr; 2], inside: bool, wanted: bool) -> bool {
-        self.steer(source, &Demand::Defined);
+        self.satisfy(source, &Demand::Defined);
         let place = |item: &Value, inside: bool| {
             if inside { Demand::Include(item.clone()) } else { Demand::Exclude(item.clone()) }
         };
@@ -126,11 +128,11 @@ impl<'s> Repair<'_, '_, 's> {
             return self.either(whole, |this, way| match (way, inside) {
                 (0, _) => this
                     .some_element(others, ClassTest::default())
-                    .is_some_and(|item| this.steer(source, &place(&item, !inside))),
+                    .is_some_and(|item| this.satisfy(source, &place(&item, !inside))),
                 (_, true) => this.grow(others, ClassTest::default()).is_some(),
                 (_, false) => this
                     .some_element(source, ClassTest::default())
-                    .is_some_and(|item| this.steer(others, &place(&item, true))),
+                    .is_some_and(|item| this.satisfy(others, &place(&item, true))),
             });
         }
         let items = self.defined(others);
@@ -140,16 +142,16 @@ impl<'s> Repair<'_, '_, 's> {
             done & (self.is_met(&place(item, inside), &present)
                 || self.either(whole, |this, way| {
                     if way == 0 {
-                        this.steer(source, &place(item, inside))
+                        this.satisfy(source, &place(item, inside))
                     } else {
-                        this.steer(others, &place(item, false))
+                        this.satisfy(others, &place(item, false))
                     }
                 }))
         })
     }
 
     fn newness(&mut self, source: &'s Expr, wanted: bool) -> bool {
-        let (side, mirror) = (self.draft.side, self.draft.mirror);
+        let (side, edits_both_states) = (self.draft.side, self.draft.edits_both_states);
         let Some(object) = self.defined(source).as_object() else { return false };
         let is_argument = self
             .draft
@@ -159,14 +161,14 @@ impl<'s> Repair<'_, '_, 's> {
             .zip(self.draft.parameters)
             .any(|(value, parameter)| parameter.name != "result" && value.items().contains(&Value::Object(object)));
         if wanted && !is_argument && object != self.draft.scenario.subject {
-            (self.draft.side, self.draft.mirror) = (super::Side::Before, false);
+            (self.draft.side, self.draft.edits_both_states) = (super::Side::Before, false);
             self.draft.remove_alone(object);
-            (self.draft.side, self.draft.mirror) = (side, mirror);
+            (self.draft.side, self.draft.edits_both_states) = (side, edits_both_states);
             return true;
         }
-        self.draft.mirror = !wanted;
+        self.draft.edits_both_states = !wanted;
         let fresh = self.draft.create(self.draft.class_of(object));
-        self.draft.mirror = mirror;
-        fresh.is_some_and(|fresh| self.steer(source, &Demand::is(Value::Object(fresh))))
+        self.draft.edits_both_states = edits_both_states;
+        fresh.is_some_and(|fresh| self.satisfy(source, &Demand::is(Value::Object(fresh))))
     }
 }

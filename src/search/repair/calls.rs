@@ -1,6 +1,6 @@
 //! Passes a demand into the body that a call runs, and from a variable back to what gave it its value.
 
-use super::{ClassTest, Demand, Level, Repair, collection};
+use super::{CallLevel, ClassTest, Demand, Repair, collection};
 use crate::model::Value;
 use crate::ocl::{Expr, VarId};
 use crate::search::scope::{callee, inputs_of, is_at_pre};
@@ -14,15 +14,15 @@ impl<'s> Repair<'_, '_, 's> {
     pub(super) fn variable(&mut self, var: VarId, demand: &Demand, current: Value) -> bool {
         match self.draft.space.binder(self.level.scope.body, var) {
             Binder::Let(value) => {
-                let done = self.steer(value, demand);
+                let done = self.satisfy(value, demand);
                 let value = self.value(value);
                 self.bind(var, value);
                 done
             }
             Binder::ElementOf(source) => {
                 let before = self.value(source);
-                let done = self.steer(source, &demand.on_element(current));
-                if let Some(replacement) = collection::newcomer(&before, &self.value(source)) {
+                let done = self.satisfy(source, &demand.on_element(current));
+                if let Some(replacement) = collection::new_item(&before, &self.value(source)) {
                     self.bind(var, replacement);
                 }
                 done
@@ -37,7 +37,7 @@ impl<'s> Repair<'_, '_, 's> {
             let is_many = self.draft.model[feature].is_many();
             let done =
                 self.slot(object, feature, &if is_many { demand.on_element(current.clone()) } else { demand.clone() });
-            self.bind(var, collection::newcomer(&before, self.draft.get(object, feature)).unwrap_or(current));
+            self.bind(var, collection::new_item(&before, self.draft.get(object, feature)).unwrap_or(current));
             return done;
         }
         if self.level.takes_arguments {
@@ -50,7 +50,7 @@ impl<'s> Repair<'_, '_, 's> {
         let Some(given) = self.level.site.and_then(|site| inputs_of(site).get(var.index())) else { return false };
         let Some(caller) = self.callers.pop() else { return false };
         let callee = self.switch_level(caller);
-        let done = self.steer(given, demand);
+        let done = self.satisfy(given, demand);
         let value = self.value(given);
         let caller = self.switch_level(callee);
         self.callers.push(caller);
@@ -61,7 +61,7 @@ impl<'s> Repair<'_, '_, 's> {
         done
     }
 
-    fn switch_level(&mut self, level: Level<'s>) -> Level<'s> {
+    fn switch_level(&mut self, level: CallLevel<'s>) -> CallLevel<'s> {
         self.draft.side = level.side;
         std::mem::replace(&mut self.level, level)
     }
@@ -70,17 +70,17 @@ impl<'s> Repair<'_, '_, 's> {
         let Some(source) = inputs_of(site).first() else { return false };
         if matches!(demand, Demand::Undefined | Demand::Invalid)
             && self.draft.chance(50)
-            && self.steer(source, &Demand::Undefined)
+            && self.satisfy(source, &Demand::Undefined)
         {
             return true;
         }
         self.defined(source);
-        let has_rivals = crate::mcdc::callees(self.draft.space.spec, site).len() > 1;
-        if has_rivals && self.draft.chance(25) && self.redispatch(site, None) {
+        let is_overridden = crate::mcdc::callees(self.draft.space.spec, site).len() > 1;
+        if is_overridden && self.draft.chance(25) && self.redispatch(site, None) {
             self.inside(site, demand);
             return true;
         }
-        self.inside(site, demand) || (has_rivals && self.redispatch(site, None))
+        self.inside(site, demand) || (is_overridden && self.redispatch(site, None))
     }
 
     /// Gives the receiver a class for which the call runs `wanted`, or else any of its bodies.
@@ -95,7 +95,7 @@ impl<'s> Repair<'_, '_, 's> {
         };
         let class = self.draft.some_class(kind, &|class| spec.dispatch(candidates, class) == aim);
         class.is_some_and(|class| {
-            self.steer(source, &Demand::Class(ClassTest { exact: true, ..ClassTest::kind_of(class) }))
+            self.satisfy(source, &Demand::Class(ClassTest { exact: true, ..ClassTest::kind_of(class) }))
         })
     }
 
@@ -103,13 +103,13 @@ impl<'s> Repair<'_, '_, 's> {
     fn inside(&mut self, site: &'s Expr, demand: &Demand) -> bool {
         let spec = self.draft.space.spec;
         for input in inputs_of(site).iter().skip(1) {
-            self.steer(input, &Demand::NotInvalid);
+            self.satisfy(input, &Demand::NotInvalid);
         }
         let inputs: Vec<Value> = inputs_of(site).iter().map(|input| self.value(input)).collect();
         let body = inputs.first().and_then(|receiver| callee(spec, site, self.draft.objects(), receiver));
         let Some(body) = body.filter(|_| self.callers.len() < MAX_LEVELS) else { return false };
         let side = if is_at_pre(site) { Side::Before } else { self.level.side };
-        let caller = self.switch_level(Level {
+        let caller = self.switch_level(CallLevel {
             scope: Scope::new(spec, body, inputs),
             site: Some(site),
             side,
@@ -118,7 +118,7 @@ impl<'s> Repair<'_, '_, 's> {
         });
         self.callers.push(caller);
         let result = &spec[body].expr;
-        let done = self.steer(
+        let done = self.satisfy(
             result,
             &if site.ty.is_collection() && !result.ty.is_collection() { demand.for_single() } else { demand.clone() },
         );

@@ -6,10 +6,10 @@ use super::{ClassTest, Demand, Repair};
 use crate::model::{Decimal, Value};
 use crate::ocl::{Builtin, CollectionPart, CompareOp, Expr, ExprKind, LoopOp, TypeOp};
 
-const THRIFTY_GROWTH: usize = 8;
+const SMALL_GROWTH: usize = 8;
 
 /// An item of `after` that `before` did not have there.
-pub(super) fn newcomer(before: &Value, after: &Value) -> Option<Value> {
+pub(super) fn new_item(before: &Value, after: &Value) -> Option<Value> {
     let (before, after) = (before.items(), after.items());
     let changed = after.iter().zip(before).position(|(new, old)| new != old).unwrap_or(before.len().min(after.len()));
     let unseen = after[changed..].iter().find(|item| !before.contains(item));
@@ -22,7 +22,7 @@ impl<'s> Repair<'_, '_, 's> {
         if !expr.ty.is_collection() || !matches!(demand, Demand::Size(_) | Demand::Compare(_, Value::Collection(_))) {
             return None;
         }
-        if current.is_undefined() && !self.steer(expr, &Demand::Defined) {
+        if current.is_undefined() && !self.satisfy(expr, &Demand::Defined) {
             return Some(false);
         }
         let current = self.value(expr);
@@ -34,7 +34,7 @@ impl<'s> Repair<'_, '_, 's> {
                 let missing = wanted.items().iter().cloned().map(Demand::Include);
                 let done = extra.chain(missing).fold(true, |done, step| {
                     self.refuel(4);
-                    done & self.steer(expr, &step)
+                    done & self.satisfy(expr, &step)
                 });
                 // Only a slot can be told its order and its repeats.
                 let is_slot = matches!(expr.kind, ExprKind::Property { .. } | ExprKind::Var(_));
@@ -42,36 +42,36 @@ impl<'s> Repair<'_, '_, 's> {
                 (is_slot && now != *wanted && self.by_kind(expr, demand, now)) || done
             }
             _ => self.either(expr, |this, way| match this.draft.pick(current.items()) {
-                Some(item) if way == 0 => this.steer(expr, &Demand::Exclude(item)),
-                _ => this.steer(expr, &Demand::Grow(ClassTest::default())),
+                Some(item) if way == 0 => this.satisfy(expr, &Demand::Exclude(item)),
+                _ => this.satisfy(expr, &Demand::Grow(ClassTest::default())),
             }),
         })
     }
 
     fn resize(&mut self, expr: &'s Expr, size: usize) -> bool {
         let mut current = self.value(expr);
-        let (start, mut setbacks) = (current.items().len(), 0);
-        if self.thrifty && size > start + THRIFTY_GROWTH {
-            self.refusals += 1;
+        let (start, mut failures) = (current.items().len(), 0);
+        if self.avoid_new_objects && size > start + SMALL_GROWTH {
+            self.refused_growths += 1;
             return false;
         }
-        while current.items().len() != size && setbacks < 3 && size <= self.draft.max_objects && !self.is_spent() {
+        while current.items().len() != size && failures < 3 && size <= self.draft.max_objects && !self.is_spent() {
             let items = current.items();
             let step = match items.len().checked_sub(size) {
                 None => Demand::Grow(ClassTest::default()),
                 Some(_) if self.draft.chance(50) => Demand::Exclude(items[items.len() - 1].clone()),
                 Some(_) => Demand::Exclude(items[self.draft.below(items.len())].clone()),
             };
-            self.steer(expr, &step);
+            self.satisfy(expr, &step);
             let next = self.value(expr);
             if next.items().len().abs_diff(size) < items.len().abs_diff(size) {
                 self.refuel(16);
-                if size > start + THRIFTY_GROWTH {
+                if size > start + SMALL_GROWTH {
                     self.last_step += super::STEPS_PER_OBJECT + 20 * items.len() as u64;
                     self.last_object += 2;
                 }
             } else {
-                setbacks += 1;
+                failures += 1;
             }
             current = next;
         }
@@ -81,8 +81,8 @@ impl<'s> Repair<'_, '_, 's> {
     /// Adds an element, and gives it.
     pub(in crate::search) fn grow(&mut self, expr: &'s Expr, test: ClassTest) -> Option<Value> {
         let before = self.defined(expr);
-        self.steer(expr, &Demand::Grow(test));
-        newcomer(&before, &self.value(expr))
+        self.satisfy(expr, &Demand::Grow(test));
+        new_item(&before, &self.value(expr))
     }
 
     pub(super) fn some_element(&mut self, expr: &'s Expr, test: ClassTest) -> Option<Value> {
@@ -118,11 +118,11 @@ impl<'s> Repair<'_, '_, 's> {
     pub(super) fn picked_element(&mut self, expr: &'s Expr, demand: &Demand, current: Value) -> bool {
         let source = expr.children()[0];
         if matches!(demand, Demand::Compare(CompareOp::Eq, Value::Null)) && self.draft.chance(70) {
-            return self.spoil(expr);
+            return self.make_undefined(expr);
         }
-        (self.draft.chance(85) && self.steer(source, &demand.on_element(current.clone())))
+        (self.draft.chance(85) && self.satisfy(source, &demand.on_element(current.clone())))
             || self.either(expr, |this, way| {
-                this.steer(
+                this.satisfy(
                     source,
                     &if way == 0 { Demand::Exclude(current.clone()) } else { Demand::Grow(ClassTest::default()) },
                 )
@@ -146,7 +146,7 @@ impl<'s> Repair<'_, '_, 's> {
                                     .is_some_and(|object| self.reclassify(object, source.ty.element(), test))
                         })
                     }
-                    _ => self.steer(source, demand),
+                    _ => self.satisfy(source, demand),
                 }
             }
             ExprKind::Builtin { op, args } => self.built_collection(expr, *op, args, demand, current),
@@ -175,7 +175,7 @@ impl<'s> Repair<'_, '_, 's> {
                 (Some(last), Demand::Grow(_)) => {
                     let start = self.value(&part.first);
                     let is_empty = value.compare(&start).is_some_and(|order| order.is_lt());
-                    self.steer(
+                    self.satisfy(
                         last,
                         &if is_empty {
                             Demand::Compare(CompareOp::Ge, start)
@@ -185,13 +185,15 @@ impl<'s> Repair<'_, '_, 's> {
                     )
                 }
                 (Some(last), Demand::Include(item)) => {
-                    self.steer(&part.first, &Demand::Compare(CompareOp::Le, item.clone()))
-                        && self.steer(last, &Demand::Compare(CompareOp::Ge, item.clone()))
+                    self.satisfy(&part.first, &Demand::Compare(CompareOp::Le, item.clone()))
+                        && self.satisfy(last, &Demand::Compare(CompareOp::Ge, item.clone()))
                 }
-                (Some(last), Demand::Exclude(item)) => self.steer(last, &Demand::Compare(CompareOp::Lt, item.clone())),
+                (Some(last), Demand::Exclude(item)) => {
+                    self.satisfy(last, &Demand::Compare(CompareOp::Lt, item.clone()))
+                }
                 (None, Demand::Exclude(item) | Demand::Element(item, _)) if value != *item => false,
                 (None, Demand::Grow(_)) => self.vary(&part.first),
-                (None, _) => self.steer(&part.first, &demand.for_single()),
+                (None, _) => self.satisfy(&part.first, &demand.for_single()),
                 _ => false,
             };
             if done && !matches!(demand, Demand::Exclude(_)) {
@@ -219,51 +221,55 @@ impl<'s> Repair<'_, '_, 's> {
                     let taken: FxHashSet<Value> = current.items().iter().cloned().collect();
                     let distinct =
                         self.unused_like(&element, &taken).map_or_else(|| Demand::is_not(element.clone()), Demand::is);
-                    !taken.contains(&element) || self.steer(source, &distinct.on_element(element))
+                    !taken.contains(&element) || self.satisfy(source, &distinct.on_element(element))
                 })
             }
             (Builtin::Flatten, _) if source.ty.element().is_collection() => {
-                self.some_element(source, any).is_some_and(|inner| self.steer(source, &demand.on_element(inner)))
+                self.some_element(source, any).is_some_and(|inner| self.satisfy(source, &demand.on_element(inner)))
             }
             (Builtin::Union | Builtin::IncludingAll | Builtin::AppendAll | Builtin::PrependAll, _) => {
-                self.united(whole, [source, other], demand, demand)
+                self.union_of(whole, [source, other], demand, demand)
             }
             (Builtin::Including | Builtin::Append | Builtin::Prepend | Builtin::InsertAt, Demand::Grow(_)) => {
-                self.steer(source, demand)
+                self.satisfy(source, demand)
             }
             (Builtin::Including | Builtin::Append | Builtin::Prepend | Builtin::InsertAt, _) => {
-                self.united(whole, [source, other], demand, &demand.for_single())
+                self.union_of(whole, [source, other], demand, &demand.for_single())
             }
             (Builtin::Intersection, Demand::Grow(test)) => self.either(whole, |this, way| {
                 let shared = this.some_element(&args[way], *test).filter(|item| !current.items().contains(item));
                 shared
                     .or_else(|| this.grow(&args[way], *test))
-                    .is_some_and(|item| this.steer(&args[1 - way], &Demand::Include(item)))
+                    .is_some_and(|item| this.satisfy(&args[1 - way], &Demand::Include(item)))
             }),
-            (Builtin::Intersection, Demand::Include(_)) => self.steer(source, demand) && self.steer(other, demand),
+            (Builtin::Intersection, Demand::Include(_)) => self.satisfy(source, demand) && self.satisfy(other, demand),
             (Builtin::Intersection | Builtin::SymmetricDifference | Builtin::Product, _) => {
                 self.either(whole, |this, way| {
                     let before = this.value(&args[way]);
-                    !this.is_met(demand, &before) && this.steer(&args[way], demand)
+                    !this.is_met(demand, &before) && this.satisfy(&args[way], demand)
                 })
             }
             (Builtin::Difference | Builtin::ExcludingAll, Demand::Include(item)) => {
-                self.steer(source, demand) && self.steer(other, &Demand::Exclude(item.clone()))
+                self.satisfy(source, demand) && self.satisfy(other, &Demand::Exclude(item.clone()))
             }
             (Builtin::Difference | Builtin::ExcludingAll, Demand::Exclude(item)) => self.either(whole, |this, way| {
-                if way == 0 { this.steer(source, demand) } else { this.steer(other, &Demand::Include(item.clone())) }
+                if way == 0 {
+                    this.satisfy(source, demand)
+                } else {
+                    this.satisfy(other, &Demand::Include(item.clone()))
+                }
             }),
-            _ => self.steer(source, demand),
+            _ => self.satisfy(source, demand),
         }
     }
 
     /// The result holds what either operand holds.
-    fn united(&mut self, whole: &'s Expr, operands: [&'s Expr; 2], first: &Demand, second: &Demand) -> bool {
+    fn union_of(&mut self, whole: &'s Expr, operands: [&'s Expr; 2], first: &Demand, second: &Demand) -> bool {
         let demands = [first, second];
         match first {
-            Demand::Exclude(_) => self.steer(operands[0], first) & self.steer(operands[1], second),
+            Demand::Exclude(_) => self.satisfy(operands[0], first) & self.satisfy(operands[1], second),
             Demand::Element(item, _) => self.either(whole, |this, way| {
-                this.value(operands[way]).items().contains(item) && this.steer(operands[way], demands[way])
+                this.value(operands[way]).items().contains(item) && this.satisfy(operands[way], demands[way])
             }),
             _ => {
                 // A long union leans left, so a fair coin would starve its early operands.
@@ -272,7 +278,7 @@ impl<'s> Repair<'_, '_, 's> {
                     _ => None,
                 });
                 let way = usize::from(self.draft.below(links.count() + 1) == 0);
-                self.steer(operands[way], demands[way]) || self.steer(operands[1 - way], demands[1 - way])
+                self.satisfy(operands[way], demands[way]) || self.satisfy(operands[1 - way], demands[1 - way])
             }
         }
     }

@@ -44,7 +44,7 @@ pub(in crate::search) enum Demand {
     Exclude(Value),
     /// The element that has this value should meet the inner demand.
     Element(Value, Box<Demand>),
-    Part(Arc<str>, Box<Demand>),
+    TuplePart(Arc<str>, Box<Demand>),
 }
 
 impl Demand {
@@ -78,7 +78,7 @@ impl Demand {
         match (self, value) {
             (Self::Undefined, _) => value.is_undefined(),
             (Self::Invalid, Value::Invalid) => true,
-            (_, Value::Invalid) | (Self::Invalid | Self::Grow(_) | Self::Element(..) | Self::Part(..), _) => false,
+            (_, Value::Invalid) | (Self::Invalid | Self::Grow(_) | Self::Element(..) | Self::TuplePart(..), _) => false,
             (Self::NotInvalid, _) => true,
             (Self::Defined, _) => !value.is_undefined(),
             (Self::Compare(CompareOp::Eq, other), _) => value == other,

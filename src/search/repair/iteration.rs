@@ -24,7 +24,7 @@ fn parts(expr: &Expr) -> Option<Iteration<'_>> {
 impl<'s> Repair<'_, '_, 's> {
     pub(super) fn quantifier(&mut self, expr: &'s Expr, wanted: bool) -> bool {
         let Some(iteration) = parts(expr) else { return false };
-        self.steer(iteration.source, &Demand::Defined);
+        self.satisfy(iteration.source, &Demand::Defined);
         match (iteration.op, wanted) {
             (LoopOp::ForAll, true) | (LoopOp::Exists, false) => self.for_every(expr, wanted),
             (LoopOp::ForAll | LoopOp::Exists, _) => self.for_some(expr, &Demand::truth(wanted)),
@@ -47,9 +47,9 @@ impl<'s> Repair<'_, '_, 's> {
         self.value(iteration.body)
     }
 
-    fn steer_on(&mut self, iteration: Iteration<'s>, element: &Value, demand: &Demand) -> bool {
+    fn satisfy_on(&mut self, iteration: Iteration<'s>, element: &Value, demand: &Demand) -> bool {
         self.bind(iteration.vars[0], element.clone());
-        self.steer(iteration.body, demand)
+        self.satisfy(iteration.body, demand)
     }
 
     /// Either repairs the body for the bound element or takes the element out of the source.
@@ -62,9 +62,9 @@ impl<'s> Repair<'_, '_, 's> {
     ) -> bool {
         self.refuel(12);
         let exclude = Demand::Exclude(element.clone());
-        (self.draft.chance(drop_percent) && self.steer(iteration.source, &exclude))
-            || self.steer(iteration.body, demand)
-            || self.steer(iteration.source, &exclude)
+        (self.draft.chance(drop_percent) && self.satisfy(iteration.source, &exclude))
+            || self.satisfy(iteration.body, demand)
+            || self.satisfy(iteration.source, &exclude)
     }
 
     /// Gives the body the wanted value on every element.
@@ -77,8 +77,8 @@ impl<'s> Repair<'_, '_, 's> {
         for_each_binding(items, iteration.vars.len(), |positions| {
             iteration.vars.iter().zip(positions).for_each(|(var, &at)| self.bind(*var, items[at].clone()));
             if self.value(iteration.body).as_bool() != Some(wanted) {
-                let culprit = &items[positions[self.draft.below(positions.len())]];
-                done &= self.repair_or_drop(iteration, culprit, &Demand::truth(wanted), drop_percent);
+                let failing = &items[positions[self.draft.below(positions.len())]];
+                done &= self.repair_or_drop(iteration, failing, &Demand::truth(wanted), drop_percent);
             }
             !self.is_spent()
         });
@@ -88,7 +88,7 @@ impl<'s> Repair<'_, '_, 's> {
     /// Makes the body meet the demand on some element, old or new.
     pub(super) fn for_some(&mut self, expr: &'s Expr, demand: &Demand) -> bool {
         let Some(iteration) = parts(expr) else { return false };
-        (0..2).any(|_| self.bind_some(iteration.source, iteration.vars) && self.steer(iteration.body, demand))
+        (0..2).any(|_| self.bind_some(iteration.source, iteration.vars) && self.satisfy(iteration.body, demand))
     }
 
     /// Binds the variables to elements of the source, mostly to different ones.
@@ -138,9 +138,9 @@ impl<'s> Repair<'_, '_, 's> {
         let others = self.matching(iteration, !wanted);
         let converted = self.draft.pick(&others).filter(|_| self.draft.chance(45));
         let demand = Demand::truth(wanted);
-        converted.is_some_and(|element| self.steer_on(iteration, &element, &demand))
-            || self.grow(iteration.source, test).is_some_and(|element| self.steer_on(iteration, &element, &demand))
-            || self.draft.pick(&others).is_some_and(|element| self.steer_on(iteration, &element, &demand))
+        converted.is_some_and(|element| self.satisfy_on(iteration, &element, &demand))
+            || self.grow(iteration.source, test).is_some_and(|element| self.satisfy_on(iteration, &element, &demand))
+            || self.draft.pick(&others).is_some_and(|element| self.satisfy_on(iteration, &element, &demand))
     }
 
     fn make_distinct(&mut self, iteration: Iteration<'s>) -> bool {
@@ -167,7 +167,7 @@ impl<'s> Repair<'_, '_, 's> {
 
     fn make_repeat(&mut self, iteration: Iteration<'s>) -> bool {
         if self.value(iteration.source).items().len() < 2 {
-            self.steer(iteration.source, &Demand::Size(2));
+            self.satisfy(iteration.source, &Demand::Size(2));
         }
         let source = self.value(iteration.source);
         let (items, first) = (source.items(), self.draft.below(source.items().len()));
@@ -175,9 +175,9 @@ impl<'s> Repair<'_, '_, 's> {
             return false;
         }
         let second = (first + 1 + self.draft.below(items.len() - 1)) % items.len();
-        self.steer_on(iteration, &items[first], &Demand::Defined);
+        self.satisfy_on(iteration, &items[first], &Demand::Defined);
         let value = self.body_on(iteration, &items[first]);
-        self.steer_on(iteration, &items[second], &Demand::is(value))
+        self.satisfy_on(iteration, &items[second], &Demand::is(value))
     }
 
     /// A demand on the collection that an iterator gives.
@@ -193,13 +193,13 @@ impl<'s> Repair<'_, '_, 's> {
                 let source = self.value(iteration.source);
                 let reached: Vec<Value> = source.items().iter().chain(current.items()).cloned().collect();
                 let at_source = matches!(demand, Demand::Exclude(_)) || reached.is_empty() || self.draft.chance(25);
-                let by_source = at_source && self.steer(iteration.source, demand);
+                let by_source = at_source && self.satisfy(iteration.source, demand);
                 match demand {
                     Demand::Exclude(_) => self.collected(iteration, &reached, demand) | by_source,
                     _ => by_source || self.collected(iteration, &reached, demand),
                 }
             }
-            _ => self.steer(iteration.source, demand),
+            _ => self.satisfy(iteration.source, demand),
         }
     }
 
@@ -208,13 +208,13 @@ impl<'s> Repair<'_, '_, 's> {
         match demand {
             Demand::Grow(test) => self.select_another(iteration, keeps, *test),
             Demand::Include(element) => {
-                self.steer(iteration.source, demand) && self.steer_on(iteration, element, &Demand::truth(keeps))
+                self.satisfy(iteration.source, demand) && self.satisfy_on(iteration, element, &Demand::truth(keeps))
             }
             Demand::Exclude(element) => {
                 self.bind(iteration.vars[0], element.clone());
                 self.repair_or_drop(iteration, element, &Demand::truth(!keeps), 35)
             }
-            _ => self.steer(iteration.source, demand),
+            _ => self.satisfy(iteration.source, demand),
         }
     }
 
@@ -228,13 +228,13 @@ impl<'s> Repair<'_, '_, 's> {
                 let givers: Vec<&Value> =
                     elements.iter().filter(|element| gives(self.body_on(iteration, element))).collect();
                 if matches!(demand, Demand::Element(..)) {
-                    return self.draft.pick(&givers).is_some_and(|element| self.steer_on(iteration, element, &inner));
+                    return self.draft.pick(&givers).is_some_and(|element| self.satisfy_on(iteration, element, &inner));
                 }
                 givers.into_iter().fold(false, |done, element| {
                     self.bind(iteration.vars[0], element.clone());
                     let is_cut = iteration.op == LoopOp::Closure
                         && !flattens
-                        && self.steer(iteration.body, &Demand::is(Value::Null));
+                        && self.satisfy(iteration.body, &Demand::is(Value::Null));
                     done | (is_cut || self.repair_or_drop(iteration, element, &inner, if flattens { 25 } else { 50 }))
                 })
             }
@@ -246,13 +246,13 @@ impl<'s> Repair<'_, '_, 's> {
                     });
                 }
                 let old = self.draft.pick(&open).filter(|_| iteration.op == LoopOp::Closure || self.draft.chance(65));
-                old.is_some_and(|element| self.steer_on(iteration, element, &inner))
+                old.is_some_and(|element| self.satisfy_on(iteration, element, &inner))
                     || self.grow(iteration.source, ClassTest::default()).is_some_and(|element| {
                         let is_filled = matches!(demand, Demand::Grow(ClassTest { class: None, .. }))
                             && !self.body_on(iteration, &element).items().is_empty();
-                        is_filled || self.steer_on(iteration, &element, &inner)
+                        is_filled || self.satisfy_on(iteration, &element, &inner)
                     })
-                    || self.draft.pick(&open).is_some_and(|element| self.steer_on(iteration, element, &inner))
+                    || self.draft.pick(&open).is_some_and(|element| self.satisfy_on(iteration, element, &inner))
             }
         }
     }
@@ -261,16 +261,16 @@ impl<'s> Repair<'_, '_, 's> {
     pub(super) fn fold(&mut self, expr: &'s Expr, demand: &Demand) -> bool {
         let ExprKind::Iterate { source, vars, accumulator, init, body } = &expr.kind else { return false };
         let current = self.value(source);
-        if let Some(victim) = self.draft.pick(current.items()).filter(|_| self.draft.chance(20)) {
-            return self.steer(source, &Demand::Exclude(victim));
+        if let Some(to_remove) = self.draft.pick(current.items()).filter(|_| self.draft.chance(20)) {
+            return self.satisfy(source, &Demand::Exclude(to_remove));
         }
-        let Some(last) = self.some_element(source, ClassTest::default()) else { return self.steer(init, demand) };
+        let Some(last) = self.some_element(source, ClassTest::default()) else { return self.satisfy(init, demand) };
         let mut folded = self.value(init);
         for element in self.value(source).items().iter().filter(|element| **element != last).chain([&last]) {
             vars.iter().for_each(|var| self.bind(*var, element.clone()));
             self.bind(*accumulator, folded.clone());
             folded = self.value(body);
         }
-        self.steer(body, demand) || self.value(source) != current
+        self.satisfy(body, demand) || self.value(source) != current
     }
 }

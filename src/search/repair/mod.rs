@@ -6,6 +6,7 @@
 mod boolean;
 mod calls;
 mod collection;
+mod containment;
 mod demand;
 mod iteration;
 mod number;
@@ -33,7 +34,7 @@ const MAX_CREATIONS: usize = 32;
 
 /// A body that the repair is inside.
 #[derive(Clone)]
-pub(super) struct Level<'s> {
+pub(super) struct CallLevel<'s> {
     pub scope: Scope,
     /// The expression of the level below that called it.
     pub site: Option<&'s Expr>,
@@ -47,17 +48,17 @@ pub(super) struct Level<'s> {
 pub(super) struct Repair<'r, 'a, 's> {
     pub draft: &'r mut Draft<'a, 's>,
     evaluator: &'r mut Evaluator<'s>,
-    level: Level<'s>,
-    callers: Vec<Level<'s>>,
+    level: CallLevel<'s>,
+    callers: Vec<CallLevel<'s>>,
     fuel: u32,
     last_step: u64,
     last_object: usize,
     /// If set, a two-way choice at one expression falls the same way throughout the move.
-    habit: Option<u64>,
+    choice_seed: Option<u64>,
     /// Set while there is another way to try, which may do without many new objects.
-    thrifty: bool,
+    avoid_new_objects: bool,
     /// How often thrift has stood in the way.
-    refusals: u32,
+    refused_growths: u32,
 }
 
 impl<'r, 'a, 's> Repair<'r, 'a, 's> {
@@ -65,10 +66,10 @@ impl<'r, 'a, 's> Repair<'r, 'a, 's> {
     pub fn new(
         draft: &'r mut Draft<'a, 's>,
         evaluator: &'r mut Evaluator<'s>,
-        level: Level<'s>,
-        callers: Vec<Level<'s>>,
+        level: CallLevel<'s>,
+        callers: Vec<CallLevel<'s>>,
     ) -> Self {
-        let habit = draft.chance(60).then(|| draft.rng.random());
+        let choice_seed = draft.chance(60).then(|| draft.rng.random());
         draft.side = level.side;
         let objects = draft.objects().id_limit();
         Self {
@@ -79,9 +80,9 @@ impl<'r, 'a, 's> Repair<'r, 'a, 's> {
             level,
             callers,
             fuel: FUEL,
-            habit,
-            thrifty: false,
-            refusals: 0,
+            choice_seed,
+            avoid_new_objects: false,
+            refused_growths: 0,
         }
     }
 
@@ -106,10 +107,13 @@ impl<'r, 'a, 's> Repair<'r, 'a, 's> {
         self.fuel = self.fuel.saturating_add(visits).min(FUEL);
     }
 
-    fn coin(&mut self, at: &Expr) -> bool {
-        match self.habit {
-            Some(habit) => {
-                (habit ^ u64::from(at.id.0)).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(23).wrapping_mul(habit | 1)
+    fn flip_coin(&mut self, at: &Expr) -> bool {
+        match self.choice_seed {
+            Some(choice_seed) => {
+                (choice_seed ^ u64::from(at.id.0))
+                    .wrapping_mul(0x9e37_79b9_7f4a_7c15)
+                    .rotate_left(23)
+                    .wrapping_mul(choice_seed | 1)
                     >> 63
                     == 1
             }
@@ -119,28 +123,30 @@ impl<'r, 'a, 's> Repair<'r, 'a, 's> {
 
     /// Tries one of two ways, and the other if that does nothing.
     fn either(&mut self, at: &Expr, mut way: impl FnMut(&mut Self, usize) -> bool) -> bool {
-        let first = usize::from(self.coin(at));
-        let thrifty = std::mem::replace(&mut self.thrifty, true);
-        let refusals = self.refusals;
+        let first = usize::from(self.flip_coin(at));
+        let avoid_new_objects = std::mem::replace(&mut self.avoid_new_objects, true);
+        let refused_growths = self.refused_growths;
         let done = way(self, first) || way(self, 1 - first);
-        self.thrifty = thrifty;
-        done || (!thrifty && self.refusals > refusals && (way(self, first) || way(self, 1 - first)))
+        self.avoid_new_objects = avoid_new_objects;
+        done || (!avoid_new_objects
+            && self.refused_growths > refused_growths
+            && (way(self, first) || way(self, 1 - first)))
     }
 
     pub fn want(&mut self, expr: &'s Expr, wanted: bool) -> bool {
-        self.steer(expr, &Demand::truth(wanted))
+        self.satisfy(expr, &Demand::truth(wanted))
     }
 
     /// The value of an expression, after an attempt to make it defined.
     fn defined(&mut self, expr: &'s Expr) -> Value {
         match self.value(expr) {
-            Value::Null | Value::Invalid if self.steer(expr, &Demand::Defined) => self.value(expr),
+            Value::Null | Value::Invalid if self.satisfy(expr, &Demand::Defined) => self.value(expr),
             value => value,
         }
     }
 
     /// Edits towards the demand. False if it is not met and nothing could be done about it.
-    pub fn steer(&mut self, expr: &'s Expr, demand: &Demand) -> bool {
+    pub fn satisfy(&mut self, expr: &'s Expr, demand: &Demand) -> bool {
         if self.is_spent() {
             return false;
         }
@@ -171,7 +177,7 @@ impl<'r, 'a, 's> Repair<'r, 'a, 's> {
             ExprKind::Let { var, value, body } => {
                 let value = self.value(value);
                 self.bind(*var, value);
-                self.steer(body, demand)
+                self.satisfy(body, demand)
             }
             ExprKind::If { test, then, otherwise, .. } => self.branch(test, [otherwise, then], demand),
             ExprKind::Property { source, .. } | ExprKind::Opposite { source, .. } => {
@@ -179,11 +185,11 @@ impl<'r, 'a, 's> Repair<'r, 'a, 's> {
             }
             ExprKind::Call { .. } => self.call(expr, demand),
             ExprKind::TuplePart { source, name } => {
-                self.steer(source, &Demand::Part(name.clone(), Box::new(demand.clone())))
+                self.satisfy(source, &Demand::TuplePart(name.clone(), Box::new(demand.clone())))
             }
             ExprKind::Tuple(parts) => match demand {
-                Demand::Part(name, inner) => {
-                    parts.iter().find(|part| part.0 == *name).is_some_and(|part| self.steer(&part.1, inner))
+                Demand::TuplePart(name, inner) => {
+                    parts.iter().find(|part| part.0 == *name).is_some_and(|part| self.satisfy(&part.1, inner))
                 }
                 _ => self.pick_operand(expr).is_some_and(|part| self.vary(part)),
             },
@@ -192,9 +198,10 @@ impl<'r, 'a, 's> Repair<'r, 'a, 's> {
                 self.as_set(&args[0], demand)
             }
             ExprKind::Builtin { op: Builtin::Container, args } => self.container(&args[0], demand),
-            _ if matches!(demand, Demand::Undefined | Demand::Invalid) => self.spoil(expr),
+            _ if matches!(demand, Demand::Undefined | Demand::Invalid) => self.make_undefined(expr),
             _ if current.is_undefined() && (!matches!(expr.ty, Type::Boolean) || demand.as_truth().is_none()) => {
-                self.mend(expr) && (matches!(demand, Demand::Defined | Demand::NotInvalid) || self.retry(expr, demand))
+                self.make_defined(expr)
+                    && (matches!(demand, Demand::Defined | Demand::NotInvalid) || self.retry(expr, demand))
             }
             _ => self.operation(expr, demand, current),
         }
@@ -204,7 +211,7 @@ impl<'r, 'a, 's> Repair<'r, 'a, 's> {
     fn retry(&mut self, expr: &'s Expr, demand: &Demand) -> bool {
         let current = self.value(expr);
         if !current.is_undefined() && !self.is_met(demand, &current) {
-            self.steer(expr, demand);
+            self.satisfy(expr, demand);
         }
         true
     }
@@ -222,7 +229,7 @@ impl<'r, 'a, 's> Repair<'r, 'a, 's> {
     }
 
     /// A demand on what a chain of stored features gives, starting from a variable.
-    pub fn steer_path(&mut self, root: VarId, steps: &[FeatureId], demand: &Demand) -> Option<()> {
+    pub fn satisfy_path(&mut self, root: VarId, steps: &[FeatureId], demand: &Demand) -> Option<()> {
         self.refuel(FUEL);
         let mut current = self.level.scope.frame.get(root.index())?.clone();
         let mut holder = None;
@@ -258,14 +265,14 @@ impl<'r, 'a, 's> Repair<'r, 'a, 's> {
     /// Gives an expression any other value.
     fn vary(&mut self, expr: &'s Expr) -> bool {
         let current = self.value(expr);
-        self.steer(expr, &Demand::is_not(current))
+        self.satisfy(expr, &Demand::is_not(current))
     }
 
     /// `branches` are for false and for true.
     fn branch(&mut self, test: &'s Expr, branches: [&'s Expr; 2], demand: &Demand) -> bool {
         if matches!(demand, Demand::Undefined | Demand::Invalid)
             && self.draft.chance(30)
-            && self.steer(test, &Demand::Undefined)
+            && self.satisfy(test, &Demand::Undefined)
         {
             return true;
         }
@@ -277,31 +284,33 @@ impl<'r, 'a, 's> Repair<'r, 'a, 's> {
         [first, !first].into_iter().any(|way| {
             let branch = branches[usize::from(way)];
             let is_hopeless = matches!(&branch.kind, ExprKind::Literal(value) if !self.is_met(demand, value));
-            !is_hopeless && self.want(test, way) && (self.steer(branch, demand) || taken != Some(way))
+            !is_hopeless && self.want(test, way) && (self.satisfy(branch, demand) || taken != Some(way))
         })
     }
 
     fn cast(&mut self, source: &'s Expr, target: &Type, demand: &Demand) -> bool {
-        let Some(class) = target.as_class() else { return self.steer(source, demand) };
+        let Some(class) = target.as_class() else { return self.satisfy(source, demand) };
         let fits = ClassTest::kind_of(class);
         match demand {
             Demand::Undefined | Demand::Invalid => self.either(source, |this, way| {
-                this.steer(
+                this.satisfy(
                     source,
                     &if way == 0 { Demand::Undefined } else { Demand::Class(ClassTest { negated: true, ..fits }) },
                 )
             }),
-            Demand::Compare(CompareOp::Eq, _) => self.steer(source, demand) && self.steer(source, &Demand::Class(fits)),
-            Demand::Defined | Demand::NotInvalid => self.steer(source, &Demand::Class(fits)),
-            _ => self.steer(source, demand) | self.steer(source, &Demand::Class(fits)),
+            Demand::Compare(CompareOp::Eq, _) => {
+                self.satisfy(source, demand) && self.satisfy(source, &Demand::Class(fits))
+            }
+            Demand::Defined | Demand::NotInvalid => self.satisfy(source, &Demand::Class(fits)),
+            _ => self.satisfy(source, demand) | self.satisfy(source, &Demand::Class(fits)),
         }
     }
 
     fn as_set(&mut self, single: &'s Expr, demand: &Demand) -> bool {
         match demand {
-            Demand::Exclude(_) if self.draft.chance(60) && self.steer(single, &Demand::is(Value::Null)) => true,
+            Demand::Exclude(_) if self.draft.chance(60) && self.satisfy(single, &Demand::is(Value::Null)) => true,
             Demand::Grow(_) if !self.value(single).is_undefined() => false,
-            _ => self.steer(single, &demand.for_single()),
+            _ => self.satisfy(single, &demand.for_single()),
         }
     }
 
@@ -309,7 +318,7 @@ impl<'r, 'a, 's> Repair<'r, 'a, 's> {
     fn type_value(&mut self, expr: &'s Expr, demand: &Demand) -> bool {
         let ExprKind::Builtin { op: Builtin::OclType, args } = &expr.kind else { return false };
         let Demand::Compare(op, Value::Type(ty)) = demand else { return false };
-        self.steer(
+        self.satisfy(
             &args[0],
             &Demand::Class(ClassTest { class: ty.as_class(), exact: true, negated: *op != CompareOp::Eq }),
         )

@@ -9,7 +9,7 @@ const QUOTIENT_PLACES: u32 = 9;
 /// Divisors are looked for up to here.
 const MAX_DIVISOR: i64 = 100_000;
 
-fn against(op: CompareOp, bound: Decimal) -> Demand {
+fn compared_to(op: CompareOp, bound: Decimal) -> Demand {
     Demand::Compare(op, Value::Real(bound))
 }
 
@@ -56,18 +56,19 @@ impl<'s> Repair<'_, '_, 's> {
             Builtin::Add | Builtin::Subtract | Builtin::Multiply | Builtin::Divide | Builtin::Div => {
                 self.either(expr, |this, moved| this.operand(*builtin, args, moved, op, &bound) == Some(true))
             }
-            Builtin::Negate => self.steer(source, &against(op.mirrored(), -&bound)),
+            Builtin::Negate => self.satisfy(source, &compared_to(op.mirrored(), -&bound)),
             Builtin::Max | Builtin::Min => {
                 let binds_both = matches!(
                     (builtin, op),
                     (Builtin::Max, CompareOp::Lt | CompareOp::Le) | (Builtin::Min, CompareOp::Gt | CompareOp::Ge)
                 );
-                let limit = against(if *builtin == Builtin::Max { CompareOp::Le } else { CompareOp::Ge }, bound);
+                let limit = compared_to(if *builtin == Builtin::Max { CompareOp::Le } else { CompareOp::Ge }, bound);
                 match op {
-                    _ if binds_both => self.steer(source, demand) & self.steer(&args[1], demand),
-                    CompareOp::Eq => self
-                        .either(expr, |this, way| this.steer(&args[way], demand) && this.steer(&args[1 - way], &limit)),
-                    _ => self.either(expr, |this, way| this.steer(&args[way], demand)),
+                    _ if binds_both => self.satisfy(source, demand) & self.satisfy(&args[1], demand),
+                    CompareOp::Eq => self.either(expr, |this, way| {
+                        this.satisfy(&args[way], demand) && this.satisfy(&args[1 - way], &limit)
+                    }),
+                    _ => self.either(expr, |this, way| this.satisfy(&args[way], demand)),
                 }
             }
             _ => {
@@ -99,24 +100,24 @@ impl<'s> Repair<'_, '_, 's> {
             return Some(true);
         }
         if builtin == Builtin::Multiply && self.value(fixed) == Value::Int(0) {
-            self.steer(fixed, &Demand::is_not(Value::Int(0)));
+            self.satisfy(fixed, &Demand::is_not(Value::Int(0)));
         }
         let other = self.value(fixed).to_decimal()?;
         let signed = |factor: &Decimal| if factor.sign().is_lt() { op.mirrored() } else { op };
         let quotient = |dividend: &Decimal, divisor| Some(dividend.divide(divisor, QUOTIENT_PLACES)?.0);
         let demand = match (builtin, moved) {
-            (Builtin::Add, _) => against(op, bound - &other),
-            (Builtin::Subtract, 0) => against(op, bound + &other),
-            (Builtin::Subtract, _) => against(op.mirrored(), &other - bound),
-            (Builtin::Multiply, _) => against(signed(&other), quotient(bound, &other)?),
+            (Builtin::Add, _) => compared_to(op, bound - &other),
+            (Builtin::Subtract, 0) => compared_to(op, bound + &other),
+            (Builtin::Subtract, _) => compared_to(op.mirrored(), &other - bound),
+            (Builtin::Multiply, _) => compared_to(signed(&other), quotient(bound, &other)?),
             (Builtin::Div, 0) => {
                 let whole = self.number_beyond(&Type::Integer, op, &Value::Real(bound.clone()))?.to_decimal()?;
-                against(CompareOp::Eq, &whole * &other)
+                compared_to(CompareOp::Eq, &whole * &other)
             }
-            (_, 0) => against(signed(&other), bound * &other),
-            _ => against(signed(&other).mirrored(), quotient(&other, bound)?),
+            (_, 0) => compared_to(signed(&other), bound * &other),
+            _ => compared_to(signed(&other).mirrored(), quotient(&other, bound)?),
         };
-        Some(self.steer(moving, &demand))
+        Some(self.satisfy(moving, &demand))
     }
 
     /// Moves both factors at once: to two divisors of the bound, or each to its square root.
@@ -133,13 +134,13 @@ impl<'s> Repair<'_, '_, 's> {
                 (1..=product.saturating_abs().isqrt().min(MAX_DIVISOR)).filter(|divisor| product % divisor == 0);
             let divisors: Vec<i64> = small.flat_map(|divisor| [divisor, product / divisor]).collect();
             return self.draft.pick(&divisors).is_some_and(|divisor| {
-                self.steer(&args[0], &Demand::is(Value::Int(divisor)))
-                    && self.steer(&args[1], &Demand::is(Value::Int(product / divisor)))
+                self.satisfy(&args[0], &Demand::is(Value::Int(divisor)))
+                    && self.satisfy(&args[1], &Demand::is(Value::Int(product / divisor)))
             });
         }
         let root = number(&Type::Real, bound.to_f64().sqrt());
         let Some(goal) = root.and_then(|root| self.number_beyond(&args[0].ty, op, &root)) else { return false };
-        args.iter().all(|factor| self.steer(factor, &Demand::is(goal.clone())))
+        args.iter().all(|factor| self.satisfy(factor, &Demand::is(goal.clone())))
     }
 
     /// Operations that are only steered to one exact value.
@@ -148,13 +149,17 @@ impl<'s> Repair<'_, '_, 's> {
         let count = || usize::try_from(goal.to_f64() as i64).ok();
         let value = self.value(source);
         Some(match builtin {
-            Builtin::Size | Builtin::Length => self.steer(source, &Demand::Size(count()?)),
+            Builtin::Size | Builtin::Length => self.satisfy(source, &Demand::Size(count()?)),
             Builtin::Abs => {
                 let is_negative = value.to_decimal()?.sign().is_lt() != self.draft.chance(25);
-                self.steer(source, &against(CompareOp::Eq, if is_negative { -goal } else { goal.clone() }))
+                self.satisfy(source, &compared_to(CompareOp::Eq, if is_negative { -goal } else { goal.clone() }))
             }
-            Builtin::Floor | Builtin::Round => self.steer(source, &against(CompareOp::Eq, goal.clone())),
-            Builtin::Mod if self.draft.chance(15) && self.steer(&args[1], &against(CompareOp::Gt, goal.abs())) => true,
+            Builtin::Floor | Builtin::Round => self.satisfy(source, &compared_to(CompareOp::Eq, goal.clone())),
+            Builtin::Mod
+                if self.draft.chance(15) && self.satisfy(&args[1], &compared_to(CompareOp::Gt, goal.abs())) =>
+            {
+                true
+            }
             Builtin::Mod => {
                 let rounds = Decimal::from(self.draft.pick(&[0, 0, 0, 1, -1, 2])?);
                 let multiple = &(&value.to_decimal()? - current) + &(&rounds * &self.value(&args[1]).to_decimal()?);
@@ -163,11 +168,11 @@ impl<'s> Repair<'_, '_, 's> {
                 } else {
                     -&multiple
                 };
-                self.steer(source, &against(CompareOp::Eq, &multiple + goal))
+                self.satisfy(source, &compared_to(CompareOp::Eq, &multiple + goal))
             }
             Builtin::ToInteger | Builtin::ToReal => {
                 let text = if builtin == Builtin::ToInteger { goal.to_parts().0.to_string() } else { goal.to_string() };
-                self.steer(source, &Demand::is(Value::string(text)))
+                self.satisfy(source, &Demand::is(Value::string(text)))
             }
             Builtin::Sum => self.sum(source, &value, &(goal - current))?,
             Builtin::Greatest | Builtin::Least => self.extreme(source, &value, goal, builtin == Builtin::Greatest),
@@ -176,10 +181,10 @@ impl<'s> Repair<'_, '_, 's> {
                 self.occurrences(source, item, count()?)
             }
             Builtin::IndexOf => {
-                self.steer(source, &Demand::Size(count()?.max(value.items().len())));
+                self.satisfy(source, &Demand::Size(count()?.max(value.items().len())));
                 let displaced = self.value(source).items().get(count()?.checked_sub(1)?)?.clone();
                 let item = self.value(&args[1]);
-                self.steer(source, &Demand::is(item).on_element(displaced))
+                self.satisfy(source, &Demand::is(item).on_element(displaced))
             }
             Builtin::StringIndexOf | Builtin::StringLastIndexOf => self.place_in_string(source, &args[1], count()?)?,
             Builtin::CompareTo => {
@@ -194,7 +199,7 @@ impl<'s> Repair<'_, '_, 's> {
     fn sum(&mut self, source: &'s Expr, current: &Value, change: &Decimal) -> Option<bool> {
         if current.items().is_empty() || self.draft.chance(15) {
             let added = self.grow(source, ClassTest::default())?;
-            return Some(self.steer(source, &against(CompareOp::Eq, change.clone()).on_element(added)));
+            return Some(self.satisfy(source, &compared_to(CompareOp::Eq, change.clone()).on_element(added)));
         }
         let mut items = current.items().to_vec();
         if self.draft.chance(50) {
@@ -207,7 +212,8 @@ impl<'s> Repair<'_, '_, 's> {
             let share = if rest == 1 { left.clone() } else { left.divide(&Decimal::from(rest as i64), 1)?.0.round() };
             left = &left - &share;
             self.refuel(6);
-            done |= self.steer(source, &against(CompareOp::Eq, &item.to_decimal()? + &share).on_element(item.clone()));
+            done |= self
+                .satisfy(source, &compared_to(CompareOp::Eq, &item.to_decimal()? + &share).on_element(item.clone()));
         }
         Some(done)
     }
@@ -222,7 +228,7 @@ impl<'s> Repair<'_, '_, 's> {
         }
         moved
             .into_iter()
-            .fold(false, |done, item| done | self.steer(source, &Demand::is(goal.clone()).on_element(item)))
+            .fold(false, |done, item| done | self.satisfy(source, &Demand::is(goal.clone()).on_element(item)))
     }
 
     fn occurrences(&mut self, source: &'s Expr, item: Value, wanted: usize) -> bool {
@@ -233,14 +239,14 @@ impl<'s> Repair<'_, '_, 's> {
             if start > wanted {
                 let other = Demand::is_not(item.clone()).on_element(item.clone());
                 return self.either(source, |this, way| {
-                    this.steer(source, &if way == 0 { other.clone() } else { Demand::Exclude(item.clone()) })
+                    this.satisfy(source, &if way == 0 { other.clone() } else { Demand::Exclude(item.clone()) })
                 });
             }
             let others: Vec<Value> =
                 self.value(source).items().iter().filter(|other| **other != item).cloned().collect();
             let old = self.draft.pick(&others).filter(|_| self.draft.chance(70));
             let converted = old.or_else(|| self.grow(source, ClassTest::default()));
-            converted.is_some_and(|old| old == item || self.steer(source, &Demand::is(item.clone()).on_element(old)))
+            converted.is_some_and(|old| old == item || self.satisfy(source, &Demand::is(item.clone()).on_element(old)))
         })
     }
 }

@@ -21,7 +21,7 @@ impl<'s> Repair<'_, '_, 's> {
 
     pub(super) fn navigation(&mut self, expr: &'s Expr, source: &'s Expr, demand: &Demand) -> bool {
         let wants_undefined = matches!(demand, Demand::Undefined | Demand::Invalid);
-        if wants_undefined && self.draft.chance(50) && self.steer(source, &Demand::Undefined) {
+        if wants_undefined && self.draft.chance(50) && self.satisfy(source, &Demand::Undefined) {
             return true;
         }
         // Two paths to one object can never differ, so now and then this one is led elsewhere.
@@ -50,7 +50,7 @@ impl<'s> Repair<'_, '_, 's> {
             }
             _ => false,
         };
-        done || (wants_undefined && self.steer(source, &Demand::Undefined))
+        done || (wants_undefined && self.satisfy(source, &Demand::Undefined))
     }
 
     pub(in crate::search) fn slot(&mut self, object: ObjectId, feature: FeatureId, demand: &Demand) -> bool {
@@ -99,10 +99,10 @@ impl<'s> Repair<'_, '_, 's> {
                 self.link_to(object, feature, *target)
             }
             Demand::Compare(CompareOp::Eq, Value::Null) | Demand::Undefined => {
-                bounds.lower == 0 && current.as_object().is_some_and(|old| self.let_go(object, feature, old))
+                bounds.lower == 0 && current.as_object().is_some_and(|old| self.remove_link(object, feature, old))
             }
             Demand::Exclude(Value::Object(old)) => {
-                (count > bounds.lower as usize || self.draft.chance(50)) && self.let_go(object, feature, *old)
+                (count > bounds.lower as usize || self.draft.chance(50)) && self.remove_link(object, feature, *old)
             }
             Demand::Grow(_) if !bounds.admits((count + 1).max(bounds.lower as usize)) => false,
             Demand::Grow(test) | Demand::Class(test) => {
@@ -117,7 +117,7 @@ impl<'s> Repair<'_, '_, 's> {
                             .is_some_and(|old| self.draft.link(object, feature, old)))
             }
             Demand::Compare(CompareOp::Ne, Value::Object(old)) if bounds.lower == 0 && self.draft.chance(25) => {
-                self.let_go(object, feature, *old)
+                self.remove_link(object, feature, *old)
             }
             Demand::Compare(CompareOp::Ne, _) | Demand::Defined => {
                 self.draft.add_link(object, feature, REUSE, &|_| true).is_some()
@@ -135,7 +135,7 @@ impl<'s> Repair<'_, '_, 's> {
     }
 
     /// Removes a link, and mostly the target too if it was contained.
-    fn let_go(&mut self, object: ObjectId, feature: FeatureId, target: ObjectId) -> bool {
+    fn remove_link(&mut self, object: ObjectId, feature: FeatureId, target: ObjectId) -> bool {
         if !self.draft.can_link(object, feature, target) {
             return false;
         }
@@ -173,7 +173,8 @@ impl<'s> Repair<'_, '_, 's> {
             items.swap(position, arrived);
             self.draft.set(object, feature, Value::collection(model[feature].shape.multiplicity.kind(), items));
         }
-        (current.items().contains(&Value::Object(new)) && self.draft.chance(70)) || self.let_go(object, feature, old)
+        (current.items().contains(&Value::Object(new)) && self.draft.chance(70))
+            || self.remove_link(object, feature, old)
     }
 
     /// A demand on the objects whose one-way `feature` leads to `object`.
@@ -212,7 +213,7 @@ impl<'s> Repair<'_, '_, 's> {
     /// A demand on `oclContainer()`.
     pub(super) fn container(&mut self, source: &'s Expr, demand: &Demand) -> bool {
         if matches!(demand, Demand::Invalid) {
-            return self.steer(source, &Demand::Undefined);
+            return self.satisfy(source, &Demand::Undefined);
         }
         let Some(object) = self.defined(source).as_object() else { return false };
         let model = self.draft.model;

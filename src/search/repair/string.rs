@@ -73,25 +73,25 @@ impl<'s> Repair<'_, '_, 's> {
                     .chain(wanted.chars())
                     .chain(old.iter().skip(end).copied())
                     .collect();
-                self.steer(source, &text(patched))
+                self.satisfy(source, &text(patched))
             }
             Builtin::ToString if source.ty.is_number() => {
-                self.steer(source, &Demand::is(Value::Real(crate::model::Decimal::parse(wanted)?)))
+                self.satisfy(source, &Demand::is(Value::Real(crate::model::Decimal::parse(wanted)?)))
             }
             Builtin::ToString => match &source.ty {
                 Type::Boolean => self.want(source, wanted.parse().ok()?),
                 Type::Enum(id) => {
                     let literal =
                         self.draft.model[*id].literals.iter().position(|literal| wanted.ends_with(&literal.name))?;
-                    self.steer(source, &Demand::is(Value::Enum(*id, literal as u32)))
+                    self.satisfy(source, &Demand::is(Value::Enum(*id, literal as u32)))
                 }
-                _ => self.steer(source, &text(wanted)),
+                _ => self.satisfy(source, &text(wanted)),
             },
             Builtin::TypeName => {
                 let class = self.draft.model.class_ids().find(|&class| self.draft.model[class].name == wanted)?;
-                self.steer(source, &Demand::is(Value::Type(Type::Class(class).into())))
+                self.satisfy(source, &Demand::is(Value::Type(Type::Class(class).into())))
             }
-            _ => self.steer(source, &text(wanted)),
+            _ => self.satisfy(source, &text(wanted)),
         })
     }
 
@@ -119,7 +119,7 @@ impl<'s> Repair<'_, '_, 's> {
                         .or_else(|| self.draft.pick(&cuts))?
                 }
             };
-            done &= self.steer(part, &text(&rest[..length]));
+            done &= self.satisfy(part, &text(&rest[..length]));
             rest = &rest[length..];
         }
         Some(done)
@@ -129,9 +129,9 @@ impl<'s> Repair<'_, '_, 's> {
     pub(super) fn place_in_string(&mut self, source: &'s Expr, needle: &'s Expr, position: usize) -> Option<bool> {
         let needle = self.text_of(needle)?;
         let without = self.text_of(source)?.replace(&needle, "");
-        let Some(ahead) = position.checked_sub(1) else { return Some(self.steer(source, &text(without))) };
+        let Some(ahead) = position.checked_sub(1) else { return Some(self.satisfy(source, &text(without))) };
         let tail: String = without.chars().skip(ahead).collect();
-        Some(self.steer(source, &text(format!("{}{needle}{tail}", resized(&without, ahead)?.as_str()?))))
+        Some(self.satisfy(source, &text(format!("{}{needle}{tail}", resized(&without, ahead)?.as_str()?))))
     }
 
     pub(super) fn string_predicate(&mut self, whole: &'s Expr, op: Builtin, args: &'s [Expr], wanted: bool) -> bool {
@@ -151,8 +151,8 @@ impl<'s> Repair<'_, '_, 's> {
             }
             _ => None,
         };
-        (self.draft.chance(85) && new.clone().is_some_and(|new| self.steer(source, &text(new))))
+        (self.draft.chance(85) && new.clone().is_some_and(|new| self.satisfy(source, &text(new))))
             || self.vary(argument)
-            || new.is_some_and(|new| self.steer(source, &text(new)))
+            || new.is_some_and(|new| self.satisfy(source, &text(new)))
     }
 }

@@ -6,7 +6,7 @@ use crate::ocl::{Builtin, CompareOp, Expr, ExprKind, LoopOp};
 use crate::search::scope::for_each_binding;
 
 impl<'s> Repair<'_, '_, 's> {
-    pub(super) fn spoil(&mut self, expr: &'s Expr) -> bool {
+    pub(super) fn make_undefined(&mut self, expr: &'s Expr) -> bool {
         if self.draft.chance(50) && self.break_precondition(expr) {
             return true;
         }
@@ -22,24 +22,24 @@ impl<'s> Repair<'_, '_, 's> {
         );
         let first = self.draft.below(operands.len());
         operands.rotate_left(first);
-        let spoilt = operands
+        let undefined_at = operands
             .iter()
-            .position(|operand| self.steer(operand, &if takes_null { Demand::Invalid } else { Demand::Undefined }));
-        if let (ExprKind::Logic { op, left, .. }, Some(spoilt)) = (&expr.kind, spoilt) {
-            let other = operands[1 - spoilt];
+            .position(|operand| self.satisfy(operand, &if takes_null { Demand::Invalid } else { Demand::Undefined }));
+        if let (ExprKind::Logic { op, left, .. }, Some(undefined_at)) = (&expr.kind, undefined_at) {
+            let other = operands[1 - undefined_at];
             let (left_masks, right_masks) = crate::mcdc::masking_values(*op);
             let masks = if other.id == left.id { left_masks } else { right_masks }.and_then(|letter| letter.as_bool());
             if let Some(masks) = masks.filter(|&masks| self.value(other).as_bool() == Some(masks)) {
                 self.want(other, !masks);
             }
         }
-        spoilt.is_some() || self.break_precondition(expr)
+        undefined_at.is_some() || self.break_precondition(expr)
     }
 
     fn break_precondition(&mut self, expr: &'s Expr) -> bool {
         match &expr.kind {
             ExprKind::Builtin { op, args } => match op {
-                Builtin::Divide | Builtin::Div | Builtin::Mod => self.steer(&args[1], &Demand::is(Value::Int(0))),
+                Builtin::Divide | Builtin::Div | Builtin::Mod => self.satisfy(&args[1], &Demand::is(Value::Int(0))),
                 Builtin::First
                 | Builtin::Last
                 | Builtin::At
@@ -47,13 +47,13 @@ impl<'s> Repair<'_, '_, 's> {
                 | Builtin::Least
                 | Builtin::Slice
                 | Builtin::Substring
-                | Builtin::CharAt => self.steer(&args[0], &Demand::Size(0)),
+                | Builtin::CharAt => self.satisfy(&args[0], &Demand::Size(0)),
                 Builtin::IndexOf => {
                     let item = self.value(&args[1]);
-                    self.steer(&args[0], &Demand::Exclude(item))
+                    self.satisfy(&args[0], &Demand::Exclude(item))
                 }
                 Builtin::ToInteger | Builtin::ToReal | Builtin::ToBoolean => {
-                    self.steer(&args[0], &Demand::is(Value::string("x")))
+                    self.satisfy(&args[0], &Demand::is(Value::string("x")))
                 }
                 _ => false,
             },
@@ -65,7 +65,7 @@ impl<'s> Repair<'_, '_, 's> {
         }
     }
 
-    pub(super) fn mend(&mut self, expr: &'s Expr) -> bool {
+    pub(super) fn make_defined(&mut self, expr: &'s Expr) -> bool {
         if expr.ty == Type::Boolean && !self.is_element_pick(expr) && !matches!(expr.kind, ExprKind::Iterate { .. }) {
             let wanted = self.draft.chance(50);
             return self.boolean(expr, wanted) || self.boolean(expr, !wanted);
@@ -79,8 +79,8 @@ impl<'s> Repair<'_, '_, 's> {
                 for_each_binding(items.items(), vars.len(), |positions| {
                     vars.iter().zip(positions).for_each(|(var, &at)| self.bind(*var, items.items()[at].clone()));
                     self.refuel(2);
-                    done &= self.steer(body, &inner)
-                        || self.steer(source, &Demand::Exclude(items.items()[positions[0]].clone()));
+                    done &= self.satisfy(body, &inner)
+                        || self.satisfy(source, &Demand::Exclude(items.items()[positions[0]].clone()));
                     !self.is_spent()
                 });
                 done && (*op != LoopOp::Any
@@ -88,14 +88,14 @@ impl<'s> Repair<'_, '_, 's> {
                     || self.for_some(expr, &Demand::truth(true)))
             }
             ExprKind::Iterate { source, init, .. } => {
-                self.steer(source, &Demand::Defined) & self.steer(init, &Demand::NotInvalid)
+                self.satisfy(source, &Demand::Defined) & self.satisfy(init, &Demand::NotInvalid)
                     && (!self.value(expr).is_undefined() || self.fold(expr, &Demand::Defined))
             }
             _ => {
                 let operands_defined = expr
                     .children()
                     .into_iter()
-                    .fold(true, |done, operand| done & self.steer(operand, &Demand::Defined));
+                    .fold(true, |done, operand| done & self.satisfy(operand, &Demand::Defined));
                 let ExprKind::Builtin { op, args } = &expr.kind else { return operands_defined };
                 operands_defined && (!self.value(expr).is_undefined() || self.meet_precondition(*op, args))
             }
@@ -106,22 +106,26 @@ impl<'s> Repair<'_, '_, 's> {
         let source = &args[0];
         let current = self.value(source);
         match op {
-            Builtin::Divide | Builtin::Div | Builtin::Mod => self.steer(&args[1], &Demand::is_not(Value::Int(0))),
-            Builtin::ToInteger | Builtin::ToReal => self.steer(source, &Demand::is(Value::string("1"))),
-            Builtin::ToBoolean => self.steer(source, &Demand::is(Value::string("true"))),
+            Builtin::Divide | Builtin::Div | Builtin::Mod => self.satisfy(&args[1], &Demand::is_not(Value::Int(0))),
+            Builtin::ToInteger | Builtin::ToReal => self.satisfy(source, &Demand::is(Value::string("1"))),
+            Builtin::ToBoolean => self.satisfy(source, &Demand::is(Value::string("true"))),
             Builtin::IndexOf => {
                 let item = self.value(&args[1]);
-                self.steer(source, &Demand::Include(item))
+                self.satisfy(source, &Demand::Include(item))
             }
             Builtin::At | Builtin::CharAt | Builtin::Substring | Builtin::Slice | Builtin::InsertAt => {
                 let indices = if op == Builtin::InsertAt { &args[1..2] } else { &args[1..] };
-                indices.iter().for_each(|index| _ = self.steer(index, &Demand::Compare(CompareOp::Ge, Value::Int(1))));
+                indices
+                    .iter()
+                    .for_each(|index| _ = self.satisfy(index, &Demand::Compare(CompareOp::Ge, Value::Int(1))));
                 let highest = indices.iter().filter_map(|index| self.value(index).to_f64()).fold(1.0, f64::max);
                 let length = current.as_str().map_or(current.items().len(), str::len);
-                self.steer(source, &Demand::Size((highest as usize).max(length + 1)))
+                self.satisfy(source, &Demand::Size((highest as usize).max(length + 1)))
             }
-            _ if current.items().contains(&Value::Null) => self.steer(source, &Demand::Defined.on_element(Value::Null)),
-            _ => source.ty.is_collection() && self.steer(source, &Demand::Grow(ClassTest::default())),
+            _ if current.items().contains(&Value::Null) => {
+                self.satisfy(source, &Demand::Defined.on_element(Value::Null))
+            }
+            _ => source.ty.is_collection() && self.satisfy(source, &Demand::Grow(ClassTest::default())),
         }
     }
 }

@@ -2,33 +2,33 @@
 
 use rustc_hash::FxHashSet;
 
-use super::layout::{expressions_of, feature_in, features_of};
-use super::{Builder, Whole};
+use super::layout::{expressions_of, features_of};
+use super::{Builder, WholeModel};
 use crate::mcdc::{Breach, Rule, reached_from};
 use crate::model::{ClassId, ClassModel, FeatureId, ObjectId, ObjectModel, Place, Type, Value, validity};
 use crate::ocl::{Evaluator, Expr, ExprKind, LoopOp, Spec};
 
-pub(super) struct Lessons {
+pub(super) struct LearnedLimits {
     /// By feature: whether each of its values is to be used in one window only.
     is_key: Vec<bool>,
     /// IDs are compared across features, so they have none here.
     taken: FxHashSet<(Option<FeatureId>, Value)>,
     pub key_rules: Vec<Rule>,
     /// Features that keep the values which the solver gave them.
-    pub steady: Vec<FeatureId>,
+    pub unvaried: Vec<FeatureId>,
     /// References at which the base gains no more links.
-    pub closed: Vec<FeatureId>,
+    pub closed_references: Vec<FeatureId>,
     /// By class: the rules that leave no room for more of its objects.
-    pub full: Vec<Vec<Rule>>,
+    pub capped_by: Vec<Vec<Rule>>,
 }
 
-impl Lessons {
+impl LearnedLimits {
     pub fn new(model: &ClassModel) -> Self {
         let mut is_key: Vec<bool> = model.features.iter().map(|feature| feature.is_id).collect();
         let keys = model.features.iter().flat_map(|feature| &feature.keys);
         keys.filter(|&&key| has_many_values(model, key)).for_each(|key| is_key[key.index()] = true);
-        let (taken, key_rules, steady, closed) = Default::default();
-        Self { is_key, taken, key_rules, steady, closed, full: vec![Vec::new(); model.classes.len()] }
+        let (taken, key_rules, unvaried, closed_references) = Default::default();
+        Self { is_key, taken, key_rules, unvaried, closed_references, capped_by: vec![Vec::new(); model.classes.len()] }
     }
 
     pub fn is_key(&self, feature: FeatureId) -> bool {
@@ -57,7 +57,7 @@ impl Lessons {
         }
     }
 
-    pub fn recall_keys(&mut self, model: &ClassModel, objects: &ObjectModel) {
+    pub fn reset_keys(&mut self, model: &ClassModel, objects: &ObjectModel) {
         self.taken.clear();
         self.take_keys(model, objects, &objects.ids().collect::<Vec<_>>());
     }
@@ -90,33 +90,33 @@ fn key_attributes(spec: &Spec, rule: Rule) -> Vec<FeatureId> {
         }
     }
     let keys = expressions_of(spec, rule).flat_map(keys_in).flat_map(|key| reached_from(spec, key));
-    keys.filter_map(feature_in).filter(|&feature| has_many_values(&spec.model, feature)).collect()
+    keys.filter_map(Expr::feature_read).filter(|&feature| has_many_values(&spec.model, feature)).collect()
 }
 
 /// As `a.name <> b.name` does.
 fn compares_like_with_like(expr: &Expr) -> bool {
     let ExprKind::Compare { left, right, .. } = &expr.kind else { return false };
     left.descendants()
-        .filter_map(feature_in)
-        .any(|feature| right.descendants().any(|other| feature_in(other) == Some(feature)))
+        .filter_map(Expr::feature_read)
+        .any(|feature| right.descendants().any(|other| other.feature_read() == Some(feature)))
 }
 
 /// Adds the news, and says whether there were any.
-fn add_all(known: &mut Vec<FeatureId>, mut news: Vec<FeatureId>) -> bool {
-    news.sort();
-    news.dedup();
-    news.retain(|feature| !known.contains(feature));
-    known.extend(&news);
-    !news.is_empty()
+fn add_all(known: &mut Vec<FeatureId>, mut additions: Vec<FeatureId>) -> bool {
+    additions.sort();
+    additions.dedup();
+    additions.retain(|feature| !known.contains(feature));
+    known.extend(&additions);
+    !additions.is_empty()
 }
 
 impl Builder<'_, '_> {
     /// Whether the whole is valid. If not, it must go back to `checked`, the last state that was.
-    pub(super) fn check_and_learn(&mut self, checked: &Whole) -> bool {
+    pub(super) fn check_and_learn(&mut self, checked: &WholeModel) -> bool {
         let (spec, objects) = (self.space.spec, &self.whole.objects);
         let faults = validity::faults(&spec.model, objects);
         // Only keys with few values can clash unforeseen.
-        add_all(&mut self.lessons.closed, faults.iter().filter_map(|fault| fault.feature).collect());
+        add_all(&mut self.learned.closed_references, faults.iter().filter_map(|fault| fault.feature).collect());
         let mut breaches = self.space.rules.breaches(&mut Evaluator::for_unchanging(spec), objects);
         breaches.sort_by_key(|breach| breach.rule);
         breaches.dedup_by_key(|breach| breach.rule);
@@ -127,29 +127,29 @@ impl Builder<'_, '_> {
     }
 
     /// Takes the mildest measure that has not been taken yet.
-    fn learn(&mut self, breach: Breach, checked: &Whole) {
+    fn learn(&mut self, breach: Breach, checked: &WholeModel) {
         let (spec, rule) = (self.space.spec, breach.rule);
-        if self.lessons.add_keys(key_attributes(spec, rule)) {
-            return self.lessons.key_rules.push(rule);
+        if self.learned.add_keys(key_attributes(spec, rule)) {
+            return self.learned.key_rules.push(rule);
         }
         let mut varied = features_of(spec, rule);
         varied.retain(|&feature| !spec.model[feature].containment && !spec.model.is_container_end(feature));
         let opposites: Vec<FeatureId> = varied.iter().filter_map(|&feature| spec.model[feature].opposite).collect();
-        if add_all(&mut self.lessons.steady, [varied, opposites].concat()) {
+        if add_all(&mut self.learned.unvaried, [varied, opposites].concat()) {
             return;
         }
         let (features, classes) = self.what_grew(breach, checked);
         for &feature in &features {
             let kind = spec.model[feature].target().map_or(&[][..], |kind| spec.model.subclasses(kind));
-            kind.iter().for_each(|class| self.records[class.index()].blame(rule));
+            kind.iter().for_each(|class| self.class_stats[class.index()].add_unsatisfied_rule(rule));
         }
-        if !add_all(&mut self.lessons.closed, features) {
-            classes.into_iter().for_each(|class| self.lessons.full[class.index()].push(rule));
+        if !add_all(&mut self.learned.closed_references, features) {
+            classes.into_iter().for_each(|class| self.learned.capped_by[class.index()].push(rule));
         }
     }
 
     /// Of all that the broken rule read, the references of older objects and the classes that grew since the last check.
-    fn what_grew(&self, breach: Breach, checked: &Whole) -> (Vec<FeatureId>, Vec<ClassId>) {
+    fn what_grew(&self, breach: Breach, checked: &WholeModel) -> (Vec<FeatureId>, Vec<ClassId>) {
         let (model, old, new) = (self.space.model, &checked.objects, &self.whole.objects);
         let mut evaluator = Evaluator::new(self.space.spec);
         evaluator.reads = Some(Vec::new());

@@ -13,7 +13,7 @@ pub(super) enum Check {
     /// What `validity` asks of both states, and arguments that fit.
     Validity,
     /// One part of the goal, at a root decision.
-    Part(usize),
+    GoalPart(usize),
     /// The whole goal, at a nested decision.
     Nested,
     /// It applies while the object lives in that state and has this class.
@@ -38,9 +38,9 @@ impl Check {
 
 /// A Bloom filter of places.
 #[derive(Clone, Copy, Default)]
-struct Places([u64; 8]);
+struct PlaceSet([u64; 8]);
 
-impl Places {
+impl PlaceSet {
     fn insert(&mut self, place: Place) {
         let key = match place {
             Place::Slot(object, feature) => u64::from(object.0) << 32 | u64::from(feature.0),
@@ -52,13 +52,13 @@ impl Places {
         self.0[bit as usize / 64] |= 1 << (bit % 64);
     }
 
-    fn meets(&self, other: &Places) -> bool {
+    fn may_intersect(&self, other: &PlaceSet) -> bool {
         self.0.iter().zip(&other.0).any(|(a, b)| a & b != 0)
     }
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Entry {
+pub(super) struct CheckResult {
     pub check: Check,
     pub distance: f64,
     pub incidents: Incidents,
@@ -66,23 +66,23 @@ pub(super) struct Entry {
     pub hard: bool,
     /// The position of its weight, which all objects share for one rule.
     group: usize,
-    reads: Places,
+    reads: PlaceSet,
 }
 
-impl Entry {
+impl CheckResult {
     /// Met, but in a way that another engine might see otherwise.
-    pub fn is_blemished(&self) -> bool {
+    pub fn has_soft_penalty(&self) -> bool {
         self.distance == 0.0 && (self.incidents.quirk || self.incidents.unordered)
     }
 }
 
 /// How good a draft is. Less is better, field by field.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Standing {
+pub(super) struct Violations {
     pub hard: usize,
     pub rules: usize,
-    pub breaches: usize,
-    pub blemishes: usize,
+    pub rule_instances: usize,
+    pub soft_penalties: usize,
 }
 
 #[derive(Clone, Copy)]
@@ -93,12 +93,12 @@ pub(super) struct Revision {
 }
 
 #[derive(Clone)]
-pub(super) struct Tracker<'g, 's> {
+pub(super) struct IncrementalFitness<'g, 's> {
     pub goal: Option<Goal<'g, 's>>,
-    pub entries: Vec<Entry>,
+    pub entries: Vec<CheckResult>,
     weights: Vec<f64>,
     groups: FxHashMap<Rule, usize>,
-    log: Vec<(usize, Entry)>,
+    log: Vec<(usize, CheckResult)>,
     /// The rules that ignore `self`, and so have one check for all objects.
     shared: Vec<Rule>,
     /// Objects below this index have their entries.
@@ -108,16 +108,16 @@ pub(super) struct Tracker<'g, 's> {
 }
 
 const HARD_WEIGHT: f64 = 4.0;
-const BLEMISH: f64 = 0.05;
+const SOFT_PENALTY: f64 = 0.05;
 
-impl<'g, 's> Tracker<'g, 's> {
+impl<'g, 's> IncrementalFitness<'g, 's> {
     pub fn new(
         goal: Option<Goal<'g, 's>>,
         keeps_rules: bool,
         draft: &Draft<'_, 's>,
         evaluator: &mut Evaluator<'s>,
     ) -> Self {
-        let mut tracker = Self {
+        let mut fitness = Self {
             goal,
             entries: Vec::new(),
             weights: Vec::new(),
@@ -127,12 +127,12 @@ impl<'g, 's> Tracker<'g, 's> {
             tracked: 0,
             keeps_rules,
         };
-        tracker.add(Check::Validity, draft, evaluator);
+        fitness.add(Check::Validity, draft, evaluator);
         match goal {
             Some(goal) if goal.decision.root => {
-                (0..goal.parts.len()).for_each(|part| tracker.add(Check::Part(part), draft, evaluator))
+                (0..goal.parts.len()).for_each(|part| fitness.add(Check::GoalPart(part), draft, evaluator))
             }
-            Some(_) => tracker.add(Check::Nested, draft, evaluator),
+            Some(_) => fitness.add(Check::Nested, draft, evaluator),
             None => {}
         }
         if let Some(goal) = goal.filter(|_| keeps_rules) {
@@ -142,11 +142,11 @@ impl<'g, 's> Tracker<'g, 's> {
                 .preconditions(goal.route.constraint)
                 .filter(|&other| other != goal.decision.constraint)
             {
-                tracker.add(Check::Precondition(other), draft, evaluator);
+                fitness.add(Check::Precondition(other), draft, evaluator);
             }
         }
-        tracker.track_new_objects(draft, evaluator);
-        tracker
+        fitness.track_new_objects(draft, evaluator);
+        fitness
     }
 
     fn add(&mut self, check: Check, draft: &Draft<'_, 's>, evaluator: &mut Evaluator<'s>) {
@@ -156,8 +156,14 @@ impl<'g, 's> Tracker<'g, 's> {
         if group == next {
             self.weights.push(if hard { HARD_WEIGHT } else { 1.0 });
         }
-        let entry =
-            Entry { check, distance: 0.0, incidents: Incidents::default(), hard, group, reads: Places::default() };
+        let entry = CheckResult {
+            check,
+            distance: 0.0,
+            incidents: Incidents::default(),
+            hard,
+            group,
+            reads: PlaceSet::default(),
+        };
         let entry = self.measured(entry, draft, evaluator);
         self.entries.push(entry);
     }
@@ -171,15 +177,15 @@ impl<'g, 's> Tracker<'g, 's> {
 
     fn track(&mut self, object: ObjectId, draft: &Draft<'_, 's>, evaluator: &mut Evaluator<'s>) {
         let class = draft.class_of(object);
-        let excused = self
+        let exempt = self
             .goal
             .filter(|_| object == draft.scenario.subject)
             .map(|goal| Rule::Constraint(goal.decision.constraint));
         for &rule in draft.space.rules.of_class(class) {
-            if self.is_shared(rule, draft) && self.hand_over(rule, draft, evaluator) {
+            if self.is_shared(rule, draft) && self.move_shared_check(rule, draft, evaluator) {
                 continue;
             }
-            if Some(rule) != excused && (self.keeps_rules || rule.is_structural(draft.space.spec)) {
+            if Some(rule) != exempt && (self.keeps_rules || rule.is_structural(draft.space.spec)) {
                 if self.is_shared(rule, draft) && !self.shared.contains(&rule) {
                     self.shared.push(rule);
                 }
@@ -198,14 +204,14 @@ impl<'g, 's> Tracker<'g, 's> {
     }
 
     /// Runs a check, leaving what it read in the evaluator.
-    pub fn measured(&self, entry: Entry, draft: &Draft<'_, 's>, evaluator: &mut Evaluator<'s>) -> Entry {
+    pub fn measured(&self, entry: CheckResult, draft: &Draft<'_, 's>, evaluator: &mut Evaluator<'s>) -> CheckResult {
         evaluator.reads.get_or_insert_default().clear();
         evaluator.incidents = Incidents::default();
         let distance = self.distance_of(entry.check, draft, evaluator);
-        let mut reads = Places::default();
+        let mut reads = PlaceSet::default();
         evaluator.reads.iter().flatten().for_each(|&place| reads.insert(place));
         let incidents = evaluator.incidents;
-        Entry {
+        CheckResult {
             distance: if incidents.limit.is_some() { distance.max(1.0) } else { distance },
             incidents,
             reads,
@@ -237,7 +243,7 @@ impl<'g, 's> Tracker<'g, 's> {
                     _ => f64::from(!rule.holds(evaluator, objects.into(), object, &[])),
                 }
             }
-            (Check::Part(part), Some(goal)) => {
+            (Check::GoalPart(part), Some(goal)) => {
                 let mut level = goal.root_level(draft, evaluator);
                 goal.parts[part].distance(draft, evaluator, Side::Now, &mut level.scope)
             }
@@ -247,15 +253,15 @@ impl<'g, 's> Tracker<'g, 's> {
 
     /// Takes in the edits since the mark.
     pub fn update(&mut self, since: &Mark, draft: &Draft<'_, 's>, evaluator: &mut Evaluator<'s>) {
-        let mut changed = Places::default();
+        let mut changed = PlaceSet::default();
         let mut reclassified = Vec::new();
-        let (mut population_changed, mut may_be_invalid) = (false, false);
+        let (mut objects_changed, mut may_be_invalid) = (false, false);
         for place in draft.changed_since(since) {
             may_be_invalid |= !matches!(place, Place::Slot(_, feature) if draft.space.is_free_value(feature));
             match place {
                 Place::Class(object) => reclassified.push(object),
                 Place::Extent(class) => {
-                    population_changed = true;
+                    objects_changed = true;
                     draft.model.lineage(class).iter().for_each(|&kind| changed.insert(Place::Extent(kind)));
                 }
                 other => changed.insert(other),
@@ -263,47 +269,47 @@ impl<'g, 's> Tracker<'g, 's> {
         }
         let arguments_changed = draft.arguments_changed_since(since);
         // `oclIsNew` and `@pre` depend on whether an object lives, which is no read.
-        let everything = !reclassified.is_empty() || (population_changed && draft.scenario.before.is_some());
+        let everything = !reclassified.is_empty() || (objects_changed && draft.scenario.before.is_some());
         for position in 0..self.entries.len() {
             let entry = &self.entries[position];
             let is_stale = match entry.check {
                 Check::Validity => may_be_invalid || arguments_changed || entry.distance > 0.0,
-                Check::Rule { side, object, .. } => population_changed && !draft.state_of(side).now.is_alive(object),
+                Check::Rule { side, object, .. } => objects_changed && !draft.state_of(side).now.is_alive(object),
                 _ => arguments_changed,
             };
-            if everything || is_stale || entry.reads.meets(&changed) {
+            if everything || is_stale || entry.reads.may_intersect(&changed) {
                 self.log.push((position, *entry));
                 self.entries[position] = self.measured(*entry, draft, evaluator);
             }
         }
         for object in reclassified {
-            let is_tracked = |entry: &Entry| matches!(entry.check, Check::Rule { object: of, class, .. } if of == object && class == draft.class_of(object));
+            let is_tracked = |entry: &CheckResult| matches!(entry.check, Check::Rule { object: of, class, .. } if of == object && class == draft.class_of(object));
             if object.index() < self.tracked && !self.entries.iter().any(is_tracked) {
                 self.track(object, draft, evaluator);
             }
         }
-        if population_changed || everything {
+        if objects_changed || everything {
             for rule in self.shared.clone() {
-                self.hand_over(rule, draft, evaluator);
+                self.move_shared_check(rule, draft, evaluator);
             }
         }
         self.track_new_objects(draft, evaluator);
     }
 
     /// Moves the one check of a shared rule to an object that it applies to. False if there is no check yet.
-    fn hand_over(&mut self, rule: Rule, draft: &Draft<'_, 's>, evaluator: &mut Evaluator<'s>) -> bool {
+    fn move_shared_check(&mut self, rule: Rule, draft: &Draft<'_, 's>, evaluator: &mut Evaluator<'s>) -> bool {
         let Some(position) = self.entries.iter().position(|entry| entry.check.rule() == Some(rule)) else {
             return false;
         };
         let (entry, objects) = (self.entries[position], draft.objects());
         if let Check::Rule { side, object, class, .. } = entry.check
             && !(objects.is_alive(object) && objects.class_of(object) == class)
-            && let Some(heir) =
-                objects.ids().find(|&heir| draft.space.rules.of_class(objects.class_of(heir)).contains(&rule))
+            && let Some(successor) =
+                objects.ids().find(|&successor| draft.space.rules.of_class(objects.class_of(successor)).contains(&rule))
         {
-            let check = Check::Rule { rule, side, object: heir, class: objects.class_of(heir) };
+            let check = Check::Rule { rule, side, object: successor, class: objects.class_of(successor) };
             self.log.push((position, entry));
-            self.entries[position] = self.measured(Entry { check, ..entry }, draft, evaluator);
+            self.entries[position] = self.measured(CheckResult { check, ..entry }, draft, evaluator);
         }
         true
     }
@@ -337,14 +343,15 @@ impl<'g, 's> Tracker<'g, 's> {
 
     /// Whether a check that was run since the revision is not met, or has come to rest on the order of a set.
     pub fn has_worsened(&self, revision: Revision) -> bool {
-        let is_worse = |new: &Entry, old: Incidents| new.distance > 0.0 || (new.incidents.unordered && !old.unordered);
+        let is_worse =
+            |new: &CheckResult, old: Incidents| new.distance > 0.0 || (new.incidents.unordered && !old.unordered);
         self.log[revision.log..].iter().any(|(position, old)| is_worse(&self.entries[*position], old.incidents))
             || self.entries[revision.entries..].iter().any(|new| is_worse(new, Incidents::default()))
     }
 
     pub fn score(&self) -> f64 {
-        let cost = |entry: &Entry| match entry.check {
-            _ if entry.is_blemished() => BLEMISH,
+        let cost = |entry: &CheckResult| match entry.check {
+            _ if entry.has_soft_penalty() => SOFT_PENALTY,
             Check::Nested | Check::Validity => self.weights[entry.group] * entry.distance,
             _ => self.weights[entry.group] * penalty(entry.distance),
         };
@@ -356,12 +363,12 @@ impl<'g, 's> Tracker<'g, 's> {
     }
 
     /// A check that resists counts for more, until a move that meets it is worth its side effects.
-    pub fn stress(&mut self, position: usize) {
+    pub fn increase_weight(&mut self, position: usize) {
         let entry = &self.entries[position];
         self.weights[entry.group] += if entry.hard { 1.0 } else { 0.25 };
     }
 
-    pub fn unmet(&self) -> impl Iterator<Item = (usize, &Entry)> {
+    pub fn unmet(&self) -> impl Iterator<Item = (usize, &CheckResult)> {
         self.entries.iter().enumerate().filter(|(_, entry)| entry.distance > 0.0)
     }
 
@@ -372,11 +379,16 @@ impl<'g, 's> Tracker<'g, 's> {
         rules
     }
 
-    pub fn standing(&self) -> Standing {
+    pub fn violations(&self) -> Violations {
         let hard = self.unmet().filter(|(_, entry)| entry.hard).count();
-        let breaches = self.unmet().count() - hard;
-        let blemishes = self.entries.iter().filter(|entry| entry.is_blemished()).count();
-        Standing { hard, rules: if breaches > 0 { self.violated().len() } else { 0 }, breaches, blemishes }
+        let rule_instances = self.unmet().count() - hard;
+        let soft_penalties = self.entries.iter().filter(|entry| entry.has_soft_penalty()).count();
+        Violations {
+            hard,
+            rules: if rule_instances > 0 { self.violated().len() } else { 0 },
+            rule_instances,
+            soft_penalties,
+        }
     }
 }
 

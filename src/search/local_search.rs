@@ -3,7 +3,7 @@
 use std::ops::ControlFlow::{Break, Continue};
 
 use super::avm::{self, Point};
-use super::tracker::{Check, Revision, Standing, Tracker};
+use super::incremental_fitness::{Check, IncrementalFitness, Revision, Violations};
 use super::{Draft, Goal, Mark, Side, hints, moves};
 use crate::mcdc::{Hints, Rule};
 use crate::model::{Decimal, Place, Scenario, Type, Value};
@@ -20,24 +20,24 @@ const STEPS_PER_EVALUATION: u64 = 1000;
 /// Likewise an edit, for each so many objects in the draft, and for each so many that it creates.
 const OBJECTS_PER_EVALUATION: u64 = 32;
 const CREATIONS_PER_EVALUATION: u64 = 3;
-const BLEMISH_PATIENCE: u64 = 25;
+const SOFT_PENALTY_PATIENCE: u64 = 25;
 const LINE_SEARCH_EVALUATIONS: u32 = 70;
 
-pub(super) struct Solver<'a, 's> {
+pub(super) struct LocalSearch<'a, 's> {
     pub draft: Draft<'a, 's>,
     pub evaluator: Evaluator<'s>,
-    pub tracker: Tracker<'a, 's>,
+    pub fitness: IncrementalFitness<'a, 's>,
     evaluations: u64,
 }
 
 /// When a run gives up.
 #[derive(Clone, Copy)]
-pub(super) struct Limits<'r> {
+pub(super) struct StopCriteria<'r> {
     pub evaluations: u64,
     /// Evaluations without a better standing.
     pub patience: u64,
     /// Rules that have resisted elsewhere, for which little patience is kept.
-    pub stubborn: &'r [Rule],
+    pub unsatisfied_rules: &'r [Rule],
 }
 
 /// A point to which the draft and its checks can go back together.
@@ -46,16 +46,16 @@ pub(super) struct Savepoint {
     pub revision: Revision,
 }
 
-impl<'a, 's> Solver<'a, 's> {
+impl<'a, 's> LocalSearch<'a, 's> {
     pub fn new(draft: Draft<'a, 's>, goal: Option<Goal<'a, 's>>, keeps_rules: bool) -> Self {
         let mut evaluator = Evaluator::new(draft.space.spec);
         (evaluator.step_limit, evaluator.depth_limit) = (step_limit(&draft), DEPTH_LIMIT);
-        let tracker = Tracker::new(goal, keeps_rules, &draft, &mut evaluator);
+        let fitness = IncrementalFitness::new(goal, keeps_rules, &draft, &mut evaluator);
         Self {
             evaluations: 1 + draft.objects().id_limit() as u64 / CREATIONS_PER_EVALUATION,
             draft,
             evaluator,
-            tracker,
+            fitness,
         }
     }
 
@@ -63,26 +63,30 @@ impl<'a, 's> Solver<'a, 's> {
         self.evaluations + self.evaluator.steps / STEPS_PER_EVALUATION
     }
 
-    pub fn retrack(&mut self, keeps_rules: bool) {
-        self.tracker = Tracker::new(self.tracker.goal, keeps_rules, &self.draft, &mut self.evaluator);
+    pub fn reset_fitness(&mut self, keeps_rules: bool) {
+        self.fitness = IncrementalFitness::new(self.fitness.goal, keeps_rules, &self.draft, &mut self.evaluator);
     }
 
     pub fn save(&mut self) -> Savepoint {
-        Savepoint { mark: self.draft.mark(), revision: self.tracker.revision() }
+        Savepoint { mark: self.draft.mark(), revision: self.fitness.revision() }
     }
 
     pub fn restore(&mut self, savepoint: &Savepoint) {
         self.draft.undo(&savepoint.mark);
-        self.tracker.undo(savepoint.revision);
+        self.fitness.undo(savepoint.revision);
     }
 
     pub fn commit(&mut self) {
         self.draft.commit();
-        self.tracker.commit();
+        self.fitness.commit();
     }
 
     /// Makes an edit and brings the checks up to date. False if it changed nothing.
-    pub fn edit(&mut self, settle: bool, edit: impl FnOnce(&mut Draft<'a, 's>, &mut Evaluator<'s>)) -> bool {
+    pub fn edit(
+        &mut self,
+        restore_multiplicities: bool,
+        edit: impl FnOnce(&mut Draft<'a, 's>, &mut Evaluator<'s>),
+    ) -> bool {
         let mark = self.draft.mark();
         let reads = self.evaluator.reads.take();
         edit(&mut self.draft, &mut self.evaluator);
@@ -90,7 +94,7 @@ impl<'a, 's> Solver<'a, 's> {
         self.draft.side = Side::Now;
         self.evaluations += 1;
         let mut changed = self.draft.has_changed_since(&mark);
-        let has_room = !changed || !settle || self.draft.settle(&mark);
+        let has_room = !changed || !restore_multiplicities || self.draft.restore_multiplicities(&mark);
         let created = (self.draft.objects().id_limit() - self.draft.first_created_since(&mark)) as u64;
         self.evaluations += created / CREATIONS_PER_EVALUATION;
         if !has_room && created > 0 {
@@ -99,16 +103,16 @@ impl<'a, 's> Solver<'a, 's> {
         }
         if changed {
             self.evaluator.step_limit = step_limit(&self.draft);
-            self.tracker.update(&mark, &self.draft, &mut self.evaluator);
+            self.fitness.update(&mark, &self.draft, &mut self.evaluator);
             self.evaluations += self.draft.objects().id_limit() as u64 / OBJECTS_PER_EVALUATION;
         }
-        self.draft.mirror = true;
+        self.draft.edits_both_states = true;
         changed
     }
 
     /// Writes the hints into the draft, if evaluation gets to the decision.
-    pub fn follow(&mut self, hints: &Hints) {
-        let Some(goal) = self.tracker.goal else { return };
+    pub fn apply_hints(&mut self, hints: &Hints) {
+        let Some(goal) = self.fitness.goal else { return };
         self.edit(true, |draft, evaluator| {
             if let Some(arrival) = goal.arrival(draft, evaluator, true) {
                 hints::apply(draft, evaluator, arrival, hints);
@@ -118,21 +122,21 @@ impl<'a, 's> Solver<'a, 's> {
     }
 
     /// Searches until every check is met or a limit is reached, and ends on the best draft seen.
-    pub fn run(&mut self, limits: Limits<'_>) -> Standing {
-        let end = self.spent() + limits.evaluations;
-        let (mut best, mut improved_at) = (self.tracker.standing(), self.spent());
-        let mut patience = self.patience(best, limits);
+    pub fn run(&mut self, criteria: StopCriteria<'_>) -> Violations {
+        let end = self.spent() + criteria.evaluations;
+        let (mut best, mut improved_at) = (self.fitness.violations(), self.spent());
+        let mut patience = self.patience(best, criteria);
         let mut lowest_distance = self.total_distance();
         // The journal reaches back to the best draft, so no copy of it is needed.
         let mut savepoint = self.save();
-        while best != Standing::default() && self.spent() < end.min(improved_at + patience) {
-            if !self.step(limits.stubborn) {
+        while best != Violations::default() && self.spent() < end.min(improved_at + patience) {
+            if !self.step(criteria.unsatisfied_rules) {
                 continue;
             }
-            let (standing, distance) = (self.tracker.standing(), self.total_distance());
-            if standing < best || (standing == best && distance < lowest_distance * 0.98) {
-                (best, lowest_distance, improved_at) = (standing, distance, self.spent());
-                patience = self.patience(best, limits);
+            let (violations, distance) = (self.fitness.violations(), self.total_distance());
+            if violations < best || (violations == best && distance < lowest_distance * 0.98) {
+                (best, lowest_distance, improved_at) = (violations, distance, self.spent());
+                patience = self.patience(best, criteria);
                 self.commit();
                 savepoint = self.save();
             }
@@ -143,89 +147,93 @@ impl<'a, 's> Solver<'a, 's> {
     }
 
     fn total_distance(&self) -> f64 {
-        self.tracker.unmet().map(|(_, entry)| entry.distance).sum()
+        self.fitness.unmet().map(|(_, entry)| entry.distance).sum()
     }
 
-    fn patience(&self, standing: Standing, limits: Limits<'_>) -> u64 {
-        match standing {
-            Standing { hard: 0, rules: 0, .. } => BLEMISH_PATIENCE.min(limits.patience),
-            Standing { hard: 0, .. } if self.tracker.violated().iter().all(|rule| limits.stubborn.contains(rule)) => {
-                limits.patience / 8
+    fn patience(&self, violations: Violations, criteria: StopCriteria<'_>) -> u64 {
+        match violations {
+            Violations { hard: 0, rules: 0, .. } => SOFT_PENALTY_PATIENCE.min(criteria.patience),
+            Violations { hard: 0, .. }
+                if self.fitness.violated().iter().all(|rule| criteria.unsatisfied_rules.contains(rule)) =>
+            {
+                criteria.patience / 8
             }
-            _ => limits.patience,
+            _ => criteria.patience,
         }
     }
 
-    fn choose_check(&mut self, stubborn: &[Rule]) -> Option<usize> {
-        let mut open: Vec<usize> = self.tracker.unmet().map(|(position, _)| position).collect();
-        let entries = &self.tracker.entries;
+    fn choose_check(&mut self, unsatisfied_rules: &[Rule]) -> Option<usize> {
+        let mut open: Vec<usize> = self.fitness.unmet().map(|(position, _)| position).collect();
+        let entries = &self.fitness.entries;
         if open.is_empty() {
-            open.extend((0..entries.len()).filter(|&position| entries[position].is_blemished()));
+            open.extend((0..entries.len()).filter(|&position| entries[position].has_soft_penalty()));
         }
-        let is_stubborn = |position: usize| entries[position].check.rule().is_some_and(|rule| stubborn.contains(&rule));
-        let urgency = |position: usize| if entries[position].hard { 2 } else { u8::from(!is_stubborn(position)) };
+        let is_known_unsatisfied =
+            |position: usize| entries[position].check.rule().is_some_and(|rule| unsatisfied_rules.contains(&rule));
+        let urgency =
+            |position: usize| if entries[position].hard { 2 } else { u8::from(!is_known_unsatisfied(position)) };
         let highest = open.iter().map(|&position| urgency(position)).max()?;
         if self.draft.chance(85) {
             open.retain(|&position| urgency(position) == highest);
         }
         // Of two, the one that has resisted less, so that a hopeless check does not take all the moves.
         let (first, second) = (self.draft.pick(&open)?, self.draft.pick(&open)?);
-        Some(if self.tracker.weight(second) < self.tracker.weight(first) { second } else { first })
+        Some(if self.fitness.weight(second) < self.fitness.weight(first) { second } else { first })
     }
 
     /// One move with its follow-ups. True if it was kept.
-    fn step(&mut self, stubborn: &[Rule]) -> bool {
-        let Some(position) = self.choose_check(stubborn) else { return false };
-        let (savepoint, score, distance) = (self.save(), self.tracker.score(), self.tracker.entries[position].distance);
-        let population = self.draft.objects().ids().count();
+    fn step(&mut self, unsatisfied_rules: &[Rule]) -> bool {
+        let Some(position) = self.choose_check(unsatisfied_rules) else { return false };
+        let (savepoint, score, distance) = (self.save(), self.fitness.score(), self.fitness.entries[position].distance);
+        let object_count = self.draft.objects().ids().count();
         let mut changed = self.make_move(position);
         // Only a move that did what it aimed at is worth mending.
-        let is_promising = changed && self.tracker.entries[position].distance < distance;
+        let is_promising = changed && self.fitness.entries[position].distance < distance;
         for _ in 0..if is_promising { self.draft.pick(&[1, 2, 4, 12]).unwrap_or(0) } else { 0 } {
-            let worsened = self.tracker.worsened_since(savepoint.revision);
-            let Some(broken) = self.draft.pick(&worsened).filter(|_| self.tracker.score() >= score) else { break };
-            let (inner, before) = (self.save(), self.tracker.entries[broken].distance);
-            changed |= self.aim(broken);
-            if self.tracker.entries[broken].distance >= before {
+            let worsened = self.fitness.worsened_since(savepoint.revision);
+            let Some(broken) = self.draft.pick(&worsened).filter(|_| self.fitness.score() >= score) else { break };
+            let (inner, before) = (self.save(), self.fitness.entries[broken].distance);
+            changed |= self.repair_check(broken);
+            if self.fitness.entries[broken].distance >= before {
                 self.restore(&inner);
             }
         }
-        let gain = score - self.tracker.score();
-        let drifts =
-            gain == 0.0 && self.draft.chance(if self.draft.objects().ids().count() > population { 12 } else { 50 });
-        let keep = changed && (gain > 0.0 || drifts);
+        let gain = score - self.fitness.score();
+        let moves_sideways =
+            gain == 0.0 && self.draft.chance(if self.draft.objects().ids().count() > object_count { 12 } else { 50 });
+        let keep = changed && (gain > 0.0 || moves_sideways);
         if !keep {
             self.restore(&savepoint);
         }
-        let entry = &self.tracker.entries[position];
-        if gain <= 0.0 && entry.check.rule().is_none_or(|rule| !stubborn.contains(&rule)) {
-            self.tracker.stress(position);
+        let entry = &self.fitness.entries[position];
+        if gain <= 0.0 && entry.check.rule().is_none_or(|rule| !unsatisfied_rules.contains(&rule)) {
+            self.fitness.increase_weight(position);
         }
         keep
     }
 
     fn make_move(&mut self, position: usize) -> bool {
-        let entry = self.tracker.entries[position];
+        let entry = self.fitness.entries[position];
         let is_fresh = entry.distance > 0.0 && self.evaluations < 4;
         let roll = if is_fresh || entry.check == Check::Validity { 0 } else { self.draft.below(100) };
-        if roll < 80 && entry.distance > 0.0 && self.aim(position) {
+        if roll < 80 && entry.distance > 0.0 && self.repair_check(position) {
             return true;
         }
-        self.tracker.measured(entry, &self.draft, &mut self.evaluator);
+        self.fitness.measured(entry, &self.draft, &mut self.evaluator);
         let mut reads = self.evaluator.reads.clone().unwrap_or_default();
         reads.sort();
         reads.dedup();
         if roll >= 97 && self.line_search(&reads) {
             return true;
         }
-        self.draft.mirror = self.draft.scenario.before.is_none() || self.draft.chance(50);
+        self.draft.edits_both_states = self.draft.scenario.before.is_none() || self.draft.chance(50);
         self.edit(true, |draft, _| moves::mutate(draft, &reads))
     }
 
-    fn aim(&mut self, position: usize) -> bool {
-        let (goal, check) = (self.tracker.goal, self.tracker.entries[position].check);
-        self.draft.mirror = self.draft.scenario.before.is_none() || self.draft.chance(50);
-        self.edit(true, |draft, evaluator| moves::aim(draft, evaluator, goal, check))
+    fn repair_check(&mut self, position: usize) -> bool {
+        let (goal, check) = (self.fitness.goal, self.fitness.entries[position].check);
+        self.draft.edits_both_states = self.draft.scenario.before.is_none() || self.draft.chance(50);
+        self.edit(true, |draft, evaluator| moves::repair_check(draft, evaluator, goal, check))
     }
 
     /// The alternating variable method's search along one number that a check read, or one argument.
@@ -252,12 +260,12 @@ impl<'a, 's> Solver<'a, 's> {
             Some(shape.domain.snap(if shape.ty == Type::Real { Value::Real(number) } else { Value::floor_of(&number) }))
                 .filter(|value| shape.admits(model, value))
         };
-        let mut best = Point { value: 0, fitness: self.tracker.score() };
+        let mut best = Point { value: 0, fitness: self.fitness.score() };
         let mut left = LINE_SEARCH_EVALUATIONS;
         let _ = avm::geometric(best, i64::MIN / 4..=i64::MAX / 4, |offset| {
             let savepoint = self.save();
             self.edit(false, |draft, _| value_at(offset).into_iter().for_each(|value| variable.set(draft, value)));
-            let fitness = self.tracker.score();
+            let fitness = self.fitness.score();
             self.restore(&savepoint);
             if fitness < best.fitness {
                 best = Point { value: offset, fitness };

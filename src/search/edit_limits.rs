@@ -3,45 +3,46 @@
 use crate::model::{ClassId, ClassModel, FeatureId, ObjectId};
 
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Fence {
+pub(crate) struct EditLimits {
     /// The objects below this index are finished. They keep their values and links, and may have links that the
     /// draft does not show, so they gain new ones only at unbounded ends.
-    pub finished: usize,
+    pub frozen_below: usize,
     /// The objects below this index, the finished ones among them, stay, and so do the links between them.
-    pub kept: usize,
+    pub kept_below: usize,
     /// References at which finished objects gain no link at all.
-    pub closed: Vec<FeatureId>,
+    pub closed_references: Vec<FeatureId>,
     /// By class: whether it may get no more objects.
-    pub barred: Vec<bool>,
+    pub forbidden_classes: Vec<bool>,
     /// Keeps made-up names and IDs apart from those outside the window.
     pub serial_offset: usize,
 }
 
-impl Fence {
+impl EditLimits {
     #[inline]
-    pub fn encloses(&self, object: ObjectId) -> bool {
-        object.index() < self.finished
+    pub fn is_frozen(&self, object: ObjectId) -> bool {
+        object.index() < self.frozen_below
     }
 
     #[inline]
-    pub fn keeps(&self, object: ObjectId) -> bool {
-        object.index() < self.kept
+    pub fn must_keep(&self, object: ObjectId) -> bool {
+        object.index() < self.kept_below
     }
 
     #[inline]
-    pub fn bars(&self, class: ClassId) -> bool {
-        self.barred.get(class.index()) == Some(&true)
+    pub fn forbids(&self, class: ClassId) -> bool {
+        self.forbidden_classes.get(class.index()) == Some(&true)
     }
 
     pub fn admits_link(&self, model: &ClassModel, source: ObjectId, feature: FeatureId, target: ObjectId) -> bool {
-        let is_open = |end: FeatureId| model[end].shape.multiplicity.upper.is_none() && !self.closed.contains(&end);
-        match (self.encloses(source), self.encloses(target)) {
+        let is_open =
+            |end: FeatureId| model[end].shape.multiplicity.upper.is_none() && !self.closed_references.contains(&end);
+        match (self.is_frozen(source), self.is_frozen(target)) {
             (false, false) => true,
             (true, true) => false,
             (true, false) => is_open(feature),
             (false, true) => {
                 !model[feature].containment
-                    && !self.closed.contains(&feature)
+                    && !self.closed_references.contains(&feature)
                     && model[feature].opposite.is_none_or(is_open)
             }
         }

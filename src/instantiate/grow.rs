@@ -6,7 +6,7 @@ use super::place::{components_in, new_objects};
 use super::{Builder, LARGE_BASE_OBJECTS, Obstacle};
 use crate::mcdc::Rule;
 use crate::model::ClassId;
-use crate::search::{Draft, Workshop};
+use crate::search::{Draft, ValidEditor};
 
 /// The evaluations without progress after which a piece is given up. Each failure of a class adds as many.
 const PATIENCE: u64 = 120;
@@ -14,8 +14,8 @@ const PATIENCE: u64 = 120;
 const FIRST_TRIES: u32 = 5;
 /// The evaluations that may go into failed pieces, beyond some for each object that was made: before a class that
 /// has failed is no longer tried again, and before only classes that mostly succeed are tried at all.
-const SOME_WASTE: u64 = 60_000;
-pub(super) const MOST_WASTE: u64 = 150_000;
+const RETRY_WASTE_LIMIT: u64 = 60_000;
+pub(super) const TOTAL_WASTE_LIMIT: u64 = 150_000;
 const WASTE_PER_OBJECT: u64 = 10;
 /// How often in a row a class may fail in a round, and in a large base, after which comes no other try.
 const TRIES_IN_A_ROUND: usize = 3;
@@ -23,32 +23,32 @@ const TRIES_IN_A_LARGE_BASE: usize = 16;
 
 /// How the pieces of one class have fared.
 #[derive(Clone, Default)]
-pub(super) struct Record {
+pub(super) struct ClassStats {
     successes: u32,
     /// Those in which the solver failed, and those for which there was no room.
-    defeats: u32,
-    refusals: u32,
-    resisting: Vec<Rule>,
+    search_failures: u32,
+    no_room_failures: u32,
+    unsatisfied_rules: Vec<Rule>,
 }
 
-impl Record {
-    pub fn blame(&mut self, rule: Rule) {
-        if !self.resisting.contains(&rule) {
-            self.resisting.push(rule);
+impl ClassStats {
+    pub fn add_unsatisfied_rule(&mut self, rule: Rule) {
+        if !self.unsatisfied_rules.contains(&rule) {
+            self.unsatisfied_rules.push(rule);
         }
     }
 
     /// Defeats are costly, so a class that often meets them is seldom chosen.
     fn weight(&self) -> u64 {
         let share = |failures: u32| 1000 * u64::from(self.successes + 1) / u64::from(self.successes + failures + 1);
-        1 + share(2 * self.defeats).pow(2) * share(self.refusals / 4) / 1000
+        1 + share(2 * self.search_failures).pow(2) * share(self.no_room_failures / 4) / 1000
     }
 }
 
 enum Failure {
     NoRoom,
     Overshoot,
-    Defeat(Vec<Rule>),
+    SearchFailed(Vec<Rule>),
 }
 
 impl<'a, 's> Builder<'a, 's> {
@@ -77,60 +77,60 @@ impl<'a, 's> Builder<'a, 's> {
     }
 
     fn is_hopeless(&self, class: ClassId) -> bool {
-        let Record { successes, defeats, .. } = self.records[class.index()];
-        let tries = if self.has_wasted(SOME_WASTE) { 1 } else { FIRST_TRIES };
-        (successes == 0 && defeats >= tries) || (self.has_wasted(MOST_WASTE) && successes <= 4 * defeats)
+        let ClassStats { successes, search_failures, .. } = self.class_stats[class.index()];
+        let tries = if self.has_wasted(RETRY_WASTE_LIMIT) { 1 } else { FIRST_TRIES };
+        (successes == 0 && search_failures >= tries)
+            || (self.has_wasted(TOTAL_WASTE_LIMIT) && successes <= 4 * search_failures)
     }
 
     /// Objects that no reference can reach may be a fiftieth of all, unless the model has no references.
-    fn is_heap(&self, counts: &[usize]) -> bool {
-        let loose = self.layout.classes.iter().filter(|&&class| self.layout.is_loose(class));
+    fn has_enough_unlinkable(&self, counts: &[usize]) -> bool {
+        let unlinkable = self.layout.classes.iter().filter(|&&class| self.layout.is_unlinkable(class));
         self.layout.has_references
-            && 50 * loose.map(|class| counts[class.index()]).sum::<usize>() >= counts.iter().sum()
+            && 50 * unlinkable.map(|class| counts[class.index()]).sum::<usize>() >= counts.iter().sum()
     }
 
-    fn barred(&self, counts: &[usize]) -> Vec<bool> {
-        let mut barred: Vec<bool> = self.lessons.full.iter().map(|rules| !rules.is_empty()).collect();
+    fn forbidden_classes(&self, counts: &[usize]) -> Vec<bool> {
+        let mut forbidden_classes: Vec<bool> = self.learned.capped_by.iter().map(|rules| !rules.is_empty()).collect();
         for &(kind, _) in self.request.counts.iter().filter(|&&(kind, wanted)| self.of_kind(counts, kind) >= wanted) {
-            self.space.model.subclasses(kind).iter().for_each(|class| barred[class.index()] = true);
+            self.space.model.subclasses(kind).iter().for_each(|class| forbidden_classes[class.index()] = true);
         }
-        barred
+        forbidden_classes
     }
 
     /// Tries to get an object of every class, outer ones first, as far as the size allows.
-    pub(super) fn add_each_class(&mut self, workshop: &mut Workshop<'a, 's>) {
+    pub(super) fn add_each_class(&mut self, editor: &mut ValidEditor<'a, 's>) {
         let mut classes = self.layout.classes.clone();
         classes.shuffle(&mut self.rng);
         let rank = |class: ClassId| {
-            (self.layout.depths[class.index()], Some(class) != self.layout.root, self.layout.is_loose(class))
+            (self.layout.depths[class.index()], Some(class) != self.layout.root, self.layout.is_unlinkable(class))
         };
         classes.sort_by_key(|&class| rank(class));
         for round in 0..FIRST_TRIES {
             for &class in &classes {
-                let counts = self.counts_with(workshop.draft());
+                let counts = self.counts_with(editor.draft());
                 let is_present = counts[class.index()] > self.whole.counts[class.index()];
                 let has_room = counts.iter().sum::<usize>() < self.request.objects || self.is_asked_for(&counts, class);
                 if !is_present && has_room && !self.is_hopeless(class) {
                     // A class that cannot be linked to the others stands apart rather than not at all.
                     let may_stand_apart = round + 2 >= FIRST_TRIES && self.layout.depths[class.index()] == 0;
-                    self.add_piece(workshop, class, may_stand_apart);
+                    self.add_fragment(editor, class, may_stand_apart);
                 }
             }
         }
     }
 
     /// Adds pieces until the window has grown by `size` objects, the whole is done, or nothing more goes in.
-    pub(super) fn add_pieces(&mut self, workshop: &mut Workshop<'a, 's>, size: usize) {
-        let start = new_objects(workshop.draft()).len();
+    pub(super) fn add_fragments(&mut self, editor: &mut ValidEditor<'a, 's>, size: usize) {
+        let start = new_objects(editor.draft()).len();
         let tries = if size >= LARGE_BASE_OBJECTS { TRIES_IN_A_LARGE_BASE } else { TRIES_IN_A_ROUND };
         let mut failed = Vec::new();
-        while failed.len() < 3 * tries + self.layout.classes.len() && new_objects(workshop.draft()).len() < start + size
-        {
-            let counts = self.counts_with(workshop.draft());
+        while failed.len() < 3 * tries + self.layout.classes.len() && new_objects(editor.draft()).len() < start + size {
+            let counts = self.counts_with(editor.draft());
             let Some(class) = self.choose_class(&counts, &failed, tries) else { return };
             let is_top = self.layout.depths[class.index()] == 0;
-            let is_crowded = failed.contains(&class) && self.is_asked_for(&counts, class);
-            if self.add_piece(workshop, class, is_top && (is_crowded || self.layout.is_loose(class))) {
+            let had_no_room = failed.contains(&class) && self.is_asked_for(&counts, class);
+            if self.add_fragment(editor, class, is_top && (had_no_room || self.layout.is_unlinkable(class))) {
                 failed.clear();
             } else {
                 failed.push(class);
@@ -140,10 +140,10 @@ impl<'a, 's> Builder<'a, 's> {
 
     /// The counts that were asked for come first.
     fn choose_class(&mut self, counts: &[usize], failed: &[ClassId], tries: usize) -> Option<ClassId> {
-        let barred = self.barred(counts);
+        let forbidden_classes = self.forbidden_classes(counts);
         let mut classes = self.layout.classes.clone();
         classes.retain(|&class| {
-            !barred[class.index()]
+            !forbidden_classes[class.index()]
                 && !self.is_hopeless(class)
                 && failed.iter().filter(|&&other| other == class).count() < tries
         });
@@ -151,76 +151,80 @@ impl<'a, 's> Builder<'a, 's> {
             classes.retain(|&class| self.is_asked_for(counts, class));
         } else if counts.iter().sum::<usize>() >= self.request.objects {
             return None;
-        } else if self.is_heap(counts) {
-            classes.retain(|&class| !self.layout.is_loose(class));
+        } else if self.has_enough_unlinkable(counts) {
+            classes.retain(|&class| !self.layout.is_unlinkable(class));
         }
-        classes.choose_weighted(&mut self.rng, |class| self.records[class.index()].weight()).ok().copied()
+        classes.choose_weighted(&mut self.rng, |class| self.class_stats[class.index()].weight()).ok().copied()
     }
 
-    fn add_piece(&mut self, workshop: &mut Workshop<'a, 's>, class: ClassId, may_stand_apart: bool) -> bool {
-        let (snapshot, spent) = (workshop.snapshot(), workshop.spent());
-        let outcome = self.try_piece(workshop, class, may_stand_apart);
-        let (record, is_added) = (&mut self.records[class.index()], outcome.is_ok());
+    fn add_fragment(&mut self, editor: &mut ValidEditor<'a, 's>, class: ClassId, may_stand_apart: bool) -> bool {
+        let (snapshot, spent) = (editor.snapshot(), editor.spent());
+        let outcome = self.try_fragment(editor, class, may_stand_apart);
+        let (stats, is_added) = (&mut self.class_stats[class.index()], outcome.is_ok());
         match outcome {
-            Ok(()) => record.successes += 1,
-            Err(Failure::NoRoom) => record.refusals += 1,
+            Ok(()) => stats.successes += 1,
+            Err(Failure::NoRoom) => stats.no_room_failures += 1,
             Err(Failure::Overshoot) => self.has_refused_overshoot = true,
-            Err(Failure::Defeat(rules)) if rules.is_empty() => record.defeats += 1,
-            Err(Failure::Defeat(rules)) => (record.defeats, record.resisting) = (record.defeats + 1, rules),
+            Err(Failure::SearchFailed(rules)) if rules.is_empty() => stats.search_failures += 1,
+            Err(Failure::SearchFailed(rules)) => {
+                (stats.search_failures, stats.unsatisfied_rules) = (stats.search_failures + 1, rules)
+            }
         }
         if !is_added {
-            self.wasted += workshop.spent() - spent;
-            workshop.go_back(snapshot);
+            self.wasted += editor.spent() - spent;
+            editor.restore(snapshot);
         }
         is_added
     }
 
-    fn try_piece(
+    fn try_fragment(
         &mut self,
-        workshop: &mut Workshop<'a, 's>,
+        editor: &mut ValidEditor<'a, 's>,
         class: ClassId,
         may_stand_apart: bool,
     ) -> Result<(), Failure> {
-        let (layout, record) = (self.layout, &self.records[class.index()]);
-        let patience = PATIENCE * if record.successes == 0 { u64::from(record.defeats) + 1 } else { 1 };
-        let starts_plain = record.successes == 0 && record.defeats.is_multiple_of(2);
-        let draft = workshop.draft();
+        let (layout, stats) = (self.layout, &self.class_stats[class.index()]);
+        let patience = PATIENCE * if stats.successes == 0 { u64::from(stats.search_failures) + 1 } else { 1 };
+        let starts_plain = stats.successes == 0 && stats.search_failures.is_multiple_of(2);
+        let draft = editor.draft();
         let (before, first) = (self.counts_with(draft), draft.objects().id_limit());
         let allowed = (components_in(draft) + usize::from(may_stand_apart)).max(1);
-        (draft.fence.barred, draft.fence.kept) = (self.barred(&before), first);
+        (draft.edit_limits.forbidden_classes, draft.edit_limits.kept_below) = (self.forbidden_classes(&before), first);
         if let Some(root) = layout.sole_root.filter(|&root| !self.is_asked_for(&before, root)) {
             let is_present = draft.objects().ids().any(|object| draft.class_of(object) == root);
-            draft.fence.barred[root.index()] |= is_present;
+            draft.edit_limits.forbidden_classes[root.index()] |= is_present;
         }
         let mut is_placed = false;
-        let forced = workshop.force(patience, |draft| {
+        let repaired = editor.edit_and_repair(patience, |draft| {
             let mark = draft.mark();
-            is_placed = plant(layout, draft, class, allowed);
+            is_placed = create_and_place(layout, draft, class, allowed);
             if !is_placed {
                 draft.undo(&mark);
             } else if !starts_plain && draft.chance(50) {
-                self.scatter_values(draft, first);
+                self.randomize_values(draft, first);
             }
         });
         is_placed.then_some(()).ok_or(Failure::NoRoom)?;
-        forced.map_err(Failure::Defeat)?;
-        workshop.force(patience, |draft| layout.tidy(draft, first, allowed)).map_err(Failure::Defeat)?;
-        let draft = workshop.draft();
-        let is_homeless =
+        repaired.map_err(Failure::SearchFailed)?;
+        editor
+            .edit_and_repair(patience, |draft| layout.place_and_connect(draft, first, allowed))
+            .map_err(Failure::SearchFailed)?;
+        let draft = editor.draft();
+        let lacks_container =
             layout.depths[class.index()] > 0 && draft.objects().container(draft.scenario.subject).is_none();
-        if is_homeless || components_in(draft) > allowed {
-            return Err(Failure::Defeat(Vec::new()));
+        if lacks_container || components_in(draft) > allowed {
+            return Err(Failure::SearchFailed(Vec::new()));
         }
-        if !self.make_keys_distinct(workshop) {
-            return Err(Failure::Defeat(self.lessons.key_rules.clone()));
+        if !self.make_keys_distinct(editor) {
+            return Err(Failure::SearchFailed(self.learned.key_rules.clone()));
         }
-        self.judge_counts(&before, &self.counts_with(workshop.draft()), class)
+        self.check_counts(&before, &self.counts_with(editor.draft()), class)
     }
 
-    fn judge_counts(&self, before: &[usize], after: &[usize], class: ClassId) -> Result<(), Failure> {
+    fn check_counts(&self, before: &[usize], after: &[usize], class: ClassId) -> Result<(), Failure> {
         let (old, new, wanted) = (before.iter().sum::<usize>(), after.iter().sum::<usize>(), self.request.objects);
         if new <= old || self.request.counts.iter().any(|&(kind, count)| self.of_kind(after, kind) > count) {
-            Err(Failure::Defeat(Vec::new()))
+            Err(Failure::SearchFailed(Vec::new()))
         } else if old > 0 && new.abs_diff(wanted) > old.abs_diff(wanted) && !self.is_asked_for(before, class) {
             Err(Failure::Overshoot)
         } else {
@@ -232,16 +236,17 @@ impl<'a, 's> Builder<'a, 's> {
     pub(super) fn obstacles(&self, is_complete: bool) -> Vec<Obstacle> {
         let (model, counts) = (self.space.model, &self.whole.counts);
         let obstacle = |class: ClassId| {
-            let (record, full) = (&self.records[class.index()], &self.lessons.full[class.index()]);
-            let has_failed =
-                record.defeats + record.refusals > 0 || !full.is_empty() || self.space.graph.cost(class).is_none();
+            let (stats, capped_by) = (&self.class_stats[class.index()], &self.learned.capped_by[class.index()]);
+            let has_failed = stats.search_failures + stats.no_room_failures > 0
+                || !capped_by.is_empty()
+                || self.space.graph.cost(class).is_none();
             let is_unwanted = self
                 .request
                 .counts
                 .iter()
                 .any(|&(kind, count)| model.conforms(class, kind) && self.of_kind(counts, kind) == count);
             let is_relevant = !model[class].is_abstract && !is_unwanted && (!is_complete || counts[class.index()] == 0);
-            let rules = if full.is_empty() { &record.resisting } else { full };
+            let rules = if capped_by.is_empty() { &stats.unsatisfied_rules } else { capped_by };
             (has_failed && is_relevant).then(|| Obstacle { class, rules: rules.clone() })
         };
         model.class_ids().filter_map(obstacle).collect()
@@ -249,11 +254,18 @@ impl<'a, 's> Builder<'a, 's> {
 }
 
 /// Creates an object, which the solver then may not remove, and finds it a place. False if there is none.
-fn plant(layout: &super::Layout, draft: &mut Draft<'_, '_>, class: ClassId, allowed_components: usize) -> bool {
+fn create_and_place(
+    layout: &super::Layout,
+    draft: &mut Draft<'_, '_>,
+    class: ClassId,
+    allowed_components: usize,
+) -> bool {
     let mark = draft.mark();
-    let Some(object) = draft.create(class).filter(|&object| layout.house(draft, object)) else { return false };
+    let Some(object) = draft.create(class).filter(|&object| layout.put_in_container(draft, object)) else {
+        return false;
+    };
     (draft.scenario.subject, draft.context) = (object, class);
-    draft.settle(&mark);
-    layout.tidy(draft, object.index(), allowed_components);
+    draft.restore_multiplicities(&mark);
+    layout.place_and_connect(draft, object.index(), allowed_components);
     components_in(draft) <= allowed_components
 }

@@ -6,9 +6,9 @@ use rand::SeedableRng;
 use rand::rngs::ChaCha8Rng;
 use rand::seq::IndexedRandom;
 
+use super::incremental_fitness::{Check, Violations};
+use super::local_search::{LocalSearch, StopCriteria};
 use super::polish::Polisher;
-use super::solver::{Limits, Solver};
-use super::tracker::{Check, Standing};
 use super::{Draft, Goal, Space, seeded};
 use crate::mcdc::{Hints, Rule};
 use crate::model::{ClassId, Scenario, Value};
@@ -41,7 +41,7 @@ pub(crate) struct Searcher<'a, 's> {
     bases: Vec<OnceLock<Base>>,
 }
 
-pub(crate) struct Task<'t, 's> {
+pub(crate) struct SearchTask<'t, 's> {
     pub goal: Goal<'t, 's>,
     pub hints: &'t Hints,
     pub constants: &'t [Value],
@@ -53,10 +53,10 @@ pub(crate) struct Task<'t, 's> {
     pub budget: u64,
     pub clean_budget: u64,
     /// Rules that have resisted on this decision.
-    pub stubborn: &'t [Rule],
+    pub unsatisfied_rules: &'t [Rule],
 }
 
-pub(crate) enum Outcome {
+pub(crate) enum SearchResult {
     Found(Scenario),
     /// The parts that the best draft missed, by position, and what their evaluation met with.
     Missed {
@@ -74,27 +74,30 @@ impl<'a, 's> Searcher<'a, 's> {
     fn base(&self, class: ClassId) -> &Base {
         self.bases[class.index()].get_or_init(|| {
             let mut rng = seeded(self.seed, &self.space.model[class].name);
-            let mut best: Option<(Standing, Solver<'_, 's>)> = None;
+            let mut best: Option<(Violations, LocalSearch<'_, 's>)> = None;
             let budget = (ALL_BASES_BUDGET / self.bases.len() as u64).clamp(LEAST_BASE_BUDGET, BASE_BUDGET);
             let mut left = BASE_BUDGET;
             // A valid object is worth the whole budget in any model.
             let is_enough =
-                |best: Standing, left: u64| best.hard == 0 && (best.rules == 0 || BASE_BUDGET - left >= budget);
-            while left > 0 && !best.as_ref().is_some_and(|(standing, _)| is_enough(*standing, left)) {
+                |best: Violations, left: u64| best.hard == 0 && (best.rules == 0 || BASE_BUDGET - left >= budget);
+            while left > 0 && !best.as_ref().is_some_and(|(violations, _)| is_enough(*violations, left)) {
                 let draft = Draft::fresh(self.space, class, class, &[], ChaCha8Rng::from_rng(&mut rng));
-                let mut solver = Solver::new(draft, None, self.keeps_rules);
-                let standing =
-                    solver.run(Limits { evaluations: left.min(budget), patience: budget / 6, stubborn: &[] });
-                left = left.saturating_sub(solver.spent());
-                best = best.filter(|(known, _)| *known <= standing).or(Some((standing, solver)));
+                let mut search = LocalSearch::new(draft, None, self.keeps_rules);
+                let violations = search.run(StopCriteria {
+                    evaluations: left.min(budget),
+                    patience: budget / 6,
+                    unsatisfied_rules: &[],
+                });
+                left = left.saturating_sub(search.spent());
+                best = best.filter(|(known, _)| *known <= violations).or(Some((violations, search)));
             }
-            best.map_or_else(Base::default, |(standing, mut solver)| {
-                Polisher::new(&mut solver, None).polish();
-                let violated = solver.tracker.violated();
+            best.map_or_else(Base::default, |(violations, mut search)| {
+                Polisher::new(&mut search, None).polish();
+                let violated = search.fitness.violated();
 
                 Base {
-                    scenario: solver.into_scenario().in_document_order(self.space.model),
-                    is_valid: standing.hard == 0,
+                    scenario: search.into_scenario().in_document_order(self.space.model),
+                    is_valid: violations.hard == 0,
                     violated,
                 }
             })
@@ -114,14 +117,14 @@ impl<'a, 's> Searcher<'a, 's> {
     }
 
     /// The rules that no search has met around an object of this kind.
-    pub fn stubborn_rules(&self, context: ClassId) -> &[Rule] {
+    pub fn unsatisfied_rules(&self, context: ClassId) -> &[Rule] {
         self.cleanest_base(context).map_or(&[], |base| &base.violated)
     }
 
     /// The first rounds start from the parent, and from a seed or the base; later ones also from nothing.
     fn start<'t>(
         &'t self,
-        task: &Task<'t, 's>,
+        task: &SearchTask<'t, 's>,
         round: usize,
         rng: &mut ChaCha8Rng,
     ) -> Option<(Draft<'t, 's>, Option<&'t Scenario>)> {
@@ -136,10 +139,10 @@ impl<'a, 's> Searcher<'a, 's> {
             let graded = sample.into_iter().map(|&seed| {
                 let draft =
                     Draft::resume(self.space, seed.clone(), context, parameters, ChaCha8Rng::from_rng(&mut rng));
-                Solver::new(draft, Some(task.goal), false)
+                LocalSearch::new(draft, Some(task.goal), false)
             });
             return graded
-                .min_by(|a, b| a.tracker.score().total_cmp(&b.tracker.score()))
+                .min_by(|a, b| a.fitness.score().total_cmp(&b.fitness.score()))
                 .map(|nearest| (nearest.draft, None));
         }
         let mut draft =
@@ -157,41 +160,42 @@ impl<'a, 's> Searcher<'a, 's> {
     }
 
     /// Also gives the evaluations that it spent.
-    pub fn solve(&self, task: &Task<'_, 's>, rng: &mut ChaCha8Rng) -> (Outcome, u64) {
-        let mut best: Option<(Standing, Solver<'_, 's>, Option<&Scenario>)> = None;
+    pub fn solve(&self, task: &SearchTask<'_, 's>, rng: &mut ChaCha8Rng) -> (SearchResult, u64) {
+        let mut best: Option<(Violations, LocalSearch<'_, 's>, Option<&Scenario>)> = None;
         let (mut spent, mut round) = (0, 0);
         let mut allowance = task.budget;
         while spent < allowance {
             let Some((mut draft, parent)) = self.start(task, round, rng) else { break };
             draft.constants = task.constants;
-            let mut solver = Solver::new(draft, Some(task.goal), false);
-            let standing = self.pursue(&mut solver, task, round, allowance - spent);
-            spent += solver.spent();
+            let mut search = LocalSearch::new(draft, Some(task.goal), false);
+            let violations = self.search_round(&mut search, task, round, allowance - spent);
+            spent += search.spent();
             round += 1;
-            if standing.hard == 0 && best.as_ref().is_none_or(|(known, ..)| known.hard > 0) {
-                let is_stubborn = solver.tracker.violated().iter().all(|rule| task.stubborn.contains(rule));
-                allowance = if is_stubborn { 0 } else { task.clean_budget };
+            if violations.hard == 0 && best.as_ref().is_none_or(|(known, ..)| known.hard > 0) {
+                let is_known_unsatisfied =
+                    search.fitness.violated().iter().all(|rule| task.unsatisfied_rules.contains(rule));
+                allowance = if is_known_unsatisfied { 0 } else { task.clean_budget };
             }
-            best = best.filter(|(known, ..)| *known <= standing).or(Some((standing, solver, parent)));
-            if standing.hard + standing.rules == 0 {
+            best = best.filter(|(known, ..)| *known <= violations).or(Some((violations, search, parent)));
+            if violations.hard + violations.rules == 0 {
                 break;
             }
         }
         let outcome = match best {
-            Some((Standing { hard: 0, .. }, mut solver, parent)) => {
-                Polisher::new(&mut solver, parent).polish();
-                Outcome::Found(self.in_both_orders(solver, task, rng))
+            Some((Violations { hard: 0, .. }, mut search, parent)) => {
+                Polisher::new(&mut search, parent).polish();
+                SearchResult::Found(self.in_both_orders(search, task, rng))
             }
-            Some((_, solver, _)) => missed(&solver),
-            None => Outcome::Missed { parts: Vec::new(), incidents: Incidents::default() },
+            Some((_, search, _)) => missed(&search),
+            None => SearchResult::Missed { parts: Vec::new(), incidents: Incidents::default() },
         };
         (outcome, spent)
     }
 
     /// Where the goal rests on the order of a set, it is met again with the sets reversed, until it holds in both.
-    fn in_both_orders(&self, solver: Solver<'_, 's>, task: &Task<'_, 's>, rng: &mut ChaCha8Rng) -> Scenario {
-        let rests_on_order = solver.tracker.entries.iter().any(|entry| entry.hard && entry.incidents.unordered);
-        let (context, parameters, found) = (solver.draft.context, solver.draft.parameters, solver.into_scenario());
+    fn in_both_orders(&self, search: LocalSearch<'_, 's>, task: &SearchTask<'_, 's>, rng: &mut ChaCha8Rng) -> Scenario {
+        let rests_on_order = search.fitness.entries.iter().any(|entry| entry.hard && entry.incidents.unordered);
+        let (context, parameters, found) = (search.draft.context, search.draft.parameters, search.into_scenario());
         if !rests_on_order {
             return found;
         }
@@ -199,57 +203,68 @@ impl<'a, 's> Searcher<'a, 's> {
         for _ in 0..REVERSALS {
             let reversed = scenario.with_sets_reversed();
             let draft = Draft::resume(self.space, reversed, context, parameters, ChaCha8Rng::from_rng(rng));
-            let mut solver = Solver::new(draft, Some(task.goal), self.keeps_rules);
-            if solver.tracker.standing().hard == 0 {
+            let mut search = LocalSearch::new(draft, Some(task.goal), self.keeps_rules);
+            if search.fitness.violations().hard == 0 {
                 return scenario;
             }
             let evaluations = task.budget.min(REVERSAL_BUDGET);
-            if solver.run(Limits { evaluations, patience: evaluations, stubborn: task.stubborn }).hard > 0 {
+            if search
+                .run(StopCriteria { evaluations, patience: evaluations, unsatisfied_rules: task.unsatisfied_rules })
+                .hard
+                > 0
+            {
                 break;
             }
-            scenario = solver.into_scenario();
+            scenario = search.into_scenario();
         }
         found
     }
 
     /// First the goal alone, which is cheap to evaluate, then the rules as well.
-    fn pursue(&self, solver: &mut Solver<'_, 's>, task: &Task<'_, 's>, round: usize, evaluations: u64) -> Standing {
-        let limits = |evaluations, patience| Limits { evaluations, patience, stubborn: task.stubborn };
+    fn search_round(
+        &self,
+        search: &mut LocalSearch<'_, 's>,
+        task: &SearchTask<'_, 's>,
+        round: usize,
+        evaluations: u64,
+    ) -> Violations {
+        let criteria =
+            |evaluations, patience| StopCriteria { evaluations, patience, unsatisfied_rules: task.unsatisfied_rules };
         let patience = (task.budget / 4).max(20);
         // A direct repair changes less than the hints do, so it gets a short turn first.
-        let glance = if round == 0 { (4 + 2 * task.goal.parts.len() as u64).min(evaluations) } else { 0 };
-        let mut standing = solver.run(limits(glance, glance));
-        if standing.hard > 0 {
+        let quick_budget = if round == 0 { (4 + 2 * task.goal.parts.len() as u64).min(evaluations) } else { 0 };
+        let mut violations = search.run(criteria(quick_budget, quick_budget));
+        if violations.hard > 0 {
             if round < 2 || round % 2 == 1 {
-                solver.follow(task.hints);
+                search.apply_hints(task.hints);
             }
-            standing = solver.run(limits(evaluations, patience));
+            violations = search.run(criteria(evaluations, patience));
         }
-        if standing.hard > 0 || !self.keeps_rules {
-            return standing;
+        if violations.hard > 0 || !self.keeps_rules {
+            return violations;
         }
-        solver.retrack(true);
-        standing = solver.run(limits(glance, glance));
-        if standing.rules > 0 {
-            let (kept, before) = (solver.draft.scenario.clone(), standing);
-            solver.follow(task.hints);
-            if solver.tracker.standing() > before {
-                solver.draft.scenario = kept;
-                solver.retrack(true);
+        search.reset_fitness(true);
+        violations = search.run(criteria(quick_budget, quick_budget));
+        if violations.rules > 0 {
+            let (kept, before) = (search.draft.scenario.clone(), violations);
+            search.apply_hints(task.hints);
+            if search.fitness.violations() > before {
+                search.draft.scenario = kept;
+                search.reset_fitness(true);
             }
         }
-        solver.run(limits(task.clean_budget, (task.clean_budget / 4).max(16)))
+        search.run(criteria(task.clean_budget, (task.clean_budget / 4).max(16)))
     }
 }
 
-fn missed(solver: &Solver<'_, '_>) -> Outcome {
+fn missed(search: &LocalSearch<'_, '_>) -> SearchResult {
     let mut incidents = Incidents::default();
     let mut parts = Vec::new();
-    for (_, entry) in solver.tracker.unmet() {
+    for (_, entry) in search.fitness.unmet() {
         incidents.merge(entry.incidents);
-        if let Check::Part(part) = entry.check {
+        if let Check::GoalPart(part) = entry.check {
             parts.push(part);
         }
     }
-    Outcome::Missed { parts, incidents }
+    SearchResult::Missed { parts, incidents }
 }

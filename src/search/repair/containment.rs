@@ -1,0 +1,55 @@
+//! A move for rules like "each element but a package has an owner". A repair would give the object any owner, and that
+//! one another, without end; this takes the cheapest way up to a class that may stand alone.
+
+use crate::model::{ClassId, FeatureId, ObjectId};
+use crate::ocl::ConstraintId;
+use crate::search::Draft;
+use crate::search::container_costs::{ContainerCosts, MAX_CONTAINER_DEPTH};
+
+/// How often a container is one that is already there, in percent.
+const REUSE: u32 = 60;
+
+impl Draft<'_, '_> {
+    /// False if a container is not what the rule lacks.
+    pub(in crate::search) fn add_containers(&mut self, object: ObjectId, constraint: ConstraintId) -> bool {
+        let container_costs = self.space.container_costs(constraint);
+        let is_due = |draft: &Self, object| {
+            draft.objects().container(object).is_none() && container_costs.needs_container(draft.class_of(object))
+        };
+        let mut top = object;
+        for _ in 0..MAX_CONTAINER_DEPTH {
+            let Some(holder) = is_due(self, top).then(|| self.add_container(top, container_costs)).flatten() else {
+                break;
+            };
+            top = holder;
+        }
+        top != object
+    }
+
+    fn add_container(&mut self, object: ObjectId, container_costs: &ContainerCosts) -> Option<ObjectId> {
+        let (space, class) = (self.space, self.class_of(object));
+        let ways = || space.containments_for(class).filter(|&way| container_costs.helps(way));
+        let present: Vec<(FeatureId, ObjectId)> = ways()
+            .flat_map(|way| {
+                self.existing(space.model[way].owner, &|_| true).into_iter().map(move |holder| (way, holder))
+            })
+            .filter(|&(way, holder)| {
+                let fits = space.model[way].shape.multiplicity.admits(self.get(holder, way).items().len() + 1);
+                fits && container_costs.can_keep_rule(self.class_of(holder)) && self.has_room(holder, way, object)
+            })
+            .collect();
+        let cheapest = |way| container_costs.cheapest_container(space.model, &space.graph, space.rules, way);
+        let mut fresh: Vec<((u64, ClassId), FeatureId)> =
+            ways().filter_map(|way| Some((cheapest(way)?, way))).collect();
+        fresh.sort();
+        let (way, holder) = match self.pick(&present).filter(|_| self.chance(REUSE)) {
+            Some(old) => old,
+            None => {
+                let choices = if self.chance(70) { 1 } else { fresh.len().min(4) };
+                let &((_, class), way) = fresh.get(self.below(choices))?;
+                (way, self.create(class)?)
+            }
+        };
+        self.link(holder, way, object).then_some(holder)
+    }
+}
