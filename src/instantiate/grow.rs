@@ -21,6 +21,8 @@ const WASTE_PER_OBJECT: u64 = 10;
 const TRIES_IN_A_ROUND: usize = 3;
 const TRIES_IN_A_LARGE_BASE: usize = 16;
 
+const RANDOM_START_PERCENT: u32 = 50;
+
 /// How the pieces of one class have fared.
 #[derive(Clone, Default)]
 pub(super) struct ClassStats {
@@ -200,7 +202,7 @@ impl<'a, 's> Builder<'a, 's> {
             is_placed = create_and_place(layout, draft, class, allowed);
             if !is_placed {
                 draft.undo(&mark);
-            } else if !starts_plain && draft.chance(50) {
+            } else if !starts_plain && draft.chance(RANDOM_START_PERCENT) {
                 self.randomize_values(draft, first);
             }
         });

@@ -12,6 +12,10 @@ const MAX_NEW_CONTAINERS: usize = 12;
 /// How many links and neighbours are tried in order to join what lies apart.
 const MAX_JOINS: usize = 8;
 
+// How often each random choice is taken.
+const LINK_NEW_OBJECTS_PERCENT: u32 = 90;
+const CONTAINER_NEARER_TOP_PERCENT: u32 = 70;
+
 pub(super) fn new_objects(draft: &Draft<'_, '_>) -> Vec<ObjectId> {
     draft.objects().ids().filter(|&object| !draft.edit_limits.is_frozen(object)).collect()
 }
@@ -20,7 +24,7 @@ pub(super) fn new_objects(draft: &Draft<'_, '_>) -> Vec<ObjectId> {
 pub(super) fn pick_link(draft: &mut Draft<'_, '_>, mut choices: Vec<Link>) -> Option<Link> {
     let is_new = |link: &Link| !draft.edit_limits.is_frozen(link.source) && !draft.edit_limits.is_frozen(link.target);
     let new: Vec<Link> = choices.iter().copied().filter(is_new).collect();
-    if !new.is_empty() && draft.chance(90) {
+    if !new.is_empty() && draft.chance(LINK_NEW_OBJECTS_PERCENT) {
         choices = new;
     }
     draft.pick(&choices)
@@ -113,7 +117,9 @@ impl Layout {
         let mut choices: Vec<_> =
             ways.iter().flat_map(holders).filter(|&(_, holder)| !draft.edit_limits.forbids(holder)).collect();
         let is_nearer = |&(_, holder): &(FeatureId, ClassId)| self.depths[holder.index()] < self.depths[class.index()];
-        if choices.iter().any(is_nearer) && (draft.objects().id_limit() < MAX_NEW_CONTAINERS || draft.chance(70)) {
+        if choices.iter().any(is_nearer)
+            && (draft.objects().id_limit() < MAX_NEW_CONTAINERS || draft.chance(CONTAINER_NEARER_TOP_PERCENT))
+        {
             choices.retain(is_nearer);
         }
         let (way, holder) = draft.pick(&choices)?;

@@ -15,6 +15,11 @@ const FIRST_DAY: i64 = 10_957;
 const DAYS: usize = 10_957;
 const DAY: i64 = 86_400_000;
 
+// How often each random choice is taken.
+const RANDOMIZE_ATTRIBUTE_PERCENT: u32 = 50;
+const FILL_OPTIONAL_PERCENT: u32 = 85;
+const ONLY_DIGITS_PERCENT: u32 = 50;
+
 /// For each feature, how often a change was tried and how often it was kept.
 pub(super) struct ChangeStats(Vec<(u32, u32)>);
 
@@ -84,7 +89,10 @@ impl<'a, 's> Builder<'a, 's> {
     /// Values that the rules tie to each other cannot be varied one by one, so the solver gets varied ones to start from.
     pub(super) fn randomize_values(&self, draft: &mut Draft<'_, '_>, first: usize) {
         for (object, feature) in self.slots_to_vary(draft, first) {
-            if draft.model[feature].target().is_none() && self.layout.is_read[feature.index()] && draft.chance(50) {
+            if draft.model[feature].target().is_none()
+                && self.layout.is_read[feature.index()]
+                && draft.chance(RANDOMIZE_ATTRIBUTE_PERCENT)
+            {
                 self.change(draft, object, feature, 0);
             }
         }
@@ -110,7 +118,7 @@ impl<'a, 's> Builder<'a, 's> {
         let extra = if bounds.is_many() {
             draft.pick(&[0, 0, 1, 1, 2, 3, 5]).unwrap_or(0)
         } else {
-            usize::from(draft.chance(85))
+            usize::from(draft.chance(FILL_OPTIONAL_PERCENT))
         };
         if draft.model[feature].target().is_some() {
             return (0..extra).for_each(|_| add_link(draft, object, feature));
@@ -206,7 +214,7 @@ fn between(draft: &mut Draft<'_, '_>, ty: &Type, low: f64, high: f64) -> Value {
 /// Changes some letters and digits to others of their kind, which most patterns and lengths allow.
 fn scrambled(draft: &mut Draft<'_, '_>, text: &str) -> String {
     let share = draft.pick(&[25, 100]).unwrap_or_default();
-    let only_digits = text.contains(|character: char| character.is_ascii_digit()) && draft.chance(50);
+    let only_digits = text.contains(|character: char| character.is_ascii_digit()) && draft.chance(ONLY_DIGITS_PERCENT);
     let scramble = |character: char| {
         let (first, count) = match character {
             '0'..='9' => (b'0', 10),

@@ -8,6 +8,8 @@ use crate::ocl::{Evaluator, Expr, ExprId, ExprKind, Hit};
 /// Only so many arrivals at a nested decision are graded.
 const MAX_ARRIVALS: usize = 24;
 
+const BEST_ARRIVAL_PERCENT: u32 = 70;
+
 /// A subexpression of the decision, and the letters that will do for it, the preferred one first.
 #[derive(Clone)]
 pub(crate) struct GoalPart<'s> {
@@ -132,7 +134,7 @@ impl<'s> Goal<'_, 's> {
         let hits = self.hits(draft, evaluator, ends);
         let arrivals: Vec<usize> =
             (0..hits.len()).filter(|&at| hits[at].expr == self.decision.expr.id).take(MAX_ARRIVALS).collect();
-        let chosen = if arrivals.len() > 1 && (best_only || draft.chance(70)) {
+        let chosen = if arrivals.len() > 1 && (best_only || draft.chance(BEST_ARRIVAL_PERCENT)) {
             let graded = arrivals.iter().map(|&at| (self.distance_at(draft, evaluator, &hits[at]), at));
             graded.min_by(|a, b| a.0.total_cmp(&b.0))?.1
         } else {

@@ -23,6 +23,14 @@ const CREATIONS_PER_EVALUATION: u64 = 3;
 const SOFT_PENALTY_PATIENCE: u64 = 25;
 const LINE_SEARCH_EVALUATIONS: u32 = 70;
 
+// How often each random choice is taken.
+const MOST_URGENT_CHECK_PERCENT: u32 = 85;
+const EDIT_BOTH_STATES_PERCENT: u32 = 50;
+const SIDEWAYS_WITH_NEW_OBJECTS_PERCENT: u32 = 12;
+const SIDEWAYS_PERCENT: u32 = 50;
+const REPAIR_PERCENT: u32 = 80;
+const LINE_SEARCH_PERCENT: u32 = 3;
+
 pub(super) struct LocalSearch<'a, 's> {
     pub draft: Draft<'a, 's>,
     pub evaluator: Evaluator<'s>,
@@ -173,7 +181,7 @@ impl<'a, 's> LocalSearch<'a, 's> {
         let urgency =
             |position: usize| if entries[position].hard { 2 } else { u8::from(!is_known_unsatisfied(position)) };
         let highest = open.iter().map(|&position| urgency(position)).max()?;
-        if self.draft.chance(85) {
+        if self.draft.chance(MOST_URGENT_CHECK_PERCENT) {
             open.retain(|&position| urgency(position) == highest);
         }
         // Of two, the one that has resisted less, so that a hopeless check does not take all the moves.
@@ -199,8 +207,12 @@ impl<'a, 's> LocalSearch<'a, 's> {
             }
         }
         let gain = score - self.fitness.score();
-        let moves_sideways =
-            gain == 0.0 && self.draft.chance(if self.draft.objects().ids().count() > object_count { 12 } else { 50 });
+        let moves_sideways = gain == 0.0
+            && self.draft.chance(if self.draft.objects().ids().count() > object_count {
+                SIDEWAYS_WITH_NEW_OBJECTS_PERCENT
+            } else {
+                SIDEWAYS_PERCENT
+            });
         let keep = changed && (gain > 0.0 || moves_sideways);
         if !keep {
             self.restore(&savepoint);
@@ -215,24 +227,26 @@ impl<'a, 's> LocalSearch<'a, 's> {
     fn make_move(&mut self, position: usize) -> bool {
         let entry = self.fitness.entries[position];
         let is_fresh = entry.distance > 0.0 && self.evaluations < 4;
-        let roll = if is_fresh || entry.check == Check::Validity { 0 } else { self.draft.below(100) };
-        if roll < 80 && entry.distance > 0.0 && self.repair_check(position) {
+        let roll = if is_fresh || entry.check == Check::Validity { 0 } else { self.draft.below(100) as u32 };
+        if roll < REPAIR_PERCENT && entry.distance > 0.0 && self.repair_check(position) {
             return true;
         }
         self.fitness.measured(entry, &self.draft, &mut self.evaluator);
         let mut reads = self.evaluator.reads.clone().unwrap_or_default();
         reads.sort();
         reads.dedup();
-        if roll >= 97 && self.line_search(&reads) {
+        if roll >= 100 - LINE_SEARCH_PERCENT && self.line_search(&reads) {
             return true;
         }
-        self.draft.edits_both_states = self.draft.scenario.before.is_none() || self.draft.chance(50);
+        self.draft.edits_both_states =
+            self.draft.scenario.before.is_none() || self.draft.chance(EDIT_BOTH_STATES_PERCENT);
         self.edit(true, |draft, _| moves::mutate(draft, &reads))
     }
 
     fn repair_check(&mut self, position: usize) -> bool {
         let (goal, check) = (self.fitness.goal, self.fitness.entries[position].check);
-        self.draft.edits_both_states = self.draft.scenario.before.is_none() || self.draft.chance(50);
+        self.draft.edits_both_states =
+            self.draft.scenario.before.is_none() || self.draft.chance(EDIT_BOTH_STATES_PERCENT);
         self.edit(true, |draft, evaluator| moves::repair_check(draft, evaluator, goal, check))
     }
 

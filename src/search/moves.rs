@@ -12,6 +12,19 @@ use crate::ocl::{ConstraintId, Evaluator, Expr, ExprKind, Implementation, LoopOp
 /// How many blocked steps of a route one move may clear.
 const MAX_BLOCKED_STEPS: usize = 12;
 
+// How often each random choice is taken.
+const DISCARD_OFFENDER_PERCENT: u32 = 12;
+const RECLASSIFY_OFFENDER_PERCENT: u32 = 50;
+const ADD_CONTAINERS_PERCENT: u32 = 65;
+const DISCARD_INVALID_OBJECT_PERCENT: u32 = 25;
+const PREFERRED_LETTER_PERCENT: u32 = 60;
+const NEW_ARRIVAL_PERCENT: u32 = 20;
+const STOP_AFTER_REPAIR_PERCENT: u32 = 40;
+const MUTATE_PRE_STATE_PERCENT: u32 = 40;
+const MUTATE_CLASS_PERCENT: u32 = 10;
+const SHRINK_EXTENT_PERCENT: u32 = 40;
+const REUSE_PERCENT: u32 = 50;
+
 /// Edits the draft so that the check may be met.
 pub(super) fn repair_check<'s>(
     draft: &mut Draft<'_, 's>,
@@ -26,15 +39,15 @@ pub(super) fn repair_check<'s>(
             satisfy_constraint(draft, evaluator, constraint, inputs, Side::Before, true);
         }
         // An object that breaks a rule may not be needed at all, or not with that class.
-        (Check::Rule { object, side, .. }, _) if draft.chance(12) => {
+        (Check::Rule { object, side, .. }, _) if draft.chance(DISCARD_OFFENDER_PERCENT) => {
             draft.side = side;
-            if draft.chance(50) || !draft.remove(object) {
+            if draft.chance(RECLASSIFY_OFFENDER_PERCENT) || !draft.remove(object) {
                 change_class(draft, object);
             }
         }
         (Check::Rule { rule: Rule::Constraint(constraint), side, object, .. }, _) => {
             draft.side = side;
-            if !(draft.chance(65) && draft.add_containers(object, constraint)) {
+            if !(draft.chance(ADD_CONTAINERS_PERCENT) && draft.add_containers(object, constraint)) {
                 satisfy_constraint(draft, evaluator, constraint, vec![Value::Object(object)], side, false);
             }
         }
@@ -129,7 +142,9 @@ fn restore_validity(draft: &mut Draft<'_, '_>) {
             match key {
                 Some((key, target)) => mutate_slot(draft, target, key),
                 None if draft.model[feature].target().is_none() => mutate_slot(draft, fault.object, feature),
-                None if draft.chance(25) && !draft.remove(fault.object) => change_class(draft, fault.object),
+                None if draft.chance(DISCARD_INVALID_OBJECT_PERCENT) && !draft.remove(fault.object) => {
+                    change_class(draft, fault.object)
+                }
                 None => {}
             }
         }
@@ -149,14 +164,14 @@ fn satisfy_part<'s>(repair: &mut Repair<'_, '_, 's>, part: &GoalPart<'s>) {
     if part.letters.contains(&Letter::of(&repair.value(part.expr))) {
         return;
     }
-    let choice = if repair.draft.chance(60) { 0 } else { repair.draft.below(part.letters.len()) };
+    let choice = if repair.draft.chance(PREFERRED_LETTER_PERCENT) { 0 } else { repair.draft.below(part.letters.len()) };
     let mut letters = part.letters[choice..].iter().chain(&part.letters[..choice]);
     letters.any(|letter| repair.satisfy(part.expr, &letter.as_bool().map_or(Demand::Undefined, Demand::truth)));
 }
 
 fn satisfy_nested<'s>(draft: &mut Draft<'_, 's>, evaluator: &mut Evaluator<'s>, goal: Goal<'_, 's>) {
     // An arrival that is there may be the wrong one, so now and then the way is laid anew from some loop on.
-    let detour = draft.chance(20);
+    let detour = draft.chance(NEW_ARRIVAL_PERCENT);
     for round in 0..MAX_BLOCKED_STEPS {
         if let Some(Arrival { level, callers }) = goal.arrival(draft, evaluator, false).filter(|_| round > 0 || !detour)
         {
@@ -164,7 +179,7 @@ fn satisfy_nested<'s>(draft: &mut Draft<'_, 's>, evaluator: &mut Evaluator<'s>, 
             let mut repair = Repair::new(draft, evaluator, level, callers);
             goal.parts.iter().for_each(|part| satisfy_part(&mut repair, part));
             // The repair may have closed the way here, which another round can open again.
-            if !draft.has_changed_since(&mark) || draft.chance(40) {
+            if !draft.has_changed_since(&mark) || draft.chance(STOP_AFTER_REPAIR_PERCENT) {
                 return;
             }
             continue;
@@ -224,14 +239,15 @@ fn is_loop_body(parent: &Expr, child: &Expr) -> bool {
 /// A blind change to one of the places that a check read, or to an argument.
 pub(super) fn mutate(draft: &mut Draft<'_, '_>, reads: &[Place]) {
     let choice = draft.below(reads.len() + draft.parameters.len() + 1);
-    if draft.scenario.before.is_some() && draft.chance(40) {
+    if draft.scenario.before.is_some() && draft.chance(MUTATE_PRE_STATE_PERCENT) {
         draft.side = Side::Before;
     }
     match reads.get(choice).copied() {
-        Some(Place::Slot(object, _)) if draft.chance(10) => change_class(draft, object),
+        Some(Place::Slot(object, _)) if draft.chance(MUTATE_CLASS_PERCENT) => change_class(draft, object),
         Some(Place::Slot(object, feature)) => mutate_slot(draft, object, feature),
         Some(Place::Extent(class)) => {
-            let to_remove = draft.pick(&draft.existing(class, &|_| true)).filter(|_| draft.chance(40));
+            let to_remove =
+                draft.pick(&draft.existing(class, &|_| true)).filter(|_| draft.chance(SHRINK_EXTENT_PERCENT));
             if !to_remove.is_some_and(|to_remove| draft.remove(to_remove)) {
                 draft.create_kind(class, &|_| true);
             }
@@ -277,7 +293,7 @@ fn mutate_slot(draft: &mut Draft<'_, '_>, object: ObjectId, feature: FeatureId) 
             items.swap(0, draft.below(current.items().len()));
             draft.set(object, feature, Value::collection(draft.model[feature].shape.multiplicity.kind(), items));
         }
-        _ => _ = draft.add_link(object, feature, 50, &|_| true),
+        _ => _ = draft.add_link(object, feature, REUSE_PERCENT, &|_| true),
     }
 }
 

@@ -15,6 +15,15 @@ const EAGER_CREATIONS: usize = 12;
 /// And after this many more than the touched objects plainly need, it gives up: some multiplicities never close.
 const SPARE_CREATIONS: u64 = 120;
 
+// How often each random choice is taken.
+const EXISTING_OBJECT_PERCENT: u32 = 55;
+const AVOID_SELF_LINK_PERCENT: u32 = 70;
+const REMOVE_WITHOUT_CONTAINER_PERCENT: u32 = 60;
+const REMOVE_WITHOUT_LINK_PERCENT: u32 = 20;
+const REUSE_AS_PART_PERCENT: u32 = 15;
+const REUSE_IN_CYCLE_PERCENT: u32 = 90;
+const REUSE_PERCENT: u32 = 75;
+
 impl Draft<'_, '_> {
     /// A class of this kind that can have objects; cheap ones are likelier.
     pub fn some_class(&mut self, kind: ClassId, filter: ClassFilter<'_>) -> Option<ClassId> {
@@ -48,7 +57,11 @@ impl Draft<'_, '_> {
     /// An object of this kind, old or new.
     pub fn some_object(&mut self, kind: ClassId, filter: ClassFilter<'_>) -> Option<ObjectId> {
         let existing = self.existing(kind, filter);
-        if self.chance(55) && !existing.is_empty() { self.pick(&existing) } else { self.create_kind(kind, filter) }
+        if self.chance(EXISTING_OBJECT_PERCENT) && !existing.is_empty() {
+            self.pick(&existing)
+        } else {
+            self.create_kind(kind, filter)
+        }
     }
 
     /// Whether the link can be added without taking anything from another object.
@@ -91,7 +104,7 @@ impl Draft<'_, '_> {
             let mut open = self.existing(kind, filter);
             open.retain(|&target| self.has_room(source, feature, target));
             // A link to itself is legal, but seldom what the rules want.
-            if self.chance(70) && reuse < 100 {
+            if self.chance(AVOID_SELF_LINK_PERCENT) && reuse < 100 {
                 open.retain(|&target| target != source);
             }
             if let Some(target) = self.pick(&open) {
@@ -186,16 +199,22 @@ impl Draft<'_, '_> {
             let (bounds, count) = (model[feature].shape.multiplicity, self.get(object, feature).items().len());
             if count < bounds.lower as usize
                 && may_remove
-                && self.chance(if model.is_container_end(feature) { 60 } else { 20 })
+                && self.chance(if model.is_container_end(feature) {
+                    REMOVE_WITHOUT_CONTAINER_PERCENT
+                } else {
+                    REMOVE_WITHOUT_LINK_PERCENT
+                })
                 && self.remove(object)
             {
                 return;
             }
             let reuse = match () {
-                () if model[feature].containment => 15,
+                () if model[feature].containment => REUSE_AS_PART_PERCENT,
                 () if must_reuse => 100,
-                () if self.space.graph.is_cyclic(class, kind) || model.is_container_end(feature) => 90,
-                () => 75,
+                () if self.space.graph.is_cyclic(class, kind) || model.is_container_end(feature) => {
+                    REUSE_IN_CYCLE_PERCENT
+                }
+                () => REUSE_PERCENT,
             };
             for _ in count..bounds.lower as usize {
                 if self.add_link(object, feature, reuse, &|_| true).is_none() {

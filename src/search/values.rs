@@ -9,6 +9,15 @@ use crate::model::{ClassId, Decimal, FeatureId, ObjectId, Shape, Type, Value};
 const PLAIN_DATE: i64 = 946_684_800_000;
 pub(crate) const DAY: i64 = 86_400_000;
 
+// How often each random choice is taken.
+const NULL_VALUE_PERCENT: u32 = 20;
+const REPLACE_ITEM_PERCENT: u32 = 60;
+const NEAR_CONSTANT_PERCENT: u32 = 30;
+const FRACTIONAL_STEP_PERCENT: u32 = 40;
+const NEGATIVE_STEP_PERCENT: u32 = 35;
+const STEP_FROM_BASE_PERCENT: u32 = 60;
+const ZERO_VALUE_PERCENT: u32 = 15;
+
 /// What a value is for, which gives strings their text and values their preferences.
 #[derive(Clone, Copy)]
 pub(crate) struct Purpose<'p> {
@@ -176,7 +185,7 @@ impl<'a, 's: 'a> Draft<'a, 's> {
     pub fn random_value(&mut self, purpose: Purpose<'_>, current: &Value) -> Option<Value> {
         let bounds = purpose.shape.multiplicity;
         if !bounds.is_many() {
-            return if purpose.shape.admits_null() && !current.is_undefined() && self.chance(20) {
+            return if purpose.shape.admits_null() && !current.is_undefined() && self.chance(NULL_VALUE_PERCENT) {
                 Some(Value::Null)
             } else {
                 self.random_item(purpose, current)
@@ -185,7 +194,7 @@ impl<'a, 's: 'a> Draft<'a, 's> {
         let mut items = current.items().to_vec();
         let position = self.below(items.len() + 1);
         let old = if position < items.len() { items.remove(position) } else { Value::Null };
-        if old.is_undefined() || self.chance(60) {
+        if old.is_undefined() || self.chance(REPLACE_ITEM_PERCENT) {
             items.insert(position, self.random_item(purpose, &old)?);
         }
         bounds.admits(items.len()).then(|| Value::collection(bounds.kind(), items))
@@ -209,7 +218,7 @@ impl<'a, 's: 'a> Draft<'a, 's> {
             (_, _, 0..3) if constant.is_some() => constant?,
             (Type::UnlimitedNatural, _, 3) => Value::Unlimited,
             (Type::Integer | Type::UnlimitedNatural | Type::Real | Type::Date, ..) => {
-                let base = constant.filter(|_| self.chance(30)).as_ref().unwrap_or(current).to_f64();
+                let base = constant.filter(|_| self.chance(NEAR_CONSTANT_PERCENT)).as_ref().unwrap_or(current).to_f64();
                 number(&shape.ty, self.random_number(&shape.ty, base))?
             }
             (Type::String, _, 3) => Value::string(self.pick(&["", "a", "A", "1", " ", "Aa", "a b"])?),
@@ -224,15 +233,15 @@ impl<'a, 's: 'a> Draft<'a, 's> {
     fn random_number(&mut self, ty: &Type, base: Option<f64>) -> f64 {
         let unit = match ty {
             Type::Date => DAY as f64,
-            Type::Real if self.chance(40) => 0.1,
+            Type::Real if self.chance(FRACTIONAL_STEP_PERCENT) => 0.1,
             _ => 1.0,
         };
         let reach = self.pick(&[1, 1, 1, 3, 10, 100, 10_000]).unwrap_or(1);
-        let step = (1 + self.below(reach)) as f64 * if self.chance(35) { -unit } else { unit };
+        let step = (1 + self.below(reach)) as f64 * if self.chance(NEGATIVE_STEP_PERCENT) { -unit } else { unit };
         match base {
-            Some(base) if *ty == Type::Date || self.chance(60) => base + step,
+            Some(base) if *ty == Type::Date || self.chance(STEP_FROM_BASE_PERCENT) => base + step,
             _ if *ty == Type::Date => PLAIN_DATE as f64 + step,
-            _ if self.chance(15) => 0.0,
+            _ if self.chance(ZERO_VALUE_PERCENT) => 0.0,
             _ => step,
         }
     }

@@ -20,6 +20,8 @@ const MAX_OBJECTS_WITH_OPTIONAL_LINKS: usize = 20;
 const REUSE_PERCENT: u32 = 30;
 const REUSE_LIMIT: usize = 100;
 
+const CHANGE_IN_POST_STATE_PERCENT: u32 = 50;
+
 pub(super) struct Editor<'e, 'a, 's> {
     pub draft: &'e mut Draft<'a, 's>,
     pub genome: &'e Genome,
@@ -48,7 +50,7 @@ impl<'a, 's: 'a> Editor<'_, 'a, 's> {
             for gene in self.genome.genes(self.draft) {
                 if let Gene::Size(slot @ Slot::Feature(..)) = gene
                     && slot.shape(self.draft).ty.as_class().is_none()
-                    && self.draft.chance(50)
+                    && self.draft.chance(CHANGE_IN_POST_STATE_PERCENT)
                 {
                     self.randomize(slot, true);
                 }

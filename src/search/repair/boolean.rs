@@ -4,6 +4,10 @@ use super::{ClassTest, Demand, Repair};
 use crate::model::Value;
 use crate::ocl::{Builtin, CompareOp, Expr, ExprKind, LogicOp, TypeOp};
 
+// How often each random choice is taken.
+const COMPARE_WITH_NULL_PERCENT: u32 = 50;
+const UNDEFINED_AS_NULL_PERCENT: u32 = 80;
+
 impl<'s> Repair<'_, '_, 's> {
     pub(super) fn boolean(&mut self, expr: &'s Expr, wanted: bool) -> bool {
         match &expr.kind {
@@ -61,7 +65,7 @@ impl<'s> Repair<'_, '_, 's> {
             }
             let is_ordering = !matches!(op, CompareOp::Eq | CompareOp::Ne);
             let other = match this.value(fixed) {
-                Value::Null if !is_ordering && this.draft.chance(50) => Value::Null,
+                Value::Null if !is_ordering && this.draft.chance(COMPARE_WITH_NULL_PERCENT) => Value::Null,
                 Value::Null | Value::Invalid => this.defined(fixed),
                 defined => defined,
             };
@@ -75,7 +79,7 @@ impl<'s> Repair<'_, '_, 's> {
         let source = &args[0];
         match (op, wanted) {
             (Builtin::IsUndefined, true) => {
-                (self.draft.chance(80) && self.satisfy(source, &Demand::is(Value::Null)))
+                (self.draft.chance(UNDEFINED_AS_NULL_PERCENT) && self.satisfy(source, &Demand::is(Value::Null)))
                     || self.satisfy(source, &Demand::Undefined)
             }
             (Builtin::IsUndefined, false) => self.satisfy(source, &Demand::Defined),

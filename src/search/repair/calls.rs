@@ -10,6 +10,10 @@ use crate::search::{Scope, Side};
 /// How deep one move may go into calls.
 const MAX_LEVELS: usize = 8;
 
+// How often each random choice is taken.
+const UNDEFINED_RECEIVER_PERCENT: u32 = 50;
+const REDISPATCH_FIRST_PERCENT: u32 = 25;
+
 impl<'s> Repair<'_, '_, 's> {
     pub(super) fn variable(&mut self, var: VarId, demand: &Demand, current: Value) -> bool {
         match self.draft.space.binder(self.level.scope.body, var) {
@@ -69,14 +73,14 @@ impl<'s> Repair<'_, '_, 's> {
     pub(super) fn call(&mut self, site: &'s Expr, demand: &Demand) -> bool {
         let Some(source) = inputs_of(site).first() else { return false };
         if matches!(demand, Demand::Undefined | Demand::Invalid)
-            && self.draft.chance(50)
+            && self.draft.chance(UNDEFINED_RECEIVER_PERCENT)
             && self.satisfy(source, &Demand::Undefined)
         {
             return true;
         }
         self.defined(source);
         let is_overridden = crate::mcdc::callees(self.draft.space.spec, site).len() > 1;
-        if is_overridden && self.draft.chance(25) && self.redispatch(site, None) {
+        if is_overridden && self.draft.chance(REDISPATCH_FIRST_PERCENT) && self.redispatch(site, None) {
             self.inside(site, demand);
             return true;
         }

@@ -8,6 +8,12 @@ use crate::ocl::{Builtin, CollectionPart, CompareOp, Expr, ExprKind, LoopOp, Typ
 
 const SMALL_GROWTH: usize = 8;
 
+// How often each random choice is taken.
+const DROP_LAST_ELEMENT_PERCENT: u32 = 50;
+const EXISTING_ELEMENT_PERCENT: u32 = 60;
+const NULL_BY_NO_ELEMENT_PERCENT: u32 = 70;
+const CHANGE_PICKED_ELEMENT_PERCENT: u32 = 85;
+
 /// An item of `after` that `before` did not have there.
 pub(super) fn new_item(before: &Value, after: &Value) -> Option<Value> {
     let (before, after) = (before.items(), after.items());
@@ -59,7 +65,9 @@ impl<'s> Repair<'_, '_, 's> {
             let items = current.items();
             let step = match items.len().checked_sub(size) {
                 None => Demand::Grow(ClassTest::default()),
-                Some(_) if self.draft.chance(50) => Demand::Exclude(items[items.len() - 1].clone()),
+                Some(_) if self.draft.chance(DROP_LAST_ELEMENT_PERCENT) => {
+                    Demand::Exclude(items[items.len() - 1].clone())
+                }
                 Some(_) => Demand::Exclude(items[self.draft.below(items.len())].clone()),
             };
             self.satisfy(expr, &step);
@@ -88,7 +96,7 @@ impl<'s> Repair<'_, '_, 's> {
     pub(super) fn some_element(&mut self, expr: &'s Expr, test: ClassTest) -> Option<Value> {
         let current = self.defined(expr);
         let old = self.draft.pick(current.items());
-        if old.is_some() && self.draft.chance(60) { old } else { self.grow(expr, test).or(old) }
+        if old.is_some() && self.draft.chance(EXISTING_ELEMENT_PERCENT) { old } else { self.grow(expr, test).or(old) }
     }
 
     /// A value of the same type that is not taken.
@@ -117,10 +125,12 @@ impl<'s> Repair<'_, '_, 's> {
     /// `first`, `last`, `at` and `any`: the demand goes to the element that they give.
     pub(super) fn picked_element(&mut self, expr: &'s Expr, demand: &Demand, current: Value) -> bool {
         let source = expr.children()[0];
-        if matches!(demand, Demand::Compare(CompareOp::Eq, Value::Null)) && self.draft.chance(70) {
+        if matches!(demand, Demand::Compare(CompareOp::Eq, Value::Null))
+            && self.draft.chance(NULL_BY_NO_ELEMENT_PERCENT)
+        {
             return self.make_undefined(expr);
         }
-        (self.draft.chance(85) && self.satisfy(source, &demand.on_element(current.clone())))
+        (self.draft.chance(CHANGE_PICKED_ELEMENT_PERCENT) && self.satisfy(source, &demand.on_element(current.clone())))
             || self.either(expr, |this, way| {
                 this.satisfy(
                     source,

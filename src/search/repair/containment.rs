@@ -7,7 +7,9 @@ use crate::search::Draft;
 use crate::search::container_costs::{ContainerCosts, MAX_CONTAINER_DEPTH};
 
 /// How often a container is one that is already there, in percent.
-const REUSE: u32 = 60;
+const REUSE_PERCENT: u32 = 60;
+
+const CHEAPEST_CONTAINER_PERCENT: u32 = 70;
 
 impl Draft<'_, '_> {
     /// False if a container is not what the rule lacks.
@@ -42,10 +44,10 @@ impl Draft<'_, '_> {
         let mut fresh: Vec<((u64, ClassId), FeatureId)> =
             ways().filter_map(|way| Some((cheapest(way)?, way))).collect();
         fresh.sort();
-        let (way, holder) = match self.pick(&present).filter(|_| self.chance(REUSE)) {
+        let (way, holder) = match self.pick(&present).filter(|_| self.chance(REUSE_PERCENT)) {
             Some(old) => old,
             None => {
-                let choices = if self.chance(70) { 1 } else { fresh.len().min(4) };
+                let choices = if self.chance(CHEAPEST_CONTAINER_PERCENT) { 1 } else { fresh.len().min(4) };
                 let &((_, class), way) = fresh.get(self.below(choices))?;
                 (way, self.create(class)?)
             }

@@ -7,6 +7,20 @@ use crate::model::Value;
 use crate::ocl::{Expr, ExprKind, LoopOp, VarId};
 use crate::search::scope::for_each_binding;
 
+// How often each random choice is taken.
+const ALLOW_DROPPING_PERCENT: u32 = 25;
+const DISTINCT_BINDING_PERCENT: u32 = 85;
+const CONVERT_ELEMENT_PERCENT: u32 = 45;
+const DROP_DUPLICATES_PERCENT: u32 = 15;
+const CLOSURE_AT_SOURCE_PERCENT: u32 = 25;
+const COLLECT_FROM_EXISTING_PERCENT: u32 = 65;
+const DROP_FROM_FOLD_PERCENT: u32 = 20;
+const DROP_FAILING_PERCENT: u32 = 60;
+const DROP_EXTRA_MATCH_PERCENT: u32 = 30;
+const DROP_SELECTED_PERCENT: u32 = 35;
+const DROP_FLATTENED_PERCENT: u32 = 25;
+const DROP_COLLECTED_PERCENT: u32 = 50;
+
 /// The parts of an iterator expression.
 #[derive(Clone, Copy)]
 struct Iteration<'s> {
@@ -72,7 +86,7 @@ impl<'s> Repair<'_, '_, 's> {
         let Some(iteration) = parts(expr) else { return false };
         let source = self.value(iteration.source);
         let items = source.items();
-        let drop_percent = if self.draft.chance(25) { 60 } else { 0 };
+        let drop_percent = if self.draft.chance(ALLOW_DROPPING_PERCENT) { DROP_FAILING_PERCENT } else { 0 };
         let mut done = true;
         for_each_binding(items, iteration.vars.len(), |positions| {
             iteration.vars.iter().zip(positions).for_each(|(var, &at)| self.bind(*var, items[at].clone()));
@@ -96,7 +110,9 @@ impl<'s> Repair<'_, '_, 's> {
         let mut taken: Vec<Value> = Vec::new();
         for _ in vars {
             let mut element = self.some_element(source, ClassTest::default());
-            if element.as_ref().is_some_and(|element| taken.contains(element)) && self.draft.chance(85) {
+            if element.as_ref().is_some_and(|element| taken.contains(element))
+                && self.draft.chance(DISTINCT_BINDING_PERCENT)
+            {
                 let others: Vec<Value> =
                     self.value(source).items().iter().filter(|item| !taken.contains(item)).cloned().collect();
                 element = self.draft.pick(&others).or_else(|| self.grow(source, ClassTest::default())).or(element);
@@ -119,7 +135,7 @@ impl<'s> Repair<'_, '_, 's> {
         let others = source.items().iter().enumerate().filter(|&(position, _)| Some(position) != keeper_position);
         others.fold(true, |done, (_, element)| {
             done & (self.body_on(iteration, element) == Value::Bool(false)
-                || self.repair_or_drop(iteration, element, &Demand::truth(false), 30))
+                || self.repair_or_drop(iteration, element, &Demand::truth(false), DROP_EXTRA_MATCH_PERCENT))
         })
     }
 
@@ -136,7 +152,7 @@ impl<'s> Repair<'_, '_, 's> {
     /// Makes the predicate give `wanted` on one more element.
     fn select_another(&mut self, iteration: Iteration<'s>, wanted: bool, test: ClassTest) -> bool {
         let others = self.matching(iteration, !wanted);
-        let converted = self.draft.pick(&others).filter(|_| self.draft.chance(45));
+        let converted = self.draft.pick(&others).filter(|_| self.draft.chance(CONVERT_ELEMENT_PERCENT));
         let demand = Demand::truth(wanted);
         converted.is_some_and(|element| self.satisfy_on(iteration, &element, &demand))
             || self.grow(iteration.source, test).is_some_and(|element| self.satisfy_on(iteration, &element, &demand))
@@ -148,7 +164,7 @@ impl<'s> Repair<'_, '_, 's> {
         let values: Vec<Value> = source.items().iter().map(|element| self.body_on(iteration, element)).collect();
         let mut taken: FxHashSet<Value> = values.iter().cloned().collect();
         let mut seen = FxHashSet::default();
-        let drop_percent = if self.draft.chance(15) { 100 } else { 0 };
+        let drop_percent = if self.draft.chance(DROP_DUPLICATES_PERCENT) { 100 } else { 0 };
         source.items().iter().zip(values).fold(true, |done, (element, value)| {
             if !matches!(value, Value::Invalid) && seen.insert(value.clone()) {
                 return done;
@@ -192,7 +208,9 @@ impl<'s> Repair<'_, '_, 's> {
             LoopOp::Closure => {
                 let source = self.value(iteration.source);
                 let reached: Vec<Value> = source.items().iter().chain(current.items()).cloned().collect();
-                let at_source = matches!(demand, Demand::Exclude(_)) || reached.is_empty() || self.draft.chance(25);
+                let at_source = matches!(demand, Demand::Exclude(_))
+                    || reached.is_empty()
+                    || self.draft.chance(CLOSURE_AT_SOURCE_PERCENT);
                 let by_source = at_source && self.satisfy(iteration.source, demand);
                 match demand {
                     Demand::Exclude(_) => self.collected(iteration, &reached, demand) | by_source,
@@ -212,7 +230,7 @@ impl<'s> Repair<'_, '_, 's> {
             }
             Demand::Exclude(element) => {
                 self.bind(iteration.vars[0], element.clone());
-                self.repair_or_drop(iteration, element, &Demand::truth(!keeps), 35)
+                self.repair_or_drop(iteration, element, &Demand::truth(!keeps), DROP_SELECTED_PERCENT)
             }
             _ => self.satisfy(iteration.source, demand),
         }
@@ -235,7 +253,13 @@ impl<'s> Repair<'_, '_, 's> {
                     let is_cut = iteration.op == LoopOp::Closure
                         && !flattens
                         && self.satisfy(iteration.body, &Demand::is(Value::Null));
-                    done | (is_cut || self.repair_or_drop(iteration, element, &inner, if flattens { 25 } else { 50 }))
+                    done | (is_cut
+                        || self.repair_or_drop(
+                            iteration,
+                            element,
+                            &inner,
+                            if flattens { DROP_FLATTENED_PERCENT } else { DROP_COLLECTED_PERCENT },
+                        ))
                 })
             }
             _ => {
@@ -245,7 +269,10 @@ impl<'s> Repair<'_, '_, 's> {
                         iteration.op == LoopOp::Closure && self.body_on(iteration, element).is_undefined()
                     });
                 }
-                let old = self.draft.pick(&open).filter(|_| iteration.op == LoopOp::Closure || self.draft.chance(65));
+                let old = self
+                    .draft
+                    .pick(&open)
+                    .filter(|_| iteration.op == LoopOp::Closure || self.draft.chance(COLLECT_FROM_EXISTING_PERCENT));
                 old.is_some_and(|element| self.satisfy_on(iteration, element, &inner))
                     || self.grow(iteration.source, ClassTest::default()).is_some_and(|element| {
                         let is_filled = matches!(demand, Demand::Grow(ClassTest { class: None, .. }))
@@ -261,7 +288,8 @@ impl<'s> Repair<'_, '_, 's> {
     pub(super) fn fold(&mut self, expr: &'s Expr, demand: &Demand) -> bool {
         let ExprKind::Iterate { source, vars, accumulator, init, body } = &expr.kind else { return false };
         let current = self.value(source);
-        if let Some(to_remove) = self.draft.pick(current.items()).filter(|_| self.draft.chance(20)) {
+        if let Some(to_remove) = self.draft.pick(current.items()).filter(|_| self.draft.chance(DROP_FROM_FOLD_PERCENT))
+        {
             return self.satisfy(source, &Demand::Exclude(to_remove));
         }
         let Some(last) = self.some_element(source, ClassTest::default()) else { return self.satisfy(init, demand) };

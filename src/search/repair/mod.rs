@@ -32,6 +32,14 @@ const MAX_STEPS: u64 = 12_000;
 const STEPS_PER_OBJECT: u64 = 600;
 const MAX_CREATIONS: usize = 32;
 
+// How often each random choice is taken.
+const CONSISTENT_CHOICES_PERCENT: u32 = 60;
+const RECLASSIFY_IN_PLACE_PERCENT: u32 = 65;
+const UNDEFINED_TEST_PERCENT: u32 = 30;
+const KEEP_BRANCH_PERCENT: u32 = 60;
+const EXCLUDE_BY_NULL_PERCENT: u32 = 60;
+const RECLASSIFY_DESPITE_LINKS_PERCENT: u32 = 40;
+
 /// A body that the repair is inside.
 #[derive(Clone)]
 pub(super) struct CallLevel<'s> {
@@ -69,7 +77,7 @@ impl<'r, 'a, 's> Repair<'r, 'a, 's> {
         level: CallLevel<'s>,
         callers: Vec<CallLevel<'s>>,
     ) -> Self {
-        let choice_seed = draft.chance(60).then(|| draft.rng.random());
+        let choice_seed = draft.chance(CONSISTENT_CHOICES_PERCENT).then(|| draft.rng.random());
         draft.side = level.side;
         let objects = draft.objects().id_limit();
         Self {
@@ -162,7 +170,7 @@ impl<'r, 'a, 's> Repair<'r, 'a, 's> {
             return true;
         }
         if let (Demand::Class(test), Value::Object(object)) = (demand, &current)
-            && (matches!(expr.kind, ExprKind::Var(_)) || self.draft.chance(65))
+            && (matches!(expr.kind, ExprKind::Var(_)) || self.draft.chance(RECLASSIFY_IN_PLACE_PERCENT))
             && self.reclassify(*object, &expr.ty, *test)
         {
             return true;
@@ -271,14 +279,14 @@ impl<'r, 'a, 's> Repair<'r, 'a, 's> {
     /// `branches` are for false and for true.
     fn branch(&mut self, test: &'s Expr, branches: [&'s Expr; 2], demand: &Demand) -> bool {
         if matches!(demand, Demand::Undefined | Demand::Invalid)
-            && self.draft.chance(30)
+            && self.draft.chance(UNDEFINED_TEST_PERCENT)
             && self.satisfy(test, &Demand::Undefined)
         {
             return true;
         }
         let taken = self.value(test).as_bool();
         let first = match taken {
-            Some(taken) => taken == self.draft.chance(60),
+            Some(taken) => taken == self.draft.chance(KEEP_BRANCH_PERCENT),
             None => self.draft.chance(50),
         };
         [first, !first].into_iter().any(|way| {
@@ -308,7 +316,11 @@ impl<'r, 'a, 's> Repair<'r, 'a, 's> {
 
     fn as_set(&mut self, single: &'s Expr, demand: &Demand) -> bool {
         match demand {
-            Demand::Exclude(_) if self.draft.chance(60) && self.satisfy(single, &Demand::is(Value::Null)) => true,
+            Demand::Exclude(_)
+                if self.draft.chance(EXCLUDE_BY_NULL_PERCENT) && self.satisfy(single, &Demand::is(Value::Null)) =>
+            {
+                true
+            }
             Demand::Grow(_) if !self.value(single).is_undefined() => false,
             _ => self.satisfy(single, &demand.for_single()),
         }
@@ -350,7 +362,8 @@ impl<'r, 'a, 's> Repair<'r, 'a, 's> {
         let keeps_links =
             |class| allowed.contains(&class) && expected.iter().all(|&bound| model.conforms(class, bound));
         let class = self.draft.some_class(kind, &keeps_links);
-        let class = class.or_else(|| self.draft.pick(&allowed).filter(|_| self.draft.chance(40)));
+        let class =
+            class.or_else(|| self.draft.pick(&allowed).filter(|_| self.draft.chance(RECLASSIFY_DESPITE_LINKS_PERCENT)));
         class.is_some_and(|class| self.draft.reclassify(object, class))
     }
 }

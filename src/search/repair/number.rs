@@ -9,6 +9,16 @@ const QUOTIENT_PLACES: u32 = 9;
 /// Divisors are looked for up to here.
 const MAX_DIVISOR: i64 = 100_000;
 
+// How often each random choice is taken.
+const DIFFER_UPWARDS_PERCENT: u32 = 70;
+const ADD_SLACK_PERCENT: u32 = 15;
+const MOVE_BOTH_FACTORS_PERCENT: u32 = 50;
+const FLIP_SIGN_PERCENT: u32 = 25;
+const RAISE_MODULUS_PERCENT: u32 = 15;
+const ADD_SUMMAND_PERCENT: u32 = 15;
+const CHANGE_ONE_SUMMAND_PERCENT: u32 = 50;
+const CONVERT_ELEMENT_PERCENT: u32 = 70;
+
 fn compared_to(op: CompareOp, bound: Decimal) -> Demand {
     Demand::Compare(op, Value::Real(bound))
 }
@@ -22,10 +32,10 @@ impl<'s> Repair<'_, '_, 's> {
     fn number_with_slack(&mut self, ty: &Type, op: CompareOp, bound: &Value, slacks: &[i64]) -> Option<Value> {
         let upwards = match op {
             CompareOp::Eq => return Some(bound.clone()),
-            CompareOp::Ne => self.draft.chance(70),
+            CompareOp::Ne => self.draft.chance(DIFFER_UPWARDS_PERCENT),
             _ => matches!(op, CompareOp::Gt | CompareOp::Ge),
         };
-        let slack = if self.draft.chance(15) { self.draft.pick(slacks)? } else { 0 };
+        let slack = if self.draft.chance(ADD_SLACK_PERCENT) { self.draft.pick(slacks)? } else { 0 };
         let reaches = matches!(op, CompareOp::Le | CompareOp::Ge);
         if let Value::Date(instant) = bound {
             return instant
@@ -125,7 +135,7 @@ impl<'s> Repair<'_, '_, 's> {
         let body = &self.draft.space.spec[self.level.scope.body];
         let is_square = body.text(&args[0]) == body.text(&args[1]);
         if args.iter().any(|factor| matches!(factor.kind, ExprKind::Literal(_)))
-            || !(is_square || self.draft.chance(50))
+            || !(is_square || self.draft.chance(MOVE_BOTH_FACTORS_PERCENT))
         {
             return false;
         }
@@ -151,12 +161,13 @@ impl<'s> Repair<'_, '_, 's> {
         Some(match builtin {
             Builtin::Size | Builtin::Length => self.satisfy(source, &Demand::Size(count()?)),
             Builtin::Abs => {
-                let is_negative = value.to_decimal()?.sign().is_lt() != self.draft.chance(25);
+                let is_negative = value.to_decimal()?.sign().is_lt() != self.draft.chance(FLIP_SIGN_PERCENT);
                 self.satisfy(source, &compared_to(CompareOp::Eq, if is_negative { -goal } else { goal.clone() }))
             }
             Builtin::Floor | Builtin::Round => self.satisfy(source, &compared_to(CompareOp::Eq, goal.clone())),
             Builtin::Mod
-                if self.draft.chance(15) && self.satisfy(&args[1], &compared_to(CompareOp::Gt, goal.abs())) =>
+                if self.draft.chance(RAISE_MODULUS_PERCENT)
+                    && self.satisfy(&args[1], &compared_to(CompareOp::Gt, goal.abs())) =>
             {
                 true
             }
@@ -197,12 +208,12 @@ impl<'s> Repair<'_, '_, 's> {
 
     /// Puts the change on one element, or spreads it over all.
     fn sum(&mut self, source: &'s Expr, current: &Value, change: &Decimal) -> Option<bool> {
-        if current.items().is_empty() || self.draft.chance(15) {
+        if current.items().is_empty() || self.draft.chance(ADD_SUMMAND_PERCENT) {
             let added = self.grow(source, ClassTest::default())?;
             return Some(self.satisfy(source, &compared_to(CompareOp::Eq, change.clone()).on_element(added)));
         }
         let mut items = current.items().to_vec();
-        if self.draft.chance(50) {
+        if self.draft.chance(CHANGE_ONE_SUMMAND_PERCENT) {
             items = vec![self.draft.pick(&items)?];
         }
         let mut left = change.clone();
@@ -244,7 +255,7 @@ impl<'s> Repair<'_, '_, 's> {
             }
             let others: Vec<Value> =
                 self.value(source).items().iter().filter(|other| **other != item).cloned().collect();
-            let old = self.draft.pick(&others).filter(|_| self.draft.chance(70));
+            let old = self.draft.pick(&others).filter(|_| self.draft.chance(CONVERT_ELEMENT_PERCENT));
             let converted = old.or_else(|| self.grow(source, ClassTest::default()));
             converted.is_some_and(|old| old == item || self.satisfy(source, &Demand::is(item.clone()).on_element(old)))
         })

@@ -8,7 +8,19 @@ use crate::search::scope::is_at_pre;
 use crate::search::values::Purpose;
 
 /// How often a new link goes to an object that is already there, in percent.
-const REUSE: u32 = 40;
+const REUSE_PERCENT: u32 = 40;
+
+// How often each random choice is taken.
+const UNDEFINED_SOURCE_PERCENT: u32 = 50;
+const REDIRECT_PATH_PERCENT: u32 = 8;
+const UNLINK_BELOW_LOWER_BOUND_PERCENT: u32 = 50;
+const DIFFER_BY_UNLINKING_PERCENT: u32 = 25;
+const REMOVE_CONTAINED_PERCENT: u32 = 75;
+const KEEP_SWAPPED_LINK_PERCENT: u32 = 70;
+const PREFERRED_VALUE_PERCENT: u32 = 85;
+const DIFFER_BY_NULL_PERCENT: u32 = 10;
+const FAR_STRING_PERCENT: u32 = 50;
+const PLAIN_VALUE_PERCENT: u32 = 70;
 
 impl<'s> Repair<'_, '_, 's> {
     pub(super) fn in_state(&mut self, at_pre: bool, edit: impl FnOnce(&mut Self) -> bool) -> bool {
@@ -21,11 +33,14 @@ impl<'s> Repair<'_, '_, 's> {
 
     pub(super) fn navigation(&mut self, expr: &'s Expr, source: &'s Expr, demand: &Demand) -> bool {
         let wants_undefined = matches!(demand, Demand::Undefined | Demand::Invalid);
-        if wants_undefined && self.draft.chance(50) && self.satisfy(source, &Demand::Undefined) {
+        if wants_undefined && self.draft.chance(UNDEFINED_SOURCE_PERCENT) && self.satisfy(source, &Demand::Undefined) {
             return true;
         }
         // Two paths to one object can never differ, so now and then this one is led elsewhere.
-        if !matches!(source.kind, ExprKind::Var(_)) && matches!(demand, Demand::Compare(..)) && self.draft.chance(8) {
+        if !matches!(source.kind, ExprKind::Var(_))
+            && matches!(demand, Demand::Compare(..))
+            && self.draft.chance(REDIRECT_PATH_PERCENT)
+        {
             self.vary(source);
         }
         let Some(object) = self.defined(source).as_object() else { return false };
@@ -102,11 +117,12 @@ impl<'s> Repair<'_, '_, 's> {
                 bounds.lower == 0 && current.as_object().is_some_and(|old| self.remove_link(object, feature, old))
             }
             Demand::Exclude(Value::Object(old)) => {
-                (count > bounds.lower as usize || self.draft.chance(50)) && self.remove_link(object, feature, *old)
+                (count > bounds.lower as usize || self.draft.chance(UNLINK_BELOW_LOWER_BOUND_PERCENT))
+                    && self.remove_link(object, feature, *old)
             }
             Demand::Grow(_) if !bounds.admits((count + 1).max(bounds.lower as usize)) => false,
             Demand::Grow(test) | Demand::Class(test) => {
-                let added = self.draft.add_link(object, feature, REUSE, &|class| test.passes(model, class));
+                let added = self.draft.add_link(object, feature, REUSE_PERCENT, &|class| test.passes(model, class));
                 let repeats = !bounds.unique && added.is_none();
                 added.is_some()
                     || (repeats
@@ -116,11 +132,13 @@ impl<'s> Repair<'_, '_, 's> {
                             .find_map(Value::as_object)
                             .is_some_and(|old| self.draft.link(object, feature, old)))
             }
-            Demand::Compare(CompareOp::Ne, Value::Object(old)) if bounds.lower == 0 && self.draft.chance(25) => {
+            Demand::Compare(CompareOp::Ne, Value::Object(old))
+                if bounds.lower == 0 && self.draft.chance(DIFFER_BY_UNLINKING_PERCENT) =>
+            {
                 self.remove_link(object, feature, *old)
             }
             Demand::Compare(CompareOp::Ne, _) | Demand::Defined => {
-                self.draft.add_link(object, feature, REUSE, &|_| true).is_some()
+                self.draft.add_link(object, feature, REUSE_PERCENT, &|_| true).is_some()
             }
             Demand::Element(Value::Object(old), inner) => self.replace_link(object, feature, current, *old, inner),
             _ => false,
@@ -139,7 +157,10 @@ impl<'s> Repair<'_, '_, 's> {
         if !self.draft.can_link(object, feature, target) {
             return false;
         }
-        if !(self.draft.model[feature].containment && self.draft.chance(75) && self.draft.remove(target)) {
+        if !(self.draft.model[feature].containment
+            && self.draft.chance(REMOVE_CONTAINED_PERCENT)
+            && self.draft.remove(target))
+        {
             self.draft.unlink(object, feature, target);
         }
         true
@@ -161,8 +182,10 @@ impl<'s> Repair<'_, '_, 's> {
         let new = match demand {
             Demand::Compare(CompareOp::Eq, Value::Object(new)) => Some(*new)
                 .filter(|&new| current.items().contains(&Value::Object(new)) || self.link_to(object, feature, new)),
-            Demand::Class(test) => self.draft.add_link(object, feature, REUSE, &|class| test.passes(model, class)),
-            Demand::Compare(CompareOp::Ne, _) => self.draft.add_link(object, feature, REUSE, &|_| true),
+            Demand::Class(test) => {
+                self.draft.add_link(object, feature, REUSE_PERCENT, &|class| test.passes(model, class))
+            }
+            Demand::Compare(CompareOp::Ne, _) => self.draft.add_link(object, feature, REUSE_PERCENT, &|_| true),
             _ => None,
         };
         let Some(new) = new else { return false };
@@ -173,7 +196,7 @@ impl<'s> Repair<'_, '_, 's> {
             items.swap(position, arrived);
             self.draft.set(object, feature, Value::collection(model[feature].shape.multiplicity.kind(), items));
         }
-        (current.items().contains(&Value::Object(new)) && self.draft.chance(70))
+        (current.items().contains(&Value::Object(new)) && self.draft.chance(KEEP_SWAPPED_LINK_PERCENT))
             || self.remove_link(object, feature, old)
     }
 
@@ -291,7 +314,7 @@ impl<'s> Repair<'_, '_, 's> {
         let (model, shape) = (self.draft.model, purpose.shape);
         if let Some(Preference::OneOf(values)) = purpose.preference {
             let serving: Vec<&Value> = values.iter().filter(|value| self.is_met(demand, value)).collect();
-            if let Some(value) = self.draft.pick(&serving).filter(|_| self.draft.chance(85)) {
+            if let Some(value) = self.draft.pick(&serving).filter(|_| self.draft.chance(PREFERRED_VALUE_PERCENT)) {
                 return Some(value.clone());
             }
         }
@@ -299,13 +322,13 @@ impl<'s> Repair<'_, '_, 's> {
             Demand::Undefined => Value::Null,
             Demand::Compare(CompareOp::Eq, value) => value.clone(),
             Demand::Compare(CompareOp::Ne, value)
-                if !value.is_undefined() && shape.admits_null() && self.draft.chance(10) =>
+                if !value.is_undefined() && shape.admits_null() && self.draft.chance(DIFFER_BY_NULL_PERCENT) =>
             {
                 Value::Null
             }
             Demand::Compare(op, bound) if bound.to_f64().is_some() => self.number_beyond(&shape.ty, *op, bound)?,
             Demand::Compare(op @ (CompareOp::Lt | CompareOp::Le | CompareOp::Gt | CompareOp::Ge), bound) => {
-                super::string::beyond(*op, bound.as_str()?, self.draft.chance(50))
+                super::string::beyond(*op, bound.as_str()?, self.draft.chance(FAR_STRING_PERCENT))
             }
             Demand::Size(length) => super::string::resized(current.as_str().unwrap_or(purpose.name), *length)?,
             Demand::Class(test) => Value::Object(
@@ -315,7 +338,7 @@ impl<'s> Repair<'_, '_, 's> {
                 let plain = self
                     .draft
                     .plain_item(purpose, 0)
-                    .filter(|plain| self.is_met(demand, plain) && self.draft.chance(70));
+                    .filter(|plain| self.is_met(demand, plain) && self.draft.chance(PLAIN_VALUE_PERCENT));
                 plain.or_else(|| {
                     (0..6).find_map(|_| {
                         self.draft.random_item(purpose, current).filter(|value| self.is_met(demand, value))

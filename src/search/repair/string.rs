@@ -5,6 +5,11 @@ use crate::model::{Type, Value};
 use crate::ocl::{Builtin, CompareOp, Expr, ExprKind};
 use crate::search::MAX_STRING_LENGTH;
 
+// How often each random choice is taken.
+const KEEP_PART_PERCENT: u32 = 50;
+const KEEP_TEXT_PERCENT: u32 = 50;
+const CHANGE_SOURCE_FIRST_PERCENT: u32 = 85;
+
 /// The text cut or padded to a length.
 pub(super) fn resized(text: &str, length: usize) -> Option<Value> {
     let padding = text.chars().last().filter(char::is_ascii_alphanumeric).unwrap_or('a');
@@ -115,7 +120,7 @@ impl<'s> Repair<'_, '_, 's> {
                         .or_else(|| self.text_of(next).filter(|next| rest.contains(next.as_str())));
                     let cuts: Vec<usize> =
                         rest.match_indices(&following.unwrap_or_default()).map(|(at, _)| at).collect();
-                    own.filter(|_| literal(next).is_none() && self.draft.chance(50))
+                    own.filter(|_| literal(next).is_none() && self.draft.chance(KEEP_PART_PERCENT))
                         .or_else(|| self.draft.pick(&cuts))?
                 }
             };
@@ -140,8 +145,12 @@ impl<'s> Repair<'_, '_, 's> {
         let new = match (op, wanted) {
             (Builtin::Matches, true) => pattern::example(&given, &mut self.draft.rng),
             (Builtin::Matches, false) => Some(pattern::near_miss(&current, &mut self.draft.rng)),
-            (Builtin::StartsWith, true) => Some(if self.draft.chance(50) { given + &current } else { given }),
-            (Builtin::EndsWith, true) => Some(if self.draft.chance(50) { current + &given } else { given }),
+            (Builtin::StartsWith, true) => {
+                Some(if self.draft.chance(KEEP_TEXT_PERCENT) { given + &current } else { given })
+            }
+            (Builtin::EndsWith, true) => {
+                Some(if self.draft.chance(KEEP_TEXT_PERCENT) { current + &given } else { given })
+            }
             (Builtin::StartsWith, false) => {
                 Some(format!("{}{current}", if given.starts_with('x') { 'y' } else { 'x' }))
             }
@@ -151,7 +160,8 @@ impl<'s> Repair<'_, '_, 's> {
             }
             _ => None,
         };
-        (self.draft.chance(85) && new.clone().is_some_and(|new| self.satisfy(source, &text(new))))
+        (self.draft.chance(CHANGE_SOURCE_FIRST_PERCENT)
+            && new.clone().is_some_and(|new| self.satisfy(source, &text(new))))
             || self.vary(argument)
             || new.is_some_and(|new| self.satisfy(source, &text(new)))
     }

@@ -5,9 +5,11 @@ use crate::model::{Type, Value};
 use crate::ocl::{Builtin, CompareOp, Expr, ExprKind, LoopOp};
 use crate::search::scope::for_each_binding;
 
+const BREAK_PRECONDITION_FIRST_PERCENT: u32 = 50;
+
 impl<'s> Repair<'_, '_, 's> {
     pub(super) fn make_undefined(&mut self, expr: &'s Expr) -> bool {
-        if self.draft.chance(50) && self.break_precondition(expr) {
+        if self.draft.chance(BREAK_PRECONDITION_FIRST_PERCENT) && self.break_precondition(expr) {
             return true;
         }
         let mut operands = expr.children();
