@@ -1,4 +1,4 @@
-//! Grows a window piece by piece: an object of a chosen class, with all that the rules ask for around it.
+//! Grows a window by *fragments*: an object of a chosen class, with all that the rules ask for around it.
 
 use rand::seq::{IndexedRandom, SliceRandom};
 
@@ -8,26 +8,27 @@ use crate::mcdc::Rule;
 use crate::model::ClassId;
 use crate::search::{Draft, ValidEditor};
 
-/// The evaluations without progress after which a piece is given up. Each failure of a class adds as many.
+/// The evaluations without progress after which a fragment is given up. Each failure of a class that has never
+/// succeeded adds as many.
 const PATIENCE: u64 = 120;
 /// How often a class that has no object yet is tried before the others get their turn.
 const FIRST_TRIES: u32 = 5;
-/// The evaluations that may go into failed pieces, beyond some for each object that was made: before a class that
-/// has failed is no longer tried again, and before only classes that mostly succeed are tried at all.
+/// Once this many evaluations have gone into failed fragments, a class that has only failed is not tried again.
 const RETRY_WASTE_LIMIT: u64 = 60_000;
+/// After this many, only the classes that mostly succeed are tried.
 pub(super) const TOTAL_WASTE_LIMIT: u64 = 150_000;
+/// Both limits rise by this much for each object that was made.
 const WASTE_PER_OBJECT: u64 = 10;
-/// How often in a row a class may fail in a round, and in a large base, after which comes no other try.
+/// How often in a row a class may fail. A large base gets more tries, because it is the last resort.
 const TRIES_IN_A_ROUND: usize = 3;
 const TRIES_IN_A_LARGE_BASE: usize = 16;
 
 const RANDOM_START_PERCENT: u32 = 50;
 
-/// How the pieces of one class have fared.
+/// How the fragments of one class have fared.
 #[derive(Clone, Default)]
 pub(super) struct ClassStats {
     successes: u32,
-    /// Those in which the solver failed, and those for which there was no room.
     search_failures: u32,
     no_room_failures: u32,
     unsatisfied_rules: Vec<Rule>,
@@ -40,7 +41,7 @@ impl ClassStats {
         }
     }
 
-    /// Defeats are costly, so a class that often meets them is seldom chosen.
+    /// How likely the class is to be chosen. A failed search is costly, so it lowers the weight most.
     fn weight(&self) -> u64 {
         let share = |failures: u32| 1000 * u64::from(self.successes + 1) / u64::from(self.successes + failures + 1);
         1 + share(2 * self.search_failures).pow(2) * share(self.no_room_failures / 4) / 1000
@@ -57,7 +58,9 @@ impl<'a, 's> Builder<'a, 's> {
     /// By exact class, the objects of the whole and of the window together.
     pub(super) fn counts_with(&self, draft: &Draft<'_, '_>) -> Vec<usize> {
         let mut counts = self.whole.counts.clone();
-        new_objects(draft).into_iter().for_each(|object| counts[draft.class_of(object).index()] += 1);
+        for object in new_objects(draft) {
+            counts[draft.class_of(object).index()] += 1;
+        }
         counts
     }
 
@@ -95,7 +98,9 @@ impl<'a, 's> Builder<'a, 's> {
     fn forbidden_classes(&self, counts: &[usize]) -> Vec<bool> {
         let mut forbidden_classes: Vec<bool> = self.learned.capped_by.iter().map(|rules| !rules.is_empty()).collect();
         for &(kind, _) in self.request.counts.iter().filter(|&&(kind, wanted)| self.of_kind(counts, kind) >= wanted) {
-            self.space.model.subclasses(kind).iter().for_each(|class| forbidden_classes[class.index()] = true);
+            for class in self.space.model.subclasses(kind) {
+                forbidden_classes[class.index()] = true;
+            }
         }
         forbidden_classes
     }
@@ -114,7 +119,7 @@ impl<'a, 's> Builder<'a, 's> {
                 let is_present = counts[class.index()] > self.whole.counts[class.index()];
                 let has_room = counts.iter().sum::<usize>() < self.request.objects || self.is_asked_for(&counts, class);
                 if !is_present && has_room && !self.is_hopeless(class) {
-                    // A class that cannot be linked to the others stands apart rather than not at all.
+                    // In the last rounds an unconnected object is accepted, so that the class has one at all.
                     let may_stand_apart = round + 2 >= FIRST_TRIES && self.layout.depths[class.index()] == 0;
                     self.add_fragment(editor, class, may_stand_apart);
                 }
@@ -122,7 +127,7 @@ impl<'a, 's> Builder<'a, 's> {
         }
     }
 
-    /// Adds pieces until the window has grown by `size` objects, the whole is done, or nothing more goes in.
+    /// Adds fragments until the window has grown by `size` objects, the whole is done, or nothing more goes in.
     pub(super) fn add_fragments(&mut self, editor: &mut ValidEditor<'a, 's>, size: usize) {
         let start = new_objects(editor.draft()).len();
         let tries = if size >= LARGE_BASE_OBJECTS { TRIES_IN_A_LARGE_BASE } else { TRIES_IN_A_ROUND };
@@ -206,7 +211,9 @@ impl<'a, 's> Builder<'a, 's> {
                 self.randomize_values(draft, first);
             }
         });
-        is_placed.then_some(()).ok_or(Failure::NoRoom)?;
+        if !is_placed {
+            return Err(Failure::NoRoom);
+        }
         repaired.map_err(Failure::SearchFailed)?;
         editor
             .edit_and_repair(patience, |draft| layout.place_and_connect(draft, first, allowed))
@@ -249,13 +256,14 @@ impl<'a, 's> Builder<'a, 's> {
                 .any(|&(kind, count)| model.conforms(class, kind) && self.of_kind(counts, kind) == count);
             let is_relevant = !model[class].is_abstract && !is_unwanted && (!is_complete || counts[class.index()] == 0);
             let rules = if capped_by.is_empty() { &stats.unsatisfied_rules } else { capped_by };
-            (has_failed && is_relevant).then(|| Obstacle { class, rules: rules.clone() })
+            if has_failed && is_relevant { Some(Obstacle { class, rules: rules.clone() }) } else { None }
         };
         model.class_ids().filter_map(obstacle).collect()
     }
 }
 
-/// Creates an object, which the solver then may not remove, and finds it a place. False if there is none.
+/// Creates an object and finds it a place. False if there is none. The object becomes the subject, so that the search
+/// cannot remove it.
 fn create_and_place(
     layout: &super::Layout,
     draft: &mut Draft<'_, '_>,
@@ -263,9 +271,10 @@ fn create_and_place(
     allowed_components: usize,
 ) -> bool {
     let mark = draft.mark();
-    let Some(object) = draft.create(class).filter(|&object| layout.put_in_container(draft, object)) else {
+    let Some(object) = draft.create(class) else { return false };
+    if !layout.put_in_container(draft, object) {
         return false;
-    };
+    }
     (draft.scenario.subject, draft.context) = (object, class);
     draft.restore_multiplicities(&mark);
     layout.place_and_connect(draft, object.index(), allowed_components);

@@ -8,7 +8,7 @@ use crate::search::Space;
 const MAX_CONSTANTS: usize = 200;
 
 pub(super) struct Layout {
-    /// Those that can have objects, as far as multiplicities go.
+    /// The classes that can have objects, as far as multiplicities go.
     pub classes: Vec<ClassId>,
     /// By class: how many containments lie between it and a class that needs no container.
     pub depths: Vec<usize>,
@@ -59,9 +59,13 @@ impl Layout {
         for &class in &self.classes {
             for &feature in space.model.settable_features(class) {
                 let targets = space.model[feature].target().map_or(&[][..], |kind| space.graph.creatable(kind));
-                self.outgoing[class.index()].extend((!targets.is_empty()).then_some(feature));
+                if !targets.is_empty() {
+                    self.outgoing[class.index()].push(feature);
+                }
                 if !std::mem::replace(&mut is_listed[feature.index()], true) {
-                    targets.iter().for_each(|target| self.incoming[target.index()].push(feature));
+                    for target in targets {
+                        self.incoming[target.index()].push(feature);
+                    }
                 }
             }
         }
@@ -92,7 +96,8 @@ impl Layout {
         self.incoming[class.index()].iter().any(|&feature| space.model[feature].containment)
     }
 
-    /// The class that holds most is a top, then the one that holds most of those that it does not, and so on.
+    /// Sets the depths. A *top* is a class whose objects get no container. The class that can contain most others is
+    /// the first top; then the same is asked among the classes that it cannot contain, and so on.
     fn find_tops(&mut self, space: &Space<'_, '_>) {
         let count = |inside: &[(ClassId, usize, bool)], only_many: bool| {
             let classes = inside.iter().filter(|found| found.2 || !only_many).map(|found| found.0);
@@ -131,7 +136,9 @@ impl Layout {
             constants.truncate(MAX_CONSTANTS);
             for feature in features_of(spec, rule) {
                 self.is_read[feature.index()] = true;
-                model[feature].opposite.into_iter().for_each(|back| self.is_read[back.index()] = true);
+                if let Some(back) = model[feature].opposite {
+                    self.is_read[back.index()] = true;
+                }
                 self.numbers[feature.index()]
                     .extend(constants.iter().filter(|value| value.to_f64().is_some()).cloned());
             }
@@ -152,7 +159,10 @@ fn constant(spec: &Spec, expr: &Expr) -> Option<Value> {
         ExprKind::Property { feature, .. } => spec.model[*feature].default.as_ref()?,
         _ => return None,
     };
-    matches!(value, Value::Int(_) | Value::Real(_) | Value::String(_)).then(|| value.clone())
+    match value {
+        Value::Int(_) | Value::Real(_) | Value::String(_) => Some(value.clone()),
+        _ => None,
+    }
 }
 
 fn roots_of(spec: &Spec, rule: Rule) -> Vec<&Expr> {
@@ -170,7 +180,7 @@ fn roots_of(spec: &Spec, rule: Rule) -> Vec<&Expr> {
     }
 }
 
-/// All that evaluating the rule can come to.
+/// Every expression that evaluating the rule can reach, through calls and derivations too.
 pub(super) fn expressions_of(spec: &Spec, rule: Rule) -> impl Iterator<Item = &Expr> {
     roots_of(spec, rule).into_iter().flat_map(|root| reached_from(spec, root))
 }

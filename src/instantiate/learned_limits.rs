@@ -1,4 +1,4 @@
-//! Checks the whole, and learns from a rule that held in every window but broke across them.
+//! Checks the whole model. A rule that held in every window but broke across them puts limits on later windows.
 
 use rustc_hash::FxHashSet;
 
@@ -11,10 +11,11 @@ use crate::ocl::{Evaluator, Expr, ExprKind, LoopOp, Spec};
 pub(super) struct LearnedLimits {
     /// By feature: whether each of its values is to be used in one window only.
     is_key: Vec<bool>,
-    /// IDs are compared across features, so they have none here.
+    /// The key values that the whole model uses. IDs must differ across features too, so their feature is `None`.
     taken: FxHashSet<(Option<FeatureId>, Value)>,
+    /// The rules because of which attributes were made keys.
     pub key_rules: Vec<Rule>,
-    /// Features that keep the values which the solver gave them.
+    /// Features that keep the values which the search gave them.
     pub unvaried: Vec<FeatureId>,
     /// References at which the base gains no more links.
     pub closed_references: Vec<FeatureId>,
@@ -26,7 +27,9 @@ impl LearnedLimits {
     pub fn new(model: &ClassModel) -> Self {
         let mut is_key: Vec<bool> = model.features.iter().map(|feature| feature.is_id).collect();
         let keys = model.features.iter().flat_map(|feature| &feature.keys);
-        keys.filter(|&&key| has_many_values(model, key)).for_each(|key| is_key[key.index()] = true);
+        for key in keys.filter(|&&key| has_many_values(model, key)) {
+            is_key[key.index()] = true;
+        }
         let (taken, key_rules, unvaried, closed_references) = Default::default();
         Self { is_key, taken, key_rules, unvaried, closed_references, capped_by: vec![Vec::new(); model.classes.len()] }
     }
@@ -62,16 +65,22 @@ impl LearnedLimits {
         self.take_keys(model, objects, &objects.ids().collect::<Vec<_>>());
     }
 
-    /// Whether any of them is news.
+    /// Makes the features keys. False if all of them were keys already.
     fn add_keys(&mut self, keys: Vec<FeatureId>) -> bool {
-        keys.into_iter().filter(|key| !std::mem::replace(&mut self.is_key[key.index()], true)).count() > 0
+        let mut has_added = false;
+        for key in keys {
+            has_added |= !self.is_key[key.index()];
+            self.is_key[key.index()] = true;
+        }
+        has_added
     }
 }
 
 fn key(model: &ClassModel, feature: FeatureId, value: &Value) -> (Option<FeatureId>, Value) {
     match value {
         Value::Int(number) if model[feature].is_id => (None, Value::string(number.to_string())),
-        _ => (Some(feature).filter(|_| !model[feature].is_id), value.clone()),
+        _ if model[feature].is_id => (None, value.clone()),
+        _ => (Some(feature), value.clone()),
     }
 }
 
@@ -93,7 +102,7 @@ fn key_attributes(spec: &Spec, rule: Rule) -> Vec<FeatureId> {
     keys.filter_map(Expr::feature_read).filter(|&feature| has_many_values(&spec.model, feature)).collect()
 }
 
-/// As `a.name <> b.name` does.
+/// Whether both sides of a comparison read the same feature, as in `a.name <> b.name`.
 fn compares_like_with_like(expr: &Expr) -> bool {
     let ExprKind::Compare { left, right, .. } = &expr.kind else { return false };
     left.descendants()
@@ -101,7 +110,7 @@ fn compares_like_with_like(expr: &Expr) -> bool {
         .any(|feature| right.descendants().any(|other| other.feature_read() == Some(feature)))
 }
 
-/// Adds the news, and says whether there were any.
+/// Adds the features that are not known yet, and says whether there were any.
 fn add_all(known: &mut Vec<FeatureId>, mut additions: Vec<FeatureId>) -> bool {
     additions.sort();
     additions.dedup();
@@ -115,7 +124,8 @@ impl Builder<'_, '_> {
     pub(super) fn check_and_learn(&mut self, checked: &WholeModel) -> bool {
         let (spec, objects) = (self.space.spec, &self.whole.objects);
         let faults = validity::faults(&spec.model, objects);
-        // Only keys with few values can clash unforeseen.
+        // Keys with many values are kept distinct, so a fault comes from a key with few, such as a Boolean. The
+        // reference that has this key gets no more links.
         add_all(&mut self.learned.closed_references, faults.iter().filter_map(|fault| fault.feature).collect());
         let mut breaches = self.space.rules.breaches(&mut Evaluator::for_unchanging(spec), objects);
         breaches.sort_by_key(|breach| breach.rule);
@@ -130,7 +140,8 @@ impl Builder<'_, '_> {
     fn learn(&mut self, breach: Breach, checked: &WholeModel) {
         let (spec, rule) = (self.space.spec, breach.rule);
         if self.learned.add_keys(key_attributes(spec, rule)) {
-            return self.learned.key_rules.push(rule);
+            self.learned.key_rules.push(rule);
+            return;
         }
         let mut varied = features_of(spec, rule);
         varied.retain(|&feature| !spec.model[feature].containment && !spec.model.is_container_end(feature));
@@ -141,10 +152,14 @@ impl Builder<'_, '_> {
         let (features, classes) = self.what_grew(breach, checked);
         for &feature in &features {
             let kind = spec.model[feature].target().map_or(&[][..], |kind| spec.model.subclasses(kind));
-            kind.iter().for_each(|class| self.class_stats[class.index()].add_unsatisfied_rule(rule));
+            for class in kind {
+                self.class_stats[class.index()].add_unsatisfied_rule(rule);
+            }
         }
         if !add_all(&mut self.learned.closed_references, features) {
-            classes.into_iter().for_each(|class| self.learned.capped_by[class.index()].push(rule));
+            for class in classes {
+                self.learned.capped_by[class.index()].push(rule);
+            }
         }
     }
 

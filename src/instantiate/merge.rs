@@ -25,7 +25,7 @@ pub(super) fn copy_new_objects(
             whole.link(model, ids[object.index()], feature, ids[target.index()]);
         }
     }
-    // This also puts the links in their order, which those that came from the far end have upset.
+    // This also restores the order of the links, which is lost where they were added from the opposite end.
     for (object, feature) in slots().filter(|&(object, _)| is_new(object)) {
         whole.set(model, ids[object.index()], feature, renumber(window.get(model, object, feature), &ids));
     }

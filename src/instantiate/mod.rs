@@ -1,9 +1,9 @@
 //! Builds one large object model in which every rule holds. Knows neither files nor reports.
 //!
-//! The solver only ever sees a small window: a *base*, which has an object of each class, and the pieces of one
-//! *round*, which hang on the base. Each round is then copied to the large model, so its cost does not grow with it.
-//! A rule that spans rounds can break unseen. So the whole is checked each time it has doubled, and a failed check
-//! takes back the last rounds and teaches the next ones what to avoid.
+//! The search only ever sees a small *window*: a *base*, which has an object of each class, and the new objects of one
+//! *round*, which are linked to the base. Each round is then copied to the whole model, so its cost does not grow with
+//! that model. A rule that spans rounds can break without any window showing it. So the whole is checked each time it
+//! has doubled, and a failed check takes back the last rounds and limits the next ones.
 
 mod grow;
 mod layout;
@@ -33,12 +33,12 @@ pub(crate) use place::count_components;
 pub(crate) const MAX_INSTANCE_OBJECTS: usize = 1_000_000;
 /// The new objects of one round.
 const ROUND_OBJECTS: usize = 48;
-/// Where nothing can hang on a finished base, as when a root counts its parts, the base itself grows to this size.
+/// Where nothing can be added to a frozen base, as when a root counts its parts, the base itself grows to this size.
 const LARGE_BASE_OBJECTS: usize = 1500;
 /// Building ends after so many rounds in a row that add nothing, or so many failed checks of the whole.
 const MAX_IDLE_ROUNDS: usize = 5;
 const MAX_FAILED_CHECKS: usize = 60;
-/// After so many bases in a row on which nothing would hang, the next ones are not tried.
+/// After so many bases in a row that no round could extend, a new base is started without trying a round first.
 const MAX_UNEXTENDED_BASES: usize = 3;
 
 pub(crate) struct InstanceRequest<'r> {
@@ -52,7 +52,7 @@ pub(crate) struct InstanceRequest<'r> {
 /// Why a class got no more objects.
 pub(crate) struct Obstacle {
     pub class: ClassId,
-    /// The rules that resisted. If there are none, the multiplicities did.
+    /// The rules that the search could not keep. If there are none, it failed on the multiplicities.
     pub rules: Vec<Rule>,
 }
 
@@ -65,14 +65,14 @@ pub(crate) struct Built {
     pub obstacles: Vec<Obstacle>,
 }
 
-/// The finished objects that each round starts from.
+/// The frozen objects that each round starts from.
 struct Base {
     objects: ObjectModel,
     /// By their ids in the window, their ids in the whole.
     ids: Vec<ObjectId>,
 }
 
-/// All that a failed check takes back.
+/// The large model so far, with all else that a failed check takes back.
 #[derive(Clone)]
 struct WholeModel {
     objects: ObjectModel,
@@ -91,11 +91,12 @@ struct Builder<'a, 's> {
     class_stats: Vec<ClassStats>,
     change_stats: vary::ChangeStats,
     rng: ChaCha8Rng,
+    /// How many serial numbers the made-up names and IDs have taken so far.
     serials_used: usize,
     unextended_bases: usize,
-    /// The evaluations that went into pieces which failed.
+    /// The evaluations that went into fragments which failed.
     wasted: u64,
-    /// A piece was refused only because it would have gone too far beyond the size asked for.
+    /// A fragment was refused only because it would have gone too far beyond the size asked for.
     has_refused_overshoot: bool,
 }
 
@@ -178,9 +179,9 @@ impl<'a, 's> Builder<'a, 's> {
             let is_last_resort = idle_rounds > 0 && (base_size > 0 || !self.is_base_alone());
             let prefers_new_base = self.layout.repeats_root || self.unextended_bases > MAX_UNEXTENDED_BASES;
             let starts_anew = idle_rounds % 2 == 0 && (prefers_new_base || is_last_resort);
-            match self.whole.base.clone().filter(|_| !starts_anew) {
-                Some(base) => self.round_on(&base),
-                None => self.new_base(base_size),
+            match self.whole.base.clone() {
+                Some(base) if !starts_anew => self.round_on(&base),
+                _ => self.new_base(base_size),
             }
             on_progress(self.size());
             idle_rounds = if self.size() > before { 0 } else { idle_rounds + 1 };
@@ -192,14 +193,14 @@ impl<'a, 's> Builder<'a, 's> {
     }
 
     fn editor(&mut self, objects: ObjectModel) -> ValidEditor<'a, 's> {
-        let finished = objects.id_limit();
+        let frozen = objects.id_limit();
         let scenario = Scenario { objects, ..Scenario::default() };
         let mut draft =
             Draft::resume(self.space, scenario, ClassId::default(), &[], ChaCha8Rng::from_rng(&mut self.rng));
         draft.constants = &self.layout.constants;
-        (draft.edit_limits.frozen_below, draft.edit_limits.kept_below) = (finished, finished);
+        (draft.edit_limits.frozen_below, draft.edit_limits.kept_below) = (frozen, frozen);
         draft.edit_limits.closed_references = self.learned.closed_references.clone();
-        draft.edit_limits.serial_offset = self.serials_used.saturating_sub(finished);
+        draft.edit_limits.serial_offset = self.serials_used.saturating_sub(frozen);
         ValidEditor::new(draft)
     }
 
@@ -226,9 +227,13 @@ impl<'a, 's> Builder<'a, 's> {
 
     /// Varies the window's new objects and copies them to the whole. Gives the ids there of all its objects.
     fn merge_window(&mut self, editor: &mut ValidEditor<'a, 's>, base_ids: &[ObjectId]) -> Option<Vec<ObjectId>> {
-        place::new_objects(editor.draft()).first()?;
+        if place::new_objects(editor.draft()).is_empty() {
+            return None;
+        }
         self.vary(editor);
-        self.make_keys_distinct(editor).then_some(())?;
+        if !self.make_keys_distinct(editor) {
+            return None;
+        }
         let draft = editor.draft();
         self.serials_used = draft.edit_limits.serial_offset + draft.objects().id_limit();
         self.whole.counts = self.counts_with(draft);

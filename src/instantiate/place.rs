@@ -20,7 +20,7 @@ pub(super) fn new_objects(draft: &Draft<'_, '_>) -> Vec<ObjectId> {
     draft.objects().ids().filter(|&object| !draft.edit_limits.is_frozen(object)).collect()
 }
 
-/// One of the choices, seldom one with a finished object: all rounds share those, and would crowd them.
+/// One of the choices, but seldom one with a frozen object: all rounds share those, so they would get too many links.
 pub(super) fn pick_link(draft: &mut Draft<'_, '_>, mut choices: Vec<Link>) -> Option<Link> {
     let is_new = |link: &Link| !draft.edit_limits.is_frozen(link.source) && !draft.edit_limits.is_frozen(link.target);
     let new: Vec<Link> = choices.iter().copied().filter(is_new).collect();
@@ -52,21 +52,25 @@ impl Link {
     }
 }
 
-/// Which objects are connected by links. The first `finished` ones count as connected, as nothing more can join them.
-fn components(model: &ClassModel, objects: &ObjectModel, finished: usize) -> UnionFind<usize> {
+/// Which objects are connected by links. The first `frozen` ones count as connected, as no link can be added between
+/// them.
+fn components(model: &ClassModel, objects: &ObjectModel, frozen: usize) -> UnionFind<usize> {
     let mut components = UnionFind::new(objects.id_limit());
     for object in objects.ids() {
         let features = model.settable_features(objects.class_of(object)).iter();
         let targets = features.flat_map(|&feature| objects.targets(model, object, feature)).map(ObjectId::index);
-        for other in targets.chain((object.index() < finished).then_some(0)) {
+        for other in targets {
             components.union(object.index(), other);
+        }
+        if object.index() < frozen {
+            components.union(object.index(), 0);
         }
     }
     components
 }
 
-pub(crate) fn count_components(model: &ClassModel, objects: &ObjectModel, finished: usize) -> usize {
-    let components = components(model, objects, finished);
+pub(crate) fn count_components(model: &ClassModel, objects: &ObjectModel, frozen: usize) -> usize {
+    let components = components(model, objects, frozen);
     objects.ids().map(|object| components.find(object.index())).collect::<FxHashSet<_>>().len()
 }
 
@@ -94,7 +98,8 @@ impl Layout {
         false
     }
 
-    /// Each containment is as likely as another, however many objects offer it.
+    /// Puts the object into an existing container. Each containment is as likely as another, however many objects offer
+    /// it.
     fn use_existing_container(&self, draft: &mut Draft<'_, '_>, target: ObjectId, ways: &[FeatureId]) -> bool {
         let first = draft.below(ways.len());
         ways[first..].iter().chain(&ways[..first]).any(|&feature| {
@@ -104,7 +109,7 @@ impl Layout {
         })
     }
 
-    /// Mostly one that is nearer to a top, so that the chain ends.
+    /// Creates a container, mostly of a class that is nearer to a top, so that the chain of containers ends.
     fn new_container(
         &self,
         draft: &mut Draft<'_, '_>,
@@ -126,7 +131,7 @@ impl Layout {
         Some((way, draft.create(holder)?))
     }
 
-    /// Houses the objects from `first` on, and links them until there are at most `allowed` components.
+    /// Puts the objects from `first` on into containers, and links them until there are at most `allowed` components.
     pub fn place_and_connect(&self, draft: &mut Draft<'_, '_>, first: usize, allowed: usize) {
         for _ in 0..MAX_JOINS {
             let uncontained = draft.objects().roots().filter(|root| root.index() >= first);
@@ -146,7 +151,8 @@ impl Layout {
         }
     }
 
-    /// Links two components; or else gives a stray object a new neighbour, through which a link may be possible.
+    /// Links two components. If no link fits, a disconnected object gets a new neighbour, through which one may fit
+    /// later.
     fn join(&self, draft: &mut Draft<'_, '_>, first: usize) {
         let (components, objects) =
             (components(draft.model, draft.objects(), draft.edit_limits.frozen_below), draft.objects());
@@ -167,7 +173,9 @@ impl Layout {
             }
         }
         match (pick_link(draft, links), draft.pick(&disconnected)) {
-            (Some(link), _) => _ = link.make(draft),
+            (Some(link), _) => {
+                link.make(draft);
+            }
             (None, Some(isolated)) => self.add_neighbour(draft, isolated),
             (None, None) => {}
         }

@@ -69,7 +69,13 @@ impl<'a, 's> Builder<'a, 's> {
         };
         let (free, mut bound): (Vec<_>, Vec<_>) =
             self.slots_to_vary(draft, draft.edit_limits.frozen_below).into_iter().partition(is_free);
-        if !editor.try_edit(|draft| free.iter().for_each(|&(object, feature)| self.change(draft, object, feature, 0))) {
+        // No rule reads the free slots, so they are all changed in one edit.
+        let is_kept = editor.try_edit(|draft| {
+            for &(object, feature) in &free {
+                self.change(draft, object, feature, 0);
+            }
+        });
+        if !is_kept {
             bound.extend(free);
         }
         for (object, feature) in bound {
@@ -86,7 +92,7 @@ impl<'a, 's> Builder<'a, 's> {
         }
     }
 
-    /// Values that the rules tie to each other cannot be varied one by one, so the solver gets varied ones to start from.
+    /// Values that the rules tie to each other cannot be varied one by one, so the search starts from random ones.
     pub(super) fn randomize_values(&self, draft: &mut Draft<'_, '_>, first: usize) {
         for (object, feature) in self.slots_to_vary(draft, first) {
             if draft.model[feature].target().is_none()
@@ -102,14 +108,20 @@ impl<'a, 's> Builder<'a, 's> {
     pub(super) fn make_keys_distinct(&self, editor: &mut ValidEditor<'a, 's>) -> bool {
         let draft = editor.draft();
         let keys = self.learned.key_slots(draft.model, draft.objects(), &new_objects(draft));
-        keys.into_iter().all(|(object, feature)| {
-            let is_free =
-                |draft: &Draft<'_, '_>| !self.learned.is_taken(draft.model, feature, draft.get(object, feature));
-            is_free(editor.draft())
-                || (0..KEY_TRIES).any(|attempt| {
-                    editor.try_edit(|draft| self.change(draft, object, feature, attempt)) && is_free(editor.draft())
-                })
-        })
+        keys.into_iter().all(|(object, feature)| self.make_key_distinct(editor, object, feature))
+    }
+
+    fn make_key_distinct(&self, editor: &mut ValidEditor<'a, 's>, object: ObjectId, feature: FeatureId) -> bool {
+        let is_free = |draft: &Draft<'_, '_>| !self.learned.is_taken(draft.model, feature, draft.get(object, feature));
+        if is_free(editor.draft()) {
+            return true;
+        }
+        for attempt in 0..KEY_TRIES {
+            if editor.try_edit(|draft| self.change(draft, object, feature, attempt)) && is_free(editor.draft()) {
+                return true;
+            }
+        }
+        false
     }
 
     fn change(&self, draft: &mut Draft<'_, '_>, object: ObjectId, feature: FeatureId, attempt: usize) {
@@ -121,7 +133,10 @@ impl<'a, 's> Builder<'a, 's> {
             usize::from(draft.chance(FILL_OPTIONAL_PERCENT))
         };
         if draft.model[feature].target().is_some() {
-            return (0..extra).for_each(|_| add_link(draft, object, feature));
+            for _ in 0..extra {
+                add_link(draft, object, feature);
+            }
+            return;
         }
         let value = if bounds.is_many() {
             let count = (bounds.lower as usize + extra).min(bounds.upper.map_or(usize::MAX, |upper| upper as usize));
@@ -129,13 +144,18 @@ impl<'a, 's> Builder<'a, 's> {
                 (0..count).filter_map(|nth| self.item(draft, object, feature, attempt, nth)).collect();
             let mut seen = rustc_hash::FxHashSet::default();
             items.retain(|item| !bounds.unique || seen.insert(item.clone()));
-            bounds.admits(items.len()).then(|| Value::collection(bounds.kind(), items))
+            if !bounds.admits(items.len()) {
+                return;
+            }
+            Some(Value::collection(bounds.kind(), items))
         } else if extra == 0 && shape.admits_null() && attempt == 0 && !self.learned.is_key(feature) {
             Some(draft.model.unset_value(feature))
         } else {
             self.item(draft, object, feature, attempt, 0)
         };
-        value.into_iter().for_each(|value| _ = draft.set(object, feature, value));
+        if let Some(value) = value {
+            draft.set(object, feature, value);
+        }
     }
 
     /// Later attempts stay closer to the present value, which is known to keep the rules.
@@ -196,10 +216,12 @@ impl<'a, 's> Builder<'a, 's> {
 fn add_link(draft: &mut Draft<'_, '_>, source: ObjectId, feature: FeatureId) {
     let links = draft.objects().ids().filter(|&target| target != source).map(|target| Link { source, feature, target });
     let links = links.filter(|link| link.fits(draft)).collect();
-    pick_link(draft, links).into_iter().for_each(|link| _ = link.make(draft));
+    if let Some(link) = pick_link(draft, links) {
+        link.make(draft);
+    }
 }
 
-/// A real has two places.
+/// A random number in the range. A real gets two decimal places.
 fn between(draft: &mut Draft<'_, '_>, ty: &Type, low: f64, high: f64) -> Value {
     let scale = if *ty == Type::Real { 100.0 } else { 1.0 };
     let (low, high) = ((low * scale).ceil() as i64, (high * scale).floor() as i64);

@@ -11,11 +11,15 @@ use crate::ocl::{Builtin, CompareOp, Evaluator, Expr, ExprKind, LogicOp, LoopOp,
 
 /// An undefined value is further off than any defined one.
 const UNDEFINED: f64 = 1.0;
-/// A miss that offers no gradient.
+/// The distance of a wrong value when nothing says how close it is.
 const NO_GRADIENT: f64 = 0.8;
+/// The distance where an element is needed and there is none: worse than most elements that give the wrong value.
+const NO_ELEMENT: f64 = 8.0;
+/// Keeps the distance of a wrong value above zero.
 const SMALLEST: f64 = 1e-12;
-/// Grading stops after this many subexpressions, and called bodies are followed only so deep.
+/// After this many subexpressions the rest get no gradient, which bounds the cost of one distance.
 const FUEL: u32 = 800;
+/// Called bodies are followed only this deep.
 const CALL_DEPTH: u32 = 4;
 
 /// What looking at one subexpression costs beyond its evaluation.
@@ -135,7 +139,8 @@ impl<'s> BranchDistance<'_, 's> {
         }
     }
 
-    /// For the size of a `select`: how far the nearest element is from changing sides, below 1.
+    /// For the size of a `select`: how far the nearest element is from being selected (if `grow`) or dropped. It is
+    /// below 1, so it only ranks drafts with the same size.
     fn size_gradient(&mut self, size: &'s Expr, grow: bool, scope: &mut Scope) -> Option<f64> {
         let ExprKind::Builtin { op: Builtin::Size, args } = &size.kind else { return None };
         self.selection_gradient(&args[0], grow, scope)
@@ -161,7 +166,9 @@ impl<'s> BranchDistance<'_, 's> {
     ) -> Vec<f64> {
         let mut distances = Vec::with_capacity(items.len());
         for_each_binding(items, vars.len(), |positions| {
-            vars.iter().zip(positions).for_each(|(var, &at)| scope.frame[var.index()] = items[at].clone());
+            for (var, &at) in vars.iter().zip(positions) {
+                scope.frame[var.index()] = items[at].clone();
+            }
             distances.push(self.distance(body, scope, wanted));
             self.fuel > 0
         });
@@ -195,11 +202,14 @@ impl<'s> BranchDistance<'_, 's> {
             }
             LoopOp::IsUnique if wanted => {
                 let mut seen = rustc_hash::FxHashSet::default();
-                let repeats = items.iter().filter(|item| {
-                    scope.frame[vars[0].index()] = (*item).clone();
-                    !seen.insert(self.value(body, scope))
-                });
-                Some(repeats.count()).filter(|&repeats| repeats > 0).map(|repeats| normalized(repeats as f64))
+                let mut repeats = 0_usize;
+                for item in items.iter() {
+                    scope.frame[vars[0].index()] = item.clone();
+                    if !seen.insert(self.value(body, scope)) {
+                        repeats += 1;
+                    }
+                }
+                if repeats > 0 { Some(normalized(repeats as f64)) } else { None }
             }
             _ => None,
         }
@@ -221,8 +231,10 @@ impl<'s> BranchDistance<'_, 's> {
         if let Builtin::IsEmpty | Builtin::NotEmpty = op {
             let grow = (op == Builtin::NotEmpty) == wanted;
             let gap = if grow { usize::from(source.items.is_empty()) } else { source.items.len() };
-            return (gap > 0)
-                .then(|| normalized(gap as f64 + self.selection_gradient(&args[0], grow, scope).unwrap_or(0.0)));
+            if gap == 0 {
+                return None;
+            }
+            return Some(normalized(gap as f64 + self.selection_gradient(&args[0], grow, scope).unwrap_or(0.0)));
         }
         let argument = self.value(&args[1], scope);
         let sought = if matches!(op, Builtin::Includes | Builtin::Excludes) {
@@ -240,7 +252,7 @@ impl<'s> BranchDistance<'_, 's> {
             }
             _ => 0.0,
         };
-        (gap > 0.0).then(|| normalized(gap))
+        if gap > 0.0 { Some(normalized(gap)) } else { None }
     }
 
     fn called(&mut self, site: &'s Expr, scope: &mut Scope, wanted: bool) -> Option<f64> {
@@ -256,9 +268,6 @@ impl<'s> BranchDistance<'_, 's> {
         Some(distance)
     }
 }
-
-/// Where an element is needed and there is none: worse than most elements that miss.
-const NO_ELEMENT: f64 = 8.0;
 
 /// 0 for equal values, and up to 1 for unlike ones.
 fn dissimilarity(a: &Value, b: &Value) -> f64 {

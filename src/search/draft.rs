@@ -29,6 +29,7 @@ pub(crate) fn seeded(seed: u64, name: &str) -> ChaCha8Rng {
     ChaCha8Rng::seed_from_u64(fnv ^ seed.wrapping_mul(0x9e37_79b9_7f4a_7c15))
 }
 
+/// A point in a draft's history, to which [`Draft::undo`] can return.
 pub(crate) struct Mark {
     now: Checkpoint,
     before: Checkpoint,
@@ -36,6 +37,7 @@ pub(crate) struct Mark {
     id_limit: usize,
 }
 
+/// A scenario that is being edited, with the generator for the random choices of those edits.
 pub(crate) struct Draft<'a, 's> {
     pub space: &'a Space<'a, 's>,
     pub model: &'s ClassModel,
@@ -51,7 +53,7 @@ pub(crate) struct Draft<'a, 's> {
     /// Values worth trying, such as the constants of the constraint.
     pub constants: &'a [Value],
     pub max_objects: usize,
-    /// Where the draft is a window on a larger object model, what it may not touch.
+    /// What may not be edited, if the draft is a window on a larger object model.
     pub edit_limits: EditLimits,
 }
 
@@ -143,14 +145,18 @@ impl<'a, 's> Draft<'a, 's> {
 
     pub fn undo(&mut self, mark: &Mark) {
         self.scenario.objects.undo(self.model, mark.now);
-        self.scenario.before.iter_mut().for_each(|before| before.undo(self.model, mark.before));
+        if let Some(before) = &mut self.scenario.before {
+            before.undo(self.model, mark.before);
+        }
         self.scenario.arguments.clone_from(&mark.arguments);
     }
 
     /// Keeps the edits so far; no earlier mark may be used again.
     pub fn commit(&mut self) {
         self.scenario.objects.commit();
-        self.scenario.before.iter_mut().for_each(ObjectModel::commit);
+        if let Some(before) = &mut self.scenario.before {
+            before.commit();
+        }
     }
 
     pub fn changed_since<'d>(&'d self, mark: &'d Mark) -> impl Iterator<Item = Place> + 'd {
@@ -207,14 +213,14 @@ impl<'a, 's> Draft<'a, 's> {
         Some(object)
     }
 
-    /// The subject and the arguments must stay.
+    /// Whether the object may not be removed: it is the subject, an argument, or kept by the edit limits.
     pub fn is_pinned(&self, object: ObjectId) -> bool {
         object == self.scenario.subject
             || self.edit_limits.must_keep(object)
             || self.scenario.arguments.iter().any(|argument| argument.items().contains(&Value::Object(object)))
     }
 
-    /// Removes an object with all that it contains, but for what is pinned.
+    /// Removes an object and all that it contains, except pinned objects.
     pub fn remove(&mut self, object: ObjectId) -> bool {
         if self.is_pinned(object) || !self.objects().is_alive(object) {
             return false;

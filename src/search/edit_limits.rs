@@ -1,15 +1,15 @@
-//! What a draft may not do when it is a window on a larger object model. A test's draft has an empty fence.
+//! What a draft may not do when it is a window on a larger object model. A test's draft has no limits.
 
 use crate::model::{ClassId, ClassModel, FeatureId, ObjectId};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct EditLimits {
-    /// The objects below this index are finished. They keep their values and links, and may have links that the
-    /// draft does not show, so they gain new ones only at unbounded ends.
+    /// The objects below this index are frozen: they keep their values and links. They may have links that the window
+    /// does not show, so they gain new ones only at unbounded ends.
     pub frozen_below: usize,
-    /// The objects below this index, the finished ones among them, stay, and so do the links between them.
+    /// The objects below this index, which include the frozen ones, cannot be removed. Nor can the links between them.
     pub kept_below: usize,
-    /// References at which finished objects gain no link at all.
+    /// References at which frozen objects gain no link at all.
     pub closed_references: Vec<FeatureId>,
     /// By class: whether it may get no more objects.
     pub forbidden_classes: Vec<bool>,

@@ -24,7 +24,7 @@ pub(crate) struct Goal<'g, 's> {
     pub parts: &'g [GoalPart<'s>],
 }
 
-/// A point that evaluation got to, with the calls that led there.
+/// One time that evaluation reached an expression: the variables there, and the calls that led there.
 pub(super) struct Arrival<'s> {
     pub level: CallLevel<'s>,
     pub callers: Vec<CallLevel<'s>>,
@@ -43,7 +43,7 @@ impl<'s> GoalPart<'s> {
     }
 }
 
-/// Any miss counts for more than the nearest one, so that meeting a part is always a gain.
+/// Adds 1 to every distance above zero, so that meeting a part always gains more than getting closer to it.
 pub(super) fn penalty(distance: f64) -> f64 {
     if distance > 0.0 { 1.0 + normalized(distance) } else { 0.0 }
 }
@@ -83,7 +83,7 @@ impl<'s> Goal<'_, 's> {
         self.hits(draft, evaluator, self.route.segments.iter().flat_map(|segment| &segment.path).map(|expr| expr.id))
     }
 
-    /// Each step of the route, with the number of its leg.
+    /// Each step of the route, with the number of its segment.
     pub(super) fn steps(&self) -> impl Iterator<Item = (usize, &'s Expr)> + '_ {
         self.route
             .segments
@@ -103,7 +103,8 @@ impl<'s> Goal<'_, 's> {
         self.parts.iter().map(|part| penalty(part.distance(draft, evaluator, side_of(hit), &mut scope))).sum()
     }
 
-    /// For a nested decision: the miss at the best arrival, or more than any such miss if there is none.
+    /// For a nested decision: the distance at the best arrival. If evaluation never gets there, the result is larger
+    /// than any such distance, and grows with the steps of the route that were not reached.
     pub(super) fn nested_distance(&self, draft: &Draft<'_, 's>, evaluator: &mut Evaluator<'s>) -> f64 {
         let mut best = f64::INFINITY;
         for hit in self.hits(draft, evaluator, std::iter::once(self.decision.expr.id)).iter().take(MAX_ARRIVALS) {
@@ -158,7 +159,8 @@ impl<'s> Goal<'_, 's> {
         Some((reached, self.arrival_of(&hits, chosen, self.route.segments[steps[reached].0].body)))
     }
 
-    /// Rebuilds the callers of a hit from the earlier hits at the route's calls, as far as it came by those.
+    /// A hit records only its own variables. Those of its callers are taken from the earlier hits at the route's calls,
+    /// for as long as the hit's calls are on the route.
     fn arrival_of(&self, hits: &[Hit], chosen: usize, body: crate::ocl::BodyId) -> Arrival<'s> {
         let level_of = |hit: &Hit, body| CallLevel {
             scope: Scope { body, frame: hit.frame.clone() },

@@ -1,4 +1,4 @@
-//! Values that something else expects to work, written into a draft as a start.
+//! Writes suggested starting values, such as the prover's, into a draft.
 
 use super::Draft;
 use super::goal::Arrival;

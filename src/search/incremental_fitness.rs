@@ -16,7 +16,7 @@ pub(super) enum Check {
     GoalPart(usize),
     /// The whole goal, at a nested decision.
     Nested,
-    /// It applies while the object lives in that state and has this class.
+    /// One rule on one object. It applies while the object exists in that state and has this class.
     Rule {
         rule: Rule,
         side: Side,
@@ -62,7 +62,7 @@ pub(super) struct CheckResult {
     pub check: Check,
     pub distance: f64,
     pub incidents: Incidents,
-    /// A test is of no use unless it is met.
+    /// Whether the check must be met for the draft to be a test at all. The others only make a test clean.
     pub hard: bool,
     /// The position of its weight, which all objects share for one rule.
     group: usize,
@@ -70,17 +70,20 @@ pub(super) struct CheckResult {
 }
 
 impl CheckResult {
-    /// Met, but in a way that another engine might see otherwise.
+    /// The check is met, but rests on a quirk or on the order of a set, so another OCL engine might disagree.
     pub fn has_soft_penalty(&self) -> bool {
         self.distance == 0.0 && (self.incidents.quirk || self.incidents.unordered)
     }
 }
 
-/// How good a draft is. Less is better, field by field.
+/// What is wrong with a draft. Less is better, and the fields are compared in their order.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Violations {
+    /// The hard checks that are not met.
     pub hard: usize,
+    /// The different rules that are broken, or zero if all of them are hard.
     pub rules: usize,
+    /// The other checks that are not met: a rule counts once for each object that breaks it.
     pub rule_instances: usize,
     pub soft_penalties: usize,
 }
@@ -98,6 +101,7 @@ pub(super) struct IncrementalFitness<'g, 's> {
     pub entries: Vec<CheckResult>,
     weights: Vec<f64>,
     groups: FxHashMap<Rule, usize>,
+    /// The results that were overwritten since the last commit, with their positions.
     log: Vec<(usize, CheckResult)>,
     /// The rules that ignore `self`, and so have one check for all objects.
     shared: Vec<Rule>,
@@ -130,12 +134,14 @@ impl<'g, 's> IncrementalFitness<'g, 's> {
         fitness.add(Check::Validity, draft, evaluator);
         match goal {
             Some(goal) if goal.decision.root => {
-                (0..goal.parts.len()).for_each(|part| fitness.add(Check::GoalPart(part), draft, evaluator))
+                for part in 0..goal.parts.len() {
+                    fitness.add(Check::GoalPart(part), draft, evaluator);
+                }
             }
             Some(_) => fitness.add(Check::Nested, draft, evaluator),
             None => {}
         }
-        if let Some(goal) = goal.filter(|_| keeps_rules) {
+        if keeps_rules && let Some(goal) = goal {
             for other in draft
                 .space
                 .rules
@@ -177,6 +183,7 @@ impl<'g, 's> IncrementalFitness<'g, 's> {
 
     fn track(&mut self, object: ObjectId, draft: &Draft<'_, 's>, evaluator: &mut Evaluator<'s>) {
         let class = draft.class_of(object);
+        // The subject may break the constraint under test, since the goal decides its value.
         let exempt = self
             .goal
             .filter(|_| object == draft.scenario.subject)
@@ -196,7 +203,8 @@ impl<'g, 's> IncrementalFitness<'g, 's> {
         }
     }
 
-    /// The rule under test is excused on one object, and a second state has other objects.
+    /// Whether one check of the rule stands for all objects. That is not so for the rule under test, from which the
+    /// subject is exempt, nor with two states, which may have different objects.
     fn is_shared(&self, rule: Rule, draft: &Draft<'_, 's>) -> bool {
         draft.space.rules.ignores_self(rule)
             && draft.scenario.before.is_none()
@@ -209,7 +217,9 @@ impl<'g, 's> IncrementalFitness<'g, 's> {
         evaluator.incidents = Incidents::default();
         let distance = self.distance_of(entry.check, draft, evaluator);
         let mut reads = PlaceSet::default();
-        evaluator.reads.iter().flatten().for_each(|&place| reads.insert(place));
+        for &place in evaluator.reads.iter().flatten() {
+            reads.insert(place);
+        }
         let incidents = evaluator.incidents;
         CheckResult {
             distance: if incidents.limit.is_some() { distance.max(1.0) } else { distance },
@@ -251,7 +261,7 @@ impl<'g, 's> IncrementalFitness<'g, 's> {
         }
     }
 
-    /// Takes in the edits since the mark.
+    /// Runs again the checks that the edits since the mark may have changed, and adds those of new objects.
     pub fn update(&mut self, since: &Mark, draft: &Draft<'_, 's>, evaluator: &mut Evaluator<'s>) {
         let mut changed = PlaceSet::default();
         let mut reclassified = Vec::new();
@@ -262,13 +272,15 @@ impl<'g, 's> IncrementalFitness<'g, 's> {
                 Place::Class(object) => reclassified.push(object),
                 Place::Extent(class) => {
                     objects_changed = true;
-                    draft.model.lineage(class).iter().for_each(|&kind| changed.insert(Place::Extent(kind)));
+                    for &kind in draft.model.lineage(class) {
+                        changed.insert(Place::Extent(kind));
+                    }
                 }
                 other => changed.insert(other),
             }
         }
         let arguments_changed = draft.arguments_changed_since(since);
-        // `oclIsNew` and `@pre` depend on whether an object lives, which is no read.
+        // `oclIsNew` and `@pre` depend on whether an object exists, which the evaluator does not record as a read.
         let everything = !reclassified.is_empty() || (objects_changed && draft.scenario.before.is_some());
         for position in 0..self.entries.len() {
             let entry = &self.entries[position];
@@ -362,7 +374,7 @@ impl<'g, 's> IncrementalFitness<'g, 's> {
         self.weights[self.entries[position].group]
     }
 
-    /// A check that resists counts for more, until a move that meets it is worth its side effects.
+    /// Makes a check that moves fail to improve count for more, until a move that meets it outweighs its side effects.
     pub fn increase_weight(&mut self, position: usize) {
         let entry = &self.entries[position];
         self.weights[entry.group] += if entry.hard { 1.0 } else { 0.25 };

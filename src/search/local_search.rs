@@ -1,4 +1,5 @@
-//! Local search on one draft: aim a move at a check that is not met, mend what that broke, and keep it if it helped.
+//! Local search on one draft: make a move for a check that is not met, repair what that broke, and keep the result if
+//! it helped.
 
 use std::ops::ControlFlow::{Break, Continue};
 
@@ -15,11 +16,12 @@ const STEP_LIMIT: u64 = 40_000;
 const STEPS_PER_PAIR: u64 = 40;
 const MAX_STEP_LIMIT: u64 = 5_000_000;
 const DEPTH_LIMIT: usize = 400;
-/// A costly evaluation counts as one more for each so many steps.
+/// The budget counts evaluations. A costly one is charged one more for every so many steps.
 const STEPS_PER_EVALUATION: u64 = 1000;
-/// Likewise an edit, for each so many objects in the draft, and for each so many that it creates.
+/// An edit is charged one more for every so many objects in the draft, and for every so many that it creates.
 const OBJECTS_PER_EVALUATION: u64 = 32;
 const CREATIONS_PER_EVALUATION: u64 = 3;
+/// The patience once every check is met and only soft penalties are left.
 const SOFT_PENALTY_PATIENCE: u64 = 25;
 const LINE_SEARCH_EVALUATIONS: u32 = 70;
 
@@ -42,9 +44,9 @@ pub(super) struct LocalSearch<'a, 's> {
 #[derive(Clone, Copy)]
 pub(super) struct StopCriteria<'r> {
     pub evaluations: u64,
-    /// Evaluations without a better standing.
+    /// How many evaluations in a row may bring no improvement.
     pub patience: u64,
-    /// Rules that have resisted elsewhere, for which little patience is kept.
+    /// Rules that other searches failed to keep. When only these are broken, the run gives up sooner.
     pub unsatisfied_rules: &'r [Rule],
 }
 
@@ -67,10 +69,12 @@ impl<'a, 's> LocalSearch<'a, 's> {
         }
     }
 
+    /// The evaluations so far, weighted by their cost.
     pub fn spent(&self) -> u64 {
         self.evaluations + self.evaluator.steps / STEPS_PER_EVALUATION
     }
 
+    /// Evaluates every check anew, with all weights back at their start.
     pub fn reset_fitness(&mut self, keeps_rules: bool) {
         self.fitness = IncrementalFitness::new(self.fitness.goal, keeps_rules, &self.draft, &mut self.evaluator);
     }
@@ -135,7 +139,7 @@ impl<'a, 's> LocalSearch<'a, 's> {
         let (mut best, mut improved_at) = (self.fitness.violations(), self.spent());
         let mut patience = self.patience(best, criteria);
         let mut lowest_distance = self.total_distance();
-        // The journal reaches back to the best draft, so no copy of it is needed.
+        // The undo log reaches back to the best draft, so no copy of it is needed.
         let mut savepoint = self.save();
         while best != Violations::default() && self.spent() < end.min(improved_at + patience) {
             if !self.step(criteria.unsatisfied_rules) {
@@ -184,7 +188,7 @@ impl<'a, 's> LocalSearch<'a, 's> {
         if self.draft.chance(MOST_URGENT_CHECK_PERCENT) {
             open.retain(|&position| urgency(position) == highest);
         }
-        // Of two, the one that has resisted less, so that a hopeless check does not take all the moves.
+        // Of two checks, take the one that has failed less often, so that a hopeless one does not get all the moves.
         let (first, second) = (self.draft.pick(&open)?, self.draft.pick(&open)?);
         Some(if self.fitness.weight(second) < self.fitness.weight(first) { second } else { first })
     }
@@ -195,11 +199,15 @@ impl<'a, 's> LocalSearch<'a, 's> {
         let (savepoint, score, distance) = (self.save(), self.fitness.score(), self.fitness.entries[position].distance);
         let object_count = self.draft.objects().ids().count();
         let mut changed = self.make_move(position);
-        // Only a move that did what it aimed at is worth mending.
+        // Side effects are repaired only if the move brought its own check closer.
         let is_promising = changed && self.fitness.entries[position].distance < distance;
-        for _ in 0..if is_promising { self.draft.pick(&[1, 2, 4, 12]).unwrap_or(0) } else { 0 } {
+        let follow_ups = if is_promising { self.draft.pick(&[1, 2, 4, 12]).unwrap_or(0) } else { 0 };
+        for _ in 0..follow_ups {
             let worsened = self.fitness.worsened_since(savepoint.revision);
-            let Some(broken) = self.draft.pick(&worsened).filter(|_| self.fitness.score() >= score) else { break };
+            let Some(broken) = self.draft.pick(&worsened) else { break };
+            if self.fitness.score() < score {
+                break;
+            }
             let (inner, before) = (self.save(), self.fitness.entries[broken].distance);
             changed |= self.repair_check(broken);
             if self.fitness.entries[broken].distance >= before {
@@ -207,6 +215,7 @@ impl<'a, 's> LocalSearch<'a, 's> {
             }
         }
         let gain = score - self.fitness.score();
+        // A move that gains nothing is sometimes kept, to cross a plateau; less often if it adds objects.
         let moves_sideways = gain == 0.0
             && self.draft.chance(if self.draft.objects().ids().count() > object_count {
                 SIDEWAYS_WITH_NEW_OBJECTS_PERCENT
@@ -224,6 +233,7 @@ impl<'a, 's> LocalSearch<'a, 's> {
         keep
     }
 
+    /// Mostly a repair, seldom a line search, and otherwise a mutation. False if nothing changed.
     fn make_move(&mut self, position: usize) -> bool {
         let entry = self.fitness.entries[position];
         let is_fresh = entry.distance > 0.0 && self.evaluations < 4;
@@ -269,16 +279,19 @@ impl<'a, 's> LocalSearch<'a, 's> {
             return false;
         };
         let places = if shape.ty == Type::Real { self.draft.pick(&[0, 1, 2, 4]).unwrap_or(0) } else { 0 };
-        let value_at = |offset: i64| {
+        let set_to = |draft: &mut Draft<'_, '_>, offset: i64| {
             let number = &start + &Decimal::new(offset, places);
-            Some(shape.domain.snap(if shape.ty == Type::Real { Value::Real(number) } else { Value::floor_of(&number) }))
-                .filter(|value| shape.admits(model, value))
+            let value =
+                shape.domain.snap(if shape.ty == Type::Real { Value::Real(number) } else { Value::floor_of(&number) });
+            if shape.admits(model, &value) {
+                variable.set(draft, value);
+            }
         };
         let mut best = Point { value: 0, fitness: self.fitness.score() };
         let mut left = LINE_SEARCH_EVALUATIONS;
         let _ = avm::geometric(best, i64::MIN / 4..=i64::MAX / 4, |offset| {
             let savepoint = self.save();
-            self.edit(false, |draft, _| value_at(offset).into_iter().for_each(|value| variable.set(draft, value)));
+            self.edit(false, |draft, _| set_to(draft, offset));
             let fitness = self.fitness.score();
             self.restore(&savepoint);
             if fitness < best.fitness {
@@ -287,7 +300,7 @@ impl<'a, 's> LocalSearch<'a, 's> {
             left -= 1;
             if left == 0 || fitness == 0.0 { Break(()) } else { Continue(fitness) }
         });
-        self.edit(false, |draft, _| value_at(best.value).into_iter().for_each(|value| variable.set(draft, value)))
+        self.edit(false, |draft, _| set_to(draft, best.value))
     }
 
     pub fn into_scenario(mut self) -> Scenario {
@@ -324,7 +337,9 @@ impl Variable {
 
     pub fn set(self, draft: &mut Draft<'_, '_>, value: Value) {
         match self {
-            Self::Slot(object, feature) => _ = draft.set(object, feature, value),
+            Self::Slot(object, feature) => {
+                draft.set(object, feature, value);
+            }
             Self::Argument(position) if draft.fits(self.shape(draft), &value) => {
                 draft.scenario.arguments[position] = value
             }

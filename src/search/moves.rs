@@ -1,4 +1,4 @@
-//! The edits that the solver tries for a check that is not met.
+//! The edits that the local search tries for a check that is not met.
 
 use super::goal::Arrival;
 use super::incremental_fitness::Check;
@@ -165,28 +165,36 @@ fn satisfy_part<'s>(repair: &mut Repair<'_, '_, 's>, part: &GoalPart<'s>) {
         return;
     }
     let choice = if repair.draft.chance(PREFERRED_LETTER_PERCENT) { 0 } else { repair.draft.below(part.letters.len()) };
-    let mut letters = part.letters[choice..].iter().chain(&part.letters[..choice]);
-    letters.any(|letter| repair.satisfy(part.expr, &letter.as_bool().map_or(Demand::Undefined, Demand::truth)));
+    for letter in part.letters[choice..].iter().chain(&part.letters[..choice]) {
+        if repair.satisfy(part.expr, &letter.as_bool().map_or(Demand::Undefined, Demand::truth)) {
+            return;
+        }
+    }
 }
 
 fn satisfy_nested<'s>(draft: &mut Draft<'_, 's>, evaluator: &mut Evaluator<'s>, goal: Goal<'_, 's>) {
-    // An arrival that is there may be the wrong one, so now and then the way is laid anew from some loop on.
+    // The present arrivals may all be impossible to repair, so now and then a new element is sent through some loop of
+    // the route.
     let detour = draft.chance(NEW_ARRIVAL_PERCENT);
     for round in 0..MAX_BLOCKED_STEPS {
-        if let Some(Arrival { level, callers }) = goal.arrival(draft, evaluator, false).filter(|_| round > 0 || !detour)
+        let starts_detour = detour && round == 0;
+        if let Some(Arrival { level, callers }) = goal.arrival(draft, evaluator, false)
+            && !starts_detour
         {
             let mark = draft.mark();
             let mut repair = Repair::new(draft, evaluator, level, callers);
-            goal.parts.iter().for_each(|part| satisfy_part(&mut repair, part));
-            // The repair may have closed the way here, which another round can open again.
+            for part in goal.parts {
+                satisfy_part(&mut repair, part);
+            }
+            // After the repair, evaluation may no longer reach the decision. Another round can restore that.
             if !draft.has_changed_since(&mark) || draft.chance(STOP_AFTER_REPAIR_PERCENT) {
                 return;
             }
             continue;
         }
         let mark = draft.mark();
-        unblock_next_step(draft, evaluator, goal, detour && round == 0);
-        if !draft.has_changed_since(&mark) && (round > 0 || !detour) {
+        unblock_next_step(draft, evaluator, goal, starts_detour);
+        if !draft.has_changed_since(&mark) && !starts_detour {
             return;
         }
     }
@@ -204,14 +212,17 @@ fn unblock_next_step<'s>(draft: &mut Draft<'_, 's>, evaluator: &mut Evaluator<'s
     let mut repair = Repair::new(draft, evaluator, level, callers);
     match &here.kind {
         _ if next_segment != segment => {
-            let inputs = inputs_of(here);
-            inputs.iter().enumerate().for_each(|(at, input)| {
+            for (at, input) in inputs_of(here).iter().enumerate() {
                 repair.satisfy(input, &if at == 0 { Demand::Defined } else { Demand::NotInvalid });
-            });
+            }
             repair.redispatch(here, Some(goal.route.segments[next_segment].body));
         }
-        ExprKind::Logic { op, left, .. } => _ = repair.want(left, op.short_circuits_on() != Some(true)),
-        ExprKind::If { test, then, .. } => _ = repair.want(test, then.id == next.id),
+        ExprKind::Logic { op, left, .. } => {
+            repair.want(left, op.short_circuits_on() != Some(true));
+        }
+        ExprKind::If { test, then, .. } => {
+            repair.want(test, then.id == next.id);
+        }
         ExprKind::Loop { op, source, vars, .. } if is_loop_body(here, next) => {
             // Elements that end the loop early would hide a new one.
             if let (LoopOp::ForAll | LoopOp::Exists, true) = (op, at_loop) {
@@ -236,7 +247,7 @@ fn is_loop_body(parent: &Expr, child: &Expr) -> bool {
     matches!(&parent.kind, ExprKind::Loop { body, .. } | ExprKind::Iterate { body, .. } if body.id == child.id)
 }
 
-/// A blind change to one of the places that a check read, or to an argument.
+/// A random change to one of the places that a check read, or to an argument.
 pub(super) fn mutate(draft: &mut Draft<'_, '_>, reads: &[Place]) {
     let choice = draft.below(reads.len() + draft.parameters.len() + 1);
     if draft.scenario.before.is_some() && draft.chance(MUTATE_PRE_STATE_PERCENT) {
@@ -246,16 +257,21 @@ pub(super) fn mutate(draft: &mut Draft<'_, '_>, reads: &[Place]) {
         Some(Place::Slot(object, _)) if draft.chance(MUTATE_CLASS_PERCENT) => change_class(draft, object),
         Some(Place::Slot(object, feature)) => mutate_slot(draft, object, feature),
         Some(Place::Extent(class)) => {
-            let to_remove =
-                draft.pick(&draft.existing(class, &|_| true)).filter(|_| draft.chance(SHRINK_EXTENT_PERCENT));
-            if !to_remove.is_some_and(|to_remove| draft.remove(to_remove)) {
+            let chosen = draft.pick(&draft.existing(class, &|_| true));
+            let is_removed = match chosen {
+                Some(object) => draft.chance(SHRINK_EXTENT_PERCENT) && draft.remove(object),
+                None => false,
+            };
+            if !is_removed {
                 draft.create_kind(class, &|_| true);
             }
         }
         Some(Place::Referrers(object, feature)) => refer_to(draft, object, feature),
         Some(Place::Container(object) | Place::Class(object)) => {
             let ways: Vec<FeatureId> = draft.space.containments_for(draft.class_of(object)).collect();
-            draft.pick(&ways).into_iter().for_each(|way| refer_to(draft, object, way));
+            if let Some(way) = draft.pick(&ways) {
+                refer_to(draft, object, way);
+            }
         }
         None if choice - reads.len() < draft.parameters.len() => {
             let position = choice - reads.len();
@@ -282,8 +298,10 @@ fn mutate_slot(draft: &mut Draft<'_, '_>, object: ObjectId, feature: FeatureId) 
     }
     let current = draft.get(object, feature).clone();
     if draft.model[feature].target().is_none() {
-        let value = draft.random_value(draft.purpose_of(object, feature), &current);
-        return value.into_iter().for_each(|value| _ = draft.set(object, feature, value));
+        if let Some(value) = draft.random_value(draft.purpose_of(object, feature), &current) {
+            draft.set(object, feature, value);
+        }
+        return;
     }
     match (draft.pick(current.items()).and_then(|item| item.as_object()), draft.below(10)) {
         (Some(target), 0..3) => draft.unlink(object, feature, target),
@@ -293,7 +311,9 @@ fn mutate_slot(draft: &mut Draft<'_, '_>, object: ObjectId, feature: FeatureId) 
             items.swap(0, draft.below(current.items().len()));
             draft.set(object, feature, Value::collection(draft.model[feature].shape.multiplicity.kind(), items));
         }
-        _ => _ = draft.add_link(object, feature, REUSE_PERCENT, &|_| true),
+        _ => {
+            draft.add_link(object, feature, REUSE_PERCENT, &|_| true);
+        }
     }
 }
 
@@ -307,9 +327,13 @@ fn change_class(draft: &mut Draft<'_, '_>, object: ObjectId) {
         .into_iter()
         .chain(draft.objects().referrers(object).iter().map(|&(via, _)| via));
     let mut bounds: Vec<_> = holders.filter_map(|via| model[via].target()).collect();
-    bounds.extend((object == draft.scenario.subject).then_some(draft.context));
+    if object == draft.scenario.subject {
+        bounds.push(draft.context);
+    }
     let Some(kind) = draft.pick(model.lineage(old)) else { return };
     let class =
         draft.some_class(kind, &|class| class != old && bounds.iter().all(|&bound| model.conforms(class, bound)));
-    class.into_iter().for_each(|class| _ = draft.reclassify(object, class));
+    if let Some(class) = class {
+        draft.reclassify(object, class);
+    }
 }

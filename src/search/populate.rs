@@ -9,10 +9,11 @@ use crate::model::{ClassId, FeatureId, ObjectId, Place};
 /// Which classes will do.
 pub(crate) type ClassFilter<'f> = &'f dyn Fn(ClassId) -> bool;
 
-/// After this many new objects, one round of settling closes cycles wherever it can.
+/// After this many new objects, restoring the multiplicities reuses objects wherever it can, so that it ends.
 const EAGER_CREATIONS: usize = 12;
 
-/// And after this many more than the touched objects plainly need, it gives up: some multiplicities never close.
+/// It gives up after this many objects more than the touched ones are expected to need, because some multiplicities
+/// have no finite solution.
 const SPARE_CREATIONS: u64 = 120;
 
 // How often each random choice is taken.
@@ -41,7 +42,7 @@ impl Draft<'_, '_> {
             _ => candidates.len(),
         };
         let (first, second) = (*candidates.get(self.below(reach))?, candidates[self.below(reach)]);
-        // Each structural rule is one more thing to get right.
+        // Of two candidates, the one with fewer structural rules is easier to make valid.
         Some(if self.space.structural_rules(second) < self.space.structural_rules(first) { second } else { first })
     }
 
@@ -151,7 +152,8 @@ impl Draft<'_, '_> {
         self.restore_multiplicities_of(&touched, first_new)
     }
 
-    /// Objects from `first_new` on are being built; older ones that lost a required link may be given up instead.
+    /// Restores the bounds of these objects' references. One that is older than `first_new` and lost a required link
+    /// may be removed instead. False if it ran out of objects.
     pub fn restore_multiplicities_of(&mut self, touched: &[ObjectId], first_new: usize) -> bool {
         let (side, edits_both_states, max_objects) = (self.side, self.edits_both_states, self.max_objects);
         let needed: u64 = touched.iter().filter_map(|&object| self.space.graph.cost(self.class_of(object))).sum();
@@ -163,7 +165,9 @@ impl Draft<'_, '_> {
             let mut queue: VecDeque<ObjectId> = touched.iter().copied().collect();
             let start = self.objects().id_limit();
             let mut visits_left = 4 * self.max_objects;
-            while let Some(object) = queue.pop_front().filter(|_| visits_left > 0) {
+            while visits_left > 0
+                && let Some(object) = queue.pop_front()
+            {
                 visits_left -= 1;
                 let mark = self.mark();
                 let known = self.objects().id_limit();
@@ -208,13 +212,14 @@ impl Draft<'_, '_> {
             {
                 return;
             }
-            let reuse = match () {
-                () if model[feature].containment => REUSE_AS_PART_PERCENT,
-                () if must_reuse => 100,
-                () if self.space.graph.is_cyclic(class, kind) || model.is_container_end(feature) => {
-                    REUSE_IN_CYCLE_PERCENT
-                }
-                () => REUSE_PERCENT,
+            let reuse = if model[feature].containment {
+                REUSE_AS_PART_PERCENT
+            } else if must_reuse {
+                100
+            } else if self.space.graph.is_cyclic(class, kind) || model.is_container_end(feature) {
+                REUSE_IN_CYCLE_PERCENT
+            } else {
+                REUSE_PERCENT
             };
             for _ in count..bounds.lower as usize {
                 if self.add_link(object, feature, reuse, &|_| true).is_none() {

@@ -1,4 +1,4 @@
-//! One search from start to finish: where it starts, when it starts over, and what it hands back.
+//! Runs the local search with restarts: where each round starts, when to stop, and what is handed back.
 
 use std::sync::OnceLock;
 
@@ -16,16 +16,18 @@ use crate::ocl::{ConstraintKind, Incidents};
 
 /// The evaluations spent on finding a clean object of a class, which all its tests then start from.
 const BASE_BUDGET: u64 = 2500;
-/// In a large model the classes share this many, down to the least for each.
+/// In a large model the classes share this many evaluations, but each gets at least `LEAST_BASE_BUDGET`.
 const ALL_BASES_BUDGET: u64 = 200_000;
 const LEAST_BASE_BUDGET: u64 = 800;
 /// How many of a context's subclasses are tried for one that has a clean object.
 const BASE_CANDIDATES: usize = 3;
+/// How many of a task's seeds are graded to find the nearest one.
 const SEEDS_COMPARED: usize = 24;
+/// How often, and with how many evaluations, a goal is met again with the sets reversed.
 const REVERSALS: usize = 4;
 const REVERSAL_BUDGET: u64 = 100;
 
-/// A small object model around an object of one class, as clean as could be had.
+/// A small object model around an object of one class, which breaks as few rules as the search could manage.
 #[derive(Default)]
 struct Base {
     scenario: Scenario,
@@ -52,13 +54,13 @@ pub(crate) struct SearchTask<'t, 's> {
     /// The evaluations for reaching the goal, and those for keeping the rules as well.
     pub budget: u64,
     pub clean_budget: u64,
-    /// Rules that have resisted on this decision.
+    /// Rules that earlier searches failed to keep. Little of the budget is spent on them.
     pub unsatisfied_rules: &'t [Rule],
 }
 
 pub(crate) enum SearchResult {
     Found(Scenario),
-    /// The parts that the best draft missed, by position, and what their evaluation met with.
+    /// The parts that the best draft missed, by position, and the incidents of their evaluation.
     Missed {
         parts: Vec<usize>,
         incidents: Incidents,
@@ -77,7 +79,7 @@ impl<'a, 's> Searcher<'a, 's> {
             let mut best: Option<(Violations, LocalSearch<'_, 's>)> = None;
             let budget = (ALL_BASES_BUDGET / self.bases.len() as u64).clamp(LEAST_BASE_BUDGET, BASE_BUDGET);
             let mut left = BASE_BUDGET;
-            // A valid object is worth the whole budget in any model.
+            // Until the object is valid the whole `BASE_BUDGET` may be spent. Keeping the rules gets only `budget`.
             let is_enough =
                 |best: Violations, left: u64| best.hard == 0 && (best.rules == 0 || BASE_BUDGET - left >= budget);
             while left > 0 && !best.as_ref().is_some_and(|(violations, _)| is_enough(*violations, left)) {
@@ -89,18 +91,18 @@ impl<'a, 's> Searcher<'a, 's> {
                     unsatisfied_rules: &[],
                 });
                 left = left.saturating_sub(search.spent());
-                best = best.filter(|(known, _)| *known <= violations).or(Some((violations, search)));
-            }
-            best.map_or_else(Base::default, |(violations, mut search)| {
-                Polisher::new(&mut search, None).polish();
-                let violated = search.fitness.violated();
-
-                Base {
-                    scenario: search.into_scenario().in_document_order(self.space.model),
-                    is_valid: violations.hard == 0,
-                    violated,
+                if best.as_ref().is_none_or(|(known, _)| violations < *known) {
+                    best = Some((violations, search));
                 }
-            })
+            }
+            let Some((violations, mut search)) = best else { return Base::default() };
+            Polisher::new(&mut search, None).polish();
+            let violated = search.fitness.violated();
+            Base {
+                scenario: search.into_scenario().in_document_order(self.space.model),
+                is_valid: violations.hard == 0,
+                violated,
+            }
         })
     }
 
@@ -121,7 +123,8 @@ impl<'a, 's> Searcher<'a, 's> {
         self.cleanest_base(context).map_or(&[], |base| &base.violated)
     }
 
-    /// The first rounds start from the parent, and from a seed or the base; later ones also from nothing.
+    /// The draft that a round starts from, and the parent if it is a copy of that. Rounds take turns: the parent, then
+    /// the nearest seed, then a fresh object. The base stands in where there is no parent or seed.
     fn start<'t>(
         &'t self,
         task: &SearchTask<'t, 's>,
@@ -130,7 +133,9 @@ impl<'a, 's> Searcher<'a, 's> {
     ) -> Option<(Draft<'t, 's>, Option<&'t Scenario>)> {
         let constraint = &self.space.spec[task.goal.route.constraint];
         let (context, parameters, rng) = (constraint.class?, &constraint.parameters[..], ChaCha8Rng::from_rng(rng));
-        if let Some(parent) = task.parent.filter(|_| round.is_multiple_of(3)) {
+        if let Some(parent) = task.parent
+            && round.is_multiple_of(3)
+        {
             return Some((Draft::resume(self.space, parent.clone(), context, parameters, rng), Some(parent)));
         }
         if round % 3 < 2 && !task.seeds.is_empty() {
@@ -159,7 +164,7 @@ impl<'a, 's> Searcher<'a, 's> {
         Some((draft, None))
     }
 
-    /// Also gives the evaluations that it spent.
+    /// Searches for a scenario that meets the task's goal. Also gives the evaluations that it spent.
     pub fn solve(&self, task: &SearchTask<'_, 's>, rng: &mut ChaCha8Rng) -> (SearchResult, u64) {
         let mut best: Option<(Violations, LocalSearch<'_, 's>, Option<&Scenario>)> = None;
         let (mut spent, mut round) = (0, 0);
@@ -172,11 +177,14 @@ impl<'a, 's> Searcher<'a, 's> {
             spent += search.spent();
             round += 1;
             if violations.hard == 0 && best.as_ref().is_none_or(|(known, ..)| known.hard > 0) {
+                // The goal is met for the first time. More rounds can only help to keep the other rules.
                 let is_known_unsatisfied =
                     search.fitness.violated().iter().all(|rule| task.unsatisfied_rules.contains(rule));
                 allowance = if is_known_unsatisfied { 0 } else { task.clean_budget };
             }
-            best = best.filter(|(known, ..)| *known <= violations).or(Some((violations, search, parent)));
+            if best.as_ref().is_none_or(|(known, ..)| violations < *known) {
+                best = Some((violations, search, parent));
+            }
             if violations.hard + violations.rules == 0 {
                 break;
             }

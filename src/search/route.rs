@@ -32,7 +32,9 @@ pub(crate) fn routes<'s>(decisions: &Decisions<'s>, id: DecisionId) -> Vec<Route
     let mut found: Vec<Route<'s>> = Vec::new();
     while let Some(segments) = queue.pop_front() {
         if let Some(constraint) = decisions.owner(segments[0].body) {
-            found.extend(decisions.spec[constraint].class.map(|_| Route { constraint, segments }));
+            if decisions.spec[constraint].class.is_some() {
+                found.push(Route { constraint, segments });
+            }
             continue;
         }
         for site in decisions.call_sites(segments[0].body) {

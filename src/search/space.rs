@@ -58,14 +58,18 @@ impl<'a, 's> Space<'a, 's> {
         let model = &spec.model;
         let mut containments = vec![Vec::new(); model.classes.len()];
         for feature in model.feature_ids().filter(|&feature| model[feature].containment) {
-            model[feature].target().into_iter().for_each(|target| containments[target.index()].push(feature));
+            if let Some(target) = model[feature].target() {
+                containments[target.index()].push(feature);
+            }
         }
         let mut free_values: Vec<bool> = model
             .features
             .iter()
             .map(|feature| feature.target().is_none() && !feature.is_many() && !feature.is_id)
             .collect();
-        model.features.iter().flat_map(|feature| &feature.keys).for_each(|key| free_values[key.index()] = false);
+        for key in model.features.iter().flat_map(|feature| &feature.keys) {
+            free_values[key.index()] = false;
+        }
         let binders = spec.bodies.iter().map(binders).collect();
         let count = |class| rules.of_class(class).iter().filter(|rule| rule.is_structural(spec)).count();
         let (graph, structural_rules) = (ClassGraph::new(model), model.class_ids().map(count).collect());
@@ -114,7 +118,9 @@ fn binders(body: &Body) -> Vec<Binder<'_>> {
         match &expr.kind {
             ExprKind::Let { var, value, .. } => binders[var.index()] = Binder::Let(value),
             ExprKind::Loop { source, vars, .. } | ExprKind::Iterate { source, vars, .. } => {
-                vars.iter().for_each(|var| binders[var.index()] = Binder::ElementOf(source));
+                for var in vars {
+                    binders[var.index()] = Binder::ElementOf(source);
+                }
             }
             _ => {}
         }

@@ -56,7 +56,9 @@ fn random_walk(spec: &Spec, mut visit: impl for<'a> FnMut(&mut Draft<'a, '_>, &d
     };
     for seed in 0..12 {
         let mut draft = Draft::fresh(&space, class, class, &[], seeded(seed, "wander"));
-        (0..60).for_each(|_| visit(&mut draft, &edit));
+        for _ in 0..60 {
+            visit(&mut draft, &edit);
+        }
     }
 }
 
@@ -108,7 +110,9 @@ fn undoing_edits_restores_the_scenario() {
     random_walk(&spec(), |draft, edit| {
         draft.commit();
         let (before, mark) = (format!("{:?}", draft.scenario), draft.mark());
-        (0..4).for_each(|_| edit(draft));
+        for _ in 0..4 {
+            edit(draft);
+        }
         draft.undo(&mark);
         draft.commit();
         assert_eq!(format!("{:?}", draft.scenario), before);

@@ -10,7 +10,7 @@ pub(crate) struct ValidEditor<'a, 's> {
     search: LocalSearch<'a, 's>,
 }
 
-/// A state to which a workshop can go back, whatever was kept since.
+/// A copy of an editor's state. Unlike a mark, it stays usable after edits were committed.
 #[derive(Clone)]
 pub(crate) struct Snapshot<'a, 's> {
     scenario: Scenario,
@@ -41,7 +41,7 @@ impl<'a, 's> ValidEditor<'a, 's> {
         (self.search.draft.scenario, self.search.fitness) = (snapshot.scenario, snapshot.fitness);
     }
 
-    /// Keeps an edit only if it changes something and no check is the worse for it.
+    /// Keeps an edit only if it changes something and makes no check worse.
     pub fn try_edit(&mut self, edit: impl FnOnce(&mut Draft<'a, 's>)) -> bool {
         let savepoint = self.search.save();
         let keep =
@@ -53,8 +53,8 @@ impl<'a, 's> ValidEditor<'a, 's> {
         keep
     }
 
-    /// Makes an edit and mends what it breaks. On failure the draft stays broken, and these rules resisted;
-    /// none did if it was a multiplicity.
+    /// Makes an edit and repairs what it breaks. On failure the draft stays broken, and the error lists the broken
+    /// rules. The list is empty if only a multiplicity is broken.
     pub fn edit_and_repair(&mut self, patience: u64, edit: impl FnOnce(&mut Draft<'a, 's>)) -> Result<(), Vec<Rule>> {
         const PATIENCES_PER_RUN: u64 = 12;
         let savepoint = self.search.save();

@@ -115,7 +115,7 @@ impl<'a, 's: 'a> Draft<'a, 's> {
         Some(Value::collection(multiplicity.kind(), items.collect::<Option<_>>()?))
     }
 
-    /// Gives the attributes their plain values, but for those that the object had as one of class `former`.
+    /// Gives the attributes their plain values. After a change of class, those that class `former` had too keep theirs.
     pub(super) fn fill_attributes(&mut self, object: ObjectId, former: Option<ClassId>) {
         let model = self.model;
         for &feature in model.settable_features(self.class_of(object)) {
@@ -135,7 +135,8 @@ impl<'a, 's: 'a> Draft<'a, 's> {
         self.scenario.arguments = (0..self.parameters.len()).map(|position| self.plain_argument(position)).collect();
     }
 
-    /// Gives a valid draft its arguments: new objects, or present ones where the multiplicities do not close around those.
+    /// Gives a valid draft its arguments. They are new objects, or existing ones if the multiplicities cannot be
+    /// restored around new ones.
     pub(super) fn add_arguments(&mut self) {
         let (mark, count) = (self.mark(), self.parameters.len());
         self.fill_arguments();
@@ -197,7 +198,7 @@ impl<'a, 's: 'a> Draft<'a, 's> {
         if old.is_undefined() || self.chance(REPLACE_ITEM_PERCENT) {
             items.insert(position, self.random_item(purpose, &old)?);
         }
-        bounds.admits(items.len()).then(|| Value::collection(bounds.kind(), items))
+        if bounds.admits(items.len()) { Some(Value::collection(bounds.kind(), items)) } else { None }
     }
 
     /// Any one item of the shape; near `current` some of the time.
@@ -218,7 +219,10 @@ impl<'a, 's: 'a> Draft<'a, 's> {
             (_, _, 0..3) if constant.is_some() => constant?,
             (Type::UnlimitedNatural, _, 3) => Value::Unlimited,
             (Type::Integer | Type::UnlimitedNatural | Type::Real | Type::Date, ..) => {
-                let base = constant.filter(|_| self.chance(NEAR_CONSTANT_PERCENT)).as_ref().unwrap_or(current).to_f64();
+                let base = match &constant {
+                    Some(constant) if self.chance(NEAR_CONSTANT_PERCENT) => constant.to_f64(),
+                    _ => current.to_f64(),
+                };
                 number(&shape.ty, self.random_number(&shape.ty, base))?
             }
             (Type::String, _, 3) => Value::string(self.pick(&["", "a", "A", "1", " ", "Aa", "a b"])?),

@@ -36,7 +36,9 @@ pub(crate) fn plan_document(input: &Input, roots: &Decisions<'_>, path: &Path) -
     let imports = files.into_iter().filter_map(|file| quoted(relative_uri(file, folder)));
     let mut text =
         String::from("-- One constraint for each MC/DC vector. They contradict each other: solve one at a time.\n");
-    imports.for_each(|uri| text += &format!("import {uri}\n"));
+    for uri in imports {
+        text += &format!("import {uri}\n");
+    }
     for group in entries.chunk_by(|a, b| model[a.class].package == model[b.class].package) {
         let packages = ocl::enclosing_packages(model, model[group[0].class].package);
         let mut names: Vec<String> = packages.map(|package| print_name(&model[package].name)).collect();
@@ -52,7 +54,10 @@ pub(crate) fn plan_document(input: &Input, roots: &Decisions<'_>, path: &Path) -
 
 fn constraints(spec: &Spec, decision: &Decision<'_>) -> Option<Entry> {
     let (model, constraint) = (&spec.model, &spec[decision.constraint]);
-    let class = constraint.class.filter(|_| !decision.conditions.is_empty())?;
+    if decision.conditions.is_empty() {
+        return None;
+    }
+    let class = constraint.class?;
     let line = |row: &mcdc::Vector| {
         let name = print_name(&format!("{}_{row}", constraint.name));
         let heading = match constraint.kind {

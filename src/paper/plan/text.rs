@@ -32,7 +32,9 @@ pub(crate) fn plan_text<'s>(spec: &'s Spec, decision: &Decision<'s>, seed: u64, 
     if count == 0 {
         return text + "\n  It has no condition.";
     }
-    plan.conditions().iter().for_each(|line| text += &format!("\n  {line}"));
+    for line in plan.conditions() {
+        text += &format!("\n  {line}");
+    }
     let shown =
         if count <= FULL_TABLE { "* marks the minimal set".into() } else { format!("the chosen rows of 2^{count}") };
     let sections = [

@@ -40,7 +40,9 @@ impl<'a, 's: 'a> Editor<'_, 'a, 's> {
                 self.draft.create_kind(class, &|_| true);
             }
         }
-        (0..parameters.len()).for_each(|position| self.randomize(Slot::Argument(position), true));
+        for position in 0..parameters.len() {
+            self.randomize(Slot::Argument(position), true);
+        }
         self.draft.restore_multiplicities(&start);
         self.randomize_objects_from(0);
         self.draft.commit();
@@ -85,8 +87,12 @@ impl<'a, 's: 'a> Editor<'_, 'a, 's> {
             }),
             Gene::Extent(class) => self.restructure(|Editor { draft, .. }| {
                 let existing = draft.existing(class, &|_| true);
-                existing.iter().skip(value as usize).for_each(|&object| _ = draft.remove(object));
-                (existing.len()..value as usize).for_each(|_| _ = draft.create_kind(class, &|_| true));
+                for &object in existing.iter().skip(value as usize) {
+                    draft.remove(object);
+                }
+                for _ in existing.len()..value as usize {
+                    draft.create_kind(class, &|_| true);
+                }
             }),
         }
     }
@@ -110,11 +116,9 @@ impl<'a, 's: 'a> Editor<'_, 'a, 's> {
         let mut items = slot.items(self.draft).to_vec();
         match slot {
             Slot::Feature(source, feature) if self.draft.model[feature].target().is_some() => {
-                items
-                    .iter()
-                    .skip(size)
-                    .filter_map(Value::as_object)
-                    .for_each(|target| self.drop_link(source, feature, target));
+                for target in items.iter().skip(size).filter_map(Value::as_object) {
+                    self.drop_link(source, feature, target);
+                }
                 for _ in items.len()..size {
                     let reuse = if self.draft.objects().id_limit() < REUSE_LIMIT { REUSE_PERCENT } else { 0 };
                     self.draft.add_link(source, feature, reuse, &|_| true);
@@ -131,8 +135,11 @@ impl<'a, 's: 'a> Editor<'_, 'a, 's> {
     fn fill(&mut self, slot: Slot, mut items: Vec<Value>, size: usize) {
         let is_unique = slot.shape(self.draft).multiplicity.unique;
         for nth in items.len()..size {
-            let item = self.item(slot, nth).filter(|item| !(is_unique && items.contains(item)));
-            items.extend(item);
+            if let Some(item) = self.item(slot, nth)
+                && !(is_unique && items.contains(&item))
+            {
+                items.push(item);
+            }
         }
         slot.store(self.draft, items);
     }
@@ -158,7 +165,7 @@ impl<'a, 's: 'a> Editor<'_, 'a, 's> {
         }
     }
 
-    /// Also takes in the objects that it creates.
+    /// Gives random values to the objects from `first` on, and to those that this creates in turn.
     fn randomize_objects_from(&mut self, first: usize) {
         let mut next = first;
         while next < self.draft.objects().id_limit() {
@@ -180,7 +187,7 @@ impl<'a, 's: 'a> Editor<'_, 'a, 's> {
         let reduced = self.reduced(Quantity::Size(slot.holder())).filter(|_| shape.multiplicity.is_many());
         let size = self.start_value(reduced.unwrap_or(unreduced), 1.0, bounds) as usize;
         match slot {
-            // The links that are there hold the other end within its bounds.
+            // Links are only added here, since removing one could break the lower bound of its other end.
             Slot::Feature(..) if shape.ty.as_class().is_some() => {
                 if may_link && size > slot.items(self.draft).len() {
                     self.resize(slot, size);

@@ -60,7 +60,9 @@ impl Genome {
         let mut backwards = Vec::new();
         for expr in with_called_bodies(space.spec, body.descendants().collect()) {
             match &expr.kind {
-                ExprKind::Property { feature, .. } => drop(genome.features.insert(*feature)),
+                ExprKind::Property { feature, .. } => {
+                    genome.features.insert(*feature);
+                }
                 ExprKind::Opposite { feature, .. } => backwards.push(*feature),
                 ExprKind::Builtin { op: Builtin::Container, args } => {
                     backwards.extend(space.containments_for(args[0].ty.as_class().unwrap_or(context)).take(MAX_REUSED))
@@ -105,7 +107,9 @@ impl Genome {
                 match item {
                     Value::Object(object) => {
                         genes.push(Gene::Target(slot, at));
-                        slots.extend(seen.insert(*object).then(|| self.slots_of(draft, *object)).into_iter().flatten());
+                        if seen.insert(*object) {
+                            slots.extend(self.slots_of(draft, *object));
+                        }
                     }
                     Value::String(text) if slot.shape(draft).ty == Type::String => {
                         genes.push(Gene::Length(slot, at));
@@ -231,7 +235,9 @@ impl Slot {
         let value =
             if is_many { Value::collection(shape.multiplicity.kind(), items) } else { items.pop().unwrap_or_default() };
         match self {
-            Self::Feature(object, feature) => drop(draft.set(object, feature, value)),
+            Self::Feature(object, feature) => {
+                draft.set(object, feature, value);
+            }
             Self::Argument(position) if draft.fits(shape, &value) => draft.scenario.arguments[position] = value,
             Self::Argument(_) => {}
         }

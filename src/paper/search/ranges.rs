@@ -126,25 +126,36 @@ impl RootDecision<'_, '_> {
 
     fn gather(self, term: &Expr, lets: u32, clause: &mut Clause) {
         if let Some(constant) = self.constant(term, lets) {
-            return clause.constants.push(constant);
+            clause.constants.push(constant);
+            return;
         }
         if let Some(holder) = self.holder(term) {
-            return clause.quantities.extend(term.ty.element().is_number().then_some(Quantity::Value(holder)));
+            if term.ty.element().is_number() {
+                clause.quantities.push(Quantity::Value(holder));
+            }
+            return;
         }
         match &term.kind {
             ExprKind::Builtin { op: Builtin::Size | Builtin::Length, args } => {
                 let mut sources = std::iter::successors(Some(&args[0]), |expr| expr.children().first().copied());
                 clause.quantities.extend(sources.find_map(|source| self.holder(source)).map(Quantity::Size));
             }
-            ExprKind::Builtin { args, .. } => args.iter().for_each(|operand| self.gather(operand, lets, clause)),
+            ExprKind::Builtin { args, .. } => {
+                for operand in args {
+                    self.gather(operand, lets, clause);
+                }
+            }
             ExprKind::Loop { op: LoopOp::Collect, body, .. } | ExprKind::Let { body, .. } => {
                 self.gather(body, lets, clause)
             }
             ExprKind::If { then, otherwise, .. } => {
-                [then, otherwise].iter().for_each(|branch| self.gather(branch, lets, clause))
+                self.gather(then, lets, clause);
+                self.gather(otherwise, lets, clause);
             }
             ExprKind::Var(var) if lets > 0 => {
-                self.let_value(*var).into_iter().for_each(|value| self.gather(value, lets - 1, clause))
+                if let Some(value) = self.let_value(*var) {
+                    self.gather(value, lets - 1, clause);
+                }
             }
             _ => {}
         }

@@ -6,7 +6,7 @@ use crate::mcdc::{Decision, callees};
 use crate::model::FeatureId;
 use crate::ocl::{Builtin, Expr, ExprKind, Implementation, Spec, VarId};
 
-/// Something of a test that holds values. An attribute is one holder, by whichever path it is reached.
+/// An attribute or an argument. An attribute is one holder, by whichever path it is reached.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum Holder {
     Feature(FeatureId),

@@ -25,11 +25,15 @@ impl PairSet {
     pub fn minimal(formula: &Formula) -> Self {
         let count = formula.conditions().len();
         let mut set = Self { rows: Vec::new(), pairs: vec![None; count] };
+        // By condition that has no pair yet: the lowest row that would make one with a row of the set.
         let mut offers: Vec<Option<Vector>> = vec![None; count];
         let mut row = Vector(lowest_open_rows(formula).into_iter().flatten().min().unwrap_or_default());
         loop {
             for condition in formula.shown_by(&row).into_iter().filter(|&condition| set.pairs[condition].is_none()) {
-                offers[condition] = offers[condition].take().into_iter().chain([row.inverted_at(condition)]).min();
+                let partner = row.inverted_at(condition);
+                if offers[condition].as_ref().is_none_or(|lowest| partner < *lowest) {
+                    offers[condition] = Some(partner);
+                }
             }
             set.rows.push(row);
             let lowest =
@@ -62,7 +66,7 @@ impl Vector {
 
     /// The row that shows the condition's effect together with this one, if there is one.
     pub fn partner(&self, formula: &Formula, condition: usize) -> Option<Vector> {
-        formula.shows(condition, self).then(|| self.inverted_at(condition))
+        if formula.shows(condition, self) { Some(self.inverted_at(condition)) } else { None }
     }
 
     fn inverted_at(&self, condition: usize) -> Vector {
@@ -92,7 +96,7 @@ fn lowest_open_rows(formula: &Formula) -> [Option<Vec<Letter>>; 2] {
                     rows.push((VALUES[a].apply(*op, VALUES[b]), is_closed, [&head[..], tail].concat()));
                 }
             }
-            // Below an operator that a literal settles there is no pair to reach.
+            // If a literal fixes the value of the operator, the conditions below it have no pair anyway.
             let is_settled = rows.iter().all(|(value, ..)| *value == rows[0].0);
             rows.retain(|(_, is_closed, _)| is_settled || !is_closed);
             VALUES.map(|value| rows.iter().filter(|row| row.0 == value).map(|row| &row.2).min().cloned())

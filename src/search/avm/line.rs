@@ -36,7 +36,7 @@ pub(crate) fn geometric<B>(
         while low < high {
             let middle = low + (high.abs_diff(low) / 2) as i64;
             let (here, next) = (line.visit(middle)?, line.visit(middle + 1)?);
-            // Level ground says nothing, so the half with the best point is kept.
+            // Equal fitness gives no direction, so the half with the best point is kept.
             if here < next || (here == next && line.best.value <= middle) {
                 high = middle;
             } else {

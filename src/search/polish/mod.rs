@@ -11,7 +11,7 @@ use crate::mcdc::Letter;
 use crate::model::{Decimal, FeatureId, ObjectId, ObjectModel, Scenario, Type, Value};
 use crate::ocl::{CompareOp, Evaluator, Expr, ExprKind};
 
-/// Polishing stops after this many evaluations; the solution is a solution all along.
+/// Polishing stops after this many evaluations. It may stop at any point, since no step loses the goal.
 const BUDGET: u64 = 1500;
 /// A size is put on its boundary only if that takes no more objects than this.
 const MAX_BOUNDARY_OBJECTS: usize = 200;
@@ -30,7 +30,7 @@ impl<'p, 'a, 's> Polisher<'p, 'a, 's> {
     }
 
     pub fn polish(&mut self) {
-        // Where an object goes, its links may be led to others, but no new one may take its place.
+        // The links of a removed object may be redirected to existing objects, but no new object may replace it.
         let most = std::mem::replace(&mut self.search.draft.max_objects, self.search.draft.scenario.objects.id_limit());
         while self.drop_objects() | self.drop_links() {}
         self.search.draft.max_objects = most;
@@ -53,7 +53,7 @@ impl<'p, 'a, 's> Polisher<'p, 'a, 's> {
         }
     }
 
-    /// Keeps the edit if no check is the worse for it and `approve` agrees.
+    /// Keeps the edit if the violations do not grow and `approve` agrees.
     fn attempt_if(
         &mut self,
         restore_multiplicities: bool,
@@ -87,14 +87,16 @@ impl<'p, 'a, 's> Polisher<'p, 'a, 's> {
 
     fn drop_objects(&mut self) -> bool {
         let mut dropped = false;
-        // Of many like objects in one list, once a few are needed the others are taken to be so too.
+        // Once several objects of one class in one container could not be removed, the rest are not tried. That saves
+        // budget on long lists.
         let mut failed_removals = rustc_hash::FxHashMap::<_, u8>::default();
         for &side in self.search.draft.sides() {
             let objects: Vec<ObjectId> = self.search.draft.state_of(side).now.ids().collect();
             for object in objects.into_iter().rev() {
                 let state = self.search.draft.state_of(side).now;
                 let group = (state.container(object), state.class_of(object));
-                // What the parent has stays, unless it was cut loose or makes the test rest on the order of a set.
+                // An object of the parent stays, so that the two tests differ little. It may go if it has lost its
+                // links, or if removing it takes away a soft penalty.
                 let is_unlinked =
                     |objects: &ObjectModel| objects.container(object).is_none() && objects.referrers(object).is_empty();
                 let is_inherited =
@@ -166,16 +168,16 @@ impl<'p, 'a, 's> Polisher<'p, 'a, 's> {
         for position in 0..self.search.draft.parameters.len() {
             let inherited = self.parent.and_then(|parent| parent.arguments.get(position)).cloned();
             let draft = &self.search.draft;
-            if let Some(plain) = draft
-                .plain_of(draft.purpose_of_argument(position))
-                .filter(|_| draft.parameters[position].shape.ty.as_class().is_none())
+            if let Some(plain) = draft.plain_of(draft.purpose_of_argument(position))
+                && draft.parameters[position].shape.ty.as_class().is_none()
             {
                 self.simplify(Variable::Argument(position), inherited, plain, None);
             }
         }
     }
 
-    /// Takes the first value that serves: the parent's, the plain one, or one that is plainer than the present one.
+    /// Takes the first value that keeps the goal: the parent's, the plain one, a preferred one, or a simpler number.
+    /// Then it drops the items of a collection that are not needed.
     fn simplify(
         &mut self,
         variable: Variable,
@@ -199,7 +201,10 @@ impl<'p, 'a, 's> Polisher<'p, 'a, 's> {
                 break;
             }
         }
-        for position in (0..current.items().len()).rev().filter(|_| shape.multiplicity.is_many()).take(16) {
+        if !shape.multiplicity.is_many() {
+            return;
+        }
+        for position in (0..current.items().len()).rev().take(16) {
             let mut items = variable.get(&self.search.draft).items().to_vec();
             if position < items.len() && items.len() > shape.multiplicity.lower as usize {
                 items.remove(position);
@@ -208,7 +213,8 @@ impl<'p, 'a, 's> Polisher<'p, 'a, 's> {
         }
     }
 
-    /// `on_boundary` are the comparisons that are on their boundary already, and must stay there.
+    /// Moves one side of a numeric comparison to where one step would change its result. `on_boundary` lists the
+    /// comparisons that are there already and must stay there.
     fn move_to_boundary(&mut self, condition: &'s Expr, is_shown: bool, on_boundary: &mut Vec<&'s Expr>) {
         let ExprKind::Compare { left, right, .. } = &condition.kind else { return };
         if !left.ty.is_number() || !right.ty.is_number() {
@@ -217,8 +223,12 @@ impl<'p, 'a, 's> Polisher<'p, 'a, 's> {
         let room = object_count(self.search) + if is_shown { MAX_BOUNDARY_OBJECTS } else { 0 };
         let unpreferred_before = unpreferred(&self.search.draft);
         let Some(mut offset) = boundary_offset(self.search, condition) else { return };
-        for round in 0..if is_shown { 4 } else { 2 } {
-            let Some(goal) = self.search.fitness.goal.filter(|_| offset.sign().is_ne()) else { break };
+        let rounds = if is_shown { 4 } else { 2 };
+        for round in 0..rounds {
+            let Some(goal) = self.search.fitness.goal else { break };
+            if offset.sign().is_eq() {
+                break;
+            }
             let (side, shift) = if round % 2 == 0 { (&**left, offset.clone()) } else { (&**right, -&offset) };
             let edit = |draft: &mut Draft<'a, 's>, evaluator: &mut Evaluator<'s>| {
                 let Some(Arrival { level, callers }) = goal.arrival(draft, evaluator, true) else { return };
@@ -241,7 +251,9 @@ impl<'p, 'a, 's> Polisher<'p, 'a, 's> {
                 offset = Decimal::from(0);
             }
         }
-        on_boundary.extend((offset.sign().is_eq() && on_boundary.len() < 8).then_some(condition));
+        if offset.sign().is_eq() && on_boundary.len() < 8 {
+            on_boundary.push(condition);
+        }
     }
 }
 

@@ -4,7 +4,7 @@ use super::Polisher;
 use crate::model::{FeatureId, ObjectId, Value};
 use crate::search::{Draft, Side};
 
-/// An object that comes or goes is worse than a few links that do.
+/// An object that exists in only one state counts as this many changed slots.
 const LIFETIME_WEIGHT: usize = 4;
 
 impl<'a, 's> Polisher<'_, 'a, 's> {
@@ -12,8 +12,9 @@ impl<'a, 's> Polisher<'_, 'a, 's> {
         if self.search.draft.scenario.before.is_none() {
             return;
         }
-        _ = self.try_align(|draft| copy_state(draft, Side::Before))
-            || self.try_align(|draft| copy_state(draft, Side::Now));
+        if !self.try_align(|draft| copy_state(draft, Side::Before)) {
+            self.try_align(|draft| copy_state(draft, Side::Now));
+        }
         let mut left = usize::MAX;
         while distance(&self.search.draft) < left {
             left = distance(&self.search.draft);
@@ -52,13 +53,16 @@ impl<'a, 's> Polisher<'_, 'a, 's> {
         let side = if lives_in(&self.search.draft, object, Side::Now) { Side::Now } else { Side::Before };
         let remove_in_its_state = |draft: &mut Draft<'a, 's>| {
             (draft.side, draft.edits_both_states) = (side, false);
-            group.iter().for_each(|&member| _ = draft.remove(member));
+            for &member in &group {
+                draft.remove(member);
+            }
         };
-        _ = self.try_align(|draft| remove(&[object], draft))
+        let is_removed = self.try_align(|draft| remove(&[object], draft))
             || self.try_align(|draft| remove(&group, draft))
-            || self.try_align(remove_in_its_state)
-            || self.try_align(|draft| revive(draft, object, true))
-            || self.try_align(|draft| revive(draft, object, false));
+            || self.try_align(remove_in_its_state);
+        if !is_removed && !self.try_align(|draft| revive(draft, object, true)) {
+            self.try_align(|draft| revive(draft, object, false));
+        }
     }
 
     /// Keeps the edit if it brings the states closer.
@@ -129,8 +133,12 @@ fn copy_slot(draft: &mut Draft<'_, '_>, object: ObjectId, feature: FeatureId, to
     let only_in = |one: &Value, other: &Value| -> Vec<ObjectId> {
         one.items().iter().filter(|item| !other.items().contains(item)).filter_map(Value::as_object).collect()
     };
-    only_in(&present, &wanted).into_iter().for_each(|old| draft.unlink(object, feature, old));
-    only_in(&wanted, &present).into_iter().for_each(|new| _ = draft.link(object, feature, new));
+    for old in only_in(&present, &wanted) {
+        draft.unlink(object, feature, old);
+    }
+    for new in only_in(&wanted, &present) {
+        draft.link(object, feature, new);
+    }
     draft.set(object, feature, wanted);
 }
 
@@ -139,8 +147,12 @@ fn copy_state(draft: &mut Draft<'_, '_>, to: Side) {
     let (wanted, unwanted): (Vec<_>, Vec<_>) =
         changed_objects(draft).into_iter().partition(|&object| lives_in(draft, object, other(to)));
     (draft.side, draft.edits_both_states) = (to, false);
-    unwanted.into_iter().for_each(|object| _ = draft.remove(object));
-    wanted.iter().for_each(|&object| revive(draft, object, false));
+    for object in unwanted {
+        draft.remove(object);
+    }
+    for &object in &wanted {
+        revive(draft, object, false);
+    }
     for object in wanted {
         for &feature in draft.model.settable_features(draft.state_of(other(to)).now.class_of(object)) {
             if lives_in_both(draft, object) {

@@ -140,20 +140,25 @@ impl<'s> Repair<'_, '_, 's> {
             });
         }
         let items = self.defined(others);
-        items.items().iter().fold(true, |done, item| {
+        let mut done = true;
+        for item in items.items() {
             self.refuel(4);
             let present = self.value(source);
-            done & (self.is_met(&place(item, inside), &present)
-                || self.either(whole, |this, way| {
-                    if way == 0 {
-                        this.satisfy(source, &place(item, inside))
-                    } else {
-                        this.satisfy(others, &place(item, false))
-                    }
-                }))
-        })
+            if self.is_met(&place(item, inside), &present) {
+                continue;
+            }
+            done &= self.either(whole, |this, way| {
+                if way == 0 {
+                    this.satisfy(source, &place(item, inside))
+                } else {
+                    this.satisfy(others, &place(item, false))
+                }
+            });
+        }
+        done
     }
 
+    /// Makes `oclIsNew()` true or false.
     fn newness(&mut self, source: &'s Expr, wanted: bool) -> bool {
         let (side, edits_both_states) = (self.draft.side, self.draft.edits_both_states);
         let Some(object) = self.defined(source).as_object() else { return false };

@@ -36,7 +36,9 @@ impl<'s> Repair<'_, '_, 's> {
     }
 
     fn input(&mut self, var: VarId, demand: &Demand, current: Value) -> bool {
-        if let Some((object, feature)) = self.level.holder.filter(|_| var == VarId::SELF) {
+        if let Some((object, feature)) = self.level.holder
+            && var == VarId::SELF
+        {
             let before = self.draft.get(object, feature).clone();
             let is_many = self.draft.model[feature].is_many();
             let done =
@@ -58,7 +60,7 @@ impl<'s> Repair<'_, '_, 's> {
         let value = self.value(given);
         let caller = self.switch_level(callee);
         self.callers.push(caller);
-        // A body is only ever run on a receiver that it was dispatched for.
+        // A body never runs on an undefined receiver, so `self` keeps its old value in that case.
         if var != VarId::SELF || !value.is_undefined() {
             self.bind(var, value);
         }
@@ -111,7 +113,10 @@ impl<'s> Repair<'_, '_, 's> {
         }
         let inputs: Vec<Value> = inputs_of(site).iter().map(|input| self.value(input)).collect();
         let body = inputs.first().and_then(|receiver| callee(spec, site, self.draft.objects(), receiver));
-        let Some(body) = body.filter(|_| self.callers.len() < MAX_LEVELS) else { return false };
+        let Some(body) = body else { return false };
+        if self.callers.len() >= MAX_LEVELS {
+            return false;
+        }
         let side = if is_at_pre(site) { Side::Before } else { self.level.side };
         let caller = self.switch_level(CallLevel {
             scope: Scope::new(spec, body, inputs),

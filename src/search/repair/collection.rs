@@ -6,6 +6,7 @@ use super::{ClassTest, Demand, Repair};
 use crate::model::{Decimal, Value};
 use crate::ocl::{Builtin, CollectionPart, CompareOp, Expr, ExprKind, LoopOp, TypeOp};
 
+/// A collection grows by more elements than this only if no other way meets the demand.
 const SMALL_GROWTH: usize = 8;
 
 // How often each random choice is taken.
@@ -38,11 +39,12 @@ impl<'s> Repair<'_, '_, 's> {
                 let extra =
                     current.items().iter().filter(|item| !wanted.items().contains(item)).cloned().map(Demand::Exclude);
                 let missing = wanted.items().iter().cloned().map(Demand::Include);
-                let done = extra.chain(missing).fold(true, |done, step| {
+                let mut done = true;
+                for step in extra.chain(missing) {
                     self.refuel(4);
-                    done & self.satisfy(expr, &step)
-                });
-                // Only a slot can be told its order and its repeats.
+                    done &= self.satisfy(expr, &step);
+                }
+                // Including and excluding cannot fix the order or the repeats. Only a slot can be set as a whole.
                 let is_slot = matches!(expr.kind, ExprKind::Property { .. } | ExprKind::Var(_));
                 let now = self.value(expr);
                 (is_slot && now != *wanted && self.by_kind(expr, demand, now)) || done
@@ -106,9 +108,7 @@ impl<'s> Repair<'_, '_, 's> {
             Value::Real(start) => Some(Value::Real(start + &Decimal::from(nth as i64))),
             Value::Date(start) => start.checked_add(nth as i64 * crate::search::values::DAY).map(Value::Date),
             Value::String(start) => Some(Value::string(format!("{start}{nth}"))),
-            Value::Enum(id, _) => {
-                (nth <= self.draft.model[*id].literals.len()).then(|| Value::Enum(*id, nth as u32 - 1))
-            }
+            Value::Enum(id, _) if nth <= self.draft.model[*id].literals.len() => Some(Value::Enum(*id, nth as u32 - 1)),
             _ => None,
         };
         (1..=taken.len() + 1).map_while(nth).find(|candidate| !taken.contains(candidate))
@@ -282,7 +282,7 @@ impl<'s> Repair<'_, '_, 's> {
                 this.value(operands[way]).items().contains(item) && this.satisfy(operands[way], demands[way])
             }),
             _ => {
-                // A long union leans left, so a fair coin would starve its early operands.
+                // A chain of unions nests to the left, so a fair coin would seldom reach its first operands.
                 let links = std::iter::successors(Some(operands[0]), |link| match &link.kind {
                     ExprKind::Builtin { op: Builtin::Union, args } => args.first(),
                     _ => None,

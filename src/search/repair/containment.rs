@@ -1,5 +1,5 @@
-//! A move for rules like "each element but a package has an owner". A repair would give the object any owner, and that
-//! one another, without end; this takes the cheapest way up to a class that may stand alone.
+//! A move for rules like "each element but a package has an owner". A plain repair would give the object any owner, and
+//! that one another, without end. This move builds the cheapest chain of containers up to a class that needs none.
 
 use crate::model::{ClassId, FeatureId, ObjectId};
 use crate::ocl::ConstraintId;
@@ -12,7 +12,7 @@ const REUSE_PERCENT: u32 = 60;
 const CHEAPEST_CONTAINER_PERCENT: u32 = 70;
 
 impl Draft<'_, '_> {
-    /// False if a container is not what the rule lacks.
+    /// Gives the object the containers that the rule asks for. False if it added none.
     pub(in crate::search) fn add_containers(&mut self, object: ObjectId, constraint: ConstraintId) -> bool {
         let container_costs = self.space.container_costs(constraint);
         let is_due = |draft: &Self, object| {
@@ -20,9 +20,10 @@ impl Draft<'_, '_> {
         };
         let mut top = object;
         for _ in 0..MAX_CONTAINER_DEPTH {
-            let Some(holder) = is_due(self, top).then(|| self.add_container(top, container_costs)).flatten() else {
+            if !is_due(self, top) {
                 break;
-            };
+            }
+            let Some(holder) = self.add_container(top, container_costs) else { break };
             top = holder;
         }
         top != object
@@ -44,9 +45,9 @@ impl Draft<'_, '_> {
         let mut fresh: Vec<((u64, ClassId), FeatureId)> =
             ways().filter_map(|way| Some((cheapest(way)?, way))).collect();
         fresh.sort();
-        let (way, holder) = match self.pick(&present).filter(|_| self.chance(REUSE_PERCENT)) {
-            Some(old) => old,
-            None => {
+        let (way, holder) = match self.pick(&present) {
+            Some(old) if self.chance(REUSE_PERCENT) => old,
+            _ => {
                 let choices = if self.chance(CHEAPEST_CONTAINER_PERCENT) { 1 } else { fresh.len().min(4) };
                 let &((_, class), way) = fresh.get(self.below(choices))?;
                 (way, self.create(class)?)

@@ -89,7 +89,9 @@ impl<'s> Repair<'_, '_, 's> {
         let drop_percent = if self.draft.chance(ALLOW_DROPPING_PERCENT) { DROP_FAILING_PERCENT } else { 0 };
         let mut done = true;
         for_each_binding(items, iteration.vars.len(), |positions| {
-            iteration.vars.iter().zip(positions).for_each(|(var, &at)| self.bind(*var, items[at].clone()));
+            for (var, &at) in iteration.vars.iter().zip(positions) {
+                self.bind(*var, items[at].clone());
+            }
             if self.value(iteration.body).as_bool() != Some(wanted) {
                 let failing = &items[positions[self.draft.below(positions.len())]];
                 done &= self.repair_or_drop(iteration, failing, &Demand::truth(wanted), drop_percent);
@@ -120,7 +122,9 @@ impl<'s> Repair<'_, '_, 's> {
             let Some(element) = element else { return false };
             taken.push(element);
         }
-        vars.iter().zip(taken).for_each(|(var, element)| self.bind(*var, element));
+        for (var, element) in vars.iter().zip(taken) {
+            self.bind(*var, element);
+        }
         true
     }
 
@@ -132,11 +136,13 @@ impl<'s> Repair<'_, '_, 's> {
         let Some(keeper) = self.draft.pick(&kept) else { return false };
         let source = self.value(iteration.source);
         let keeper_position = source.items().iter().position(|item| *item == keeper);
-        let others = source.items().iter().enumerate().filter(|&(position, _)| Some(position) != keeper_position);
-        others.fold(true, |done, (_, element)| {
-            done & (self.body_on(iteration, element) == Value::Bool(false)
-                || self.repair_or_drop(iteration, element, &Demand::truth(false), DROP_EXTRA_MATCH_PERCENT))
-        })
+        let mut done = true;
+        for (position, element) in source.items().iter().enumerate() {
+            if Some(position) != keeper_position && self.body_on(iteration, element) != Value::Bool(false) {
+                done &= self.repair_or_drop(iteration, element, &Demand::truth(false), DROP_EXTRA_MATCH_PERCENT);
+            }
+        }
+        done
     }
 
     fn matching(&mut self, iteration: Iteration<'s>, wanted: bool) -> Vec<Value> {
@@ -152,10 +158,14 @@ impl<'s> Repair<'_, '_, 's> {
     /// Makes the predicate give `wanted` on one more element.
     fn select_another(&mut self, iteration: Iteration<'s>, wanted: bool, test: ClassTest) -> bool {
         let others = self.matching(iteration, !wanted);
-        let converted = self.draft.pick(&others).filter(|_| self.draft.chance(CONVERT_ELEMENT_PERCENT));
         let demand = Demand::truth(wanted);
-        converted.is_some_and(|element| self.satisfy_on(iteration, &element, &demand))
-            || self.grow(iteration.source, test).is_some_and(|element| self.satisfy_on(iteration, &element, &demand))
+        if let Some(element) = self.draft.pick(&others)
+            && self.draft.chance(CONVERT_ELEMENT_PERCENT)
+            && self.satisfy_on(iteration, &element, &demand)
+        {
+            return true;
+        }
+        self.grow(iteration.source, test).is_some_and(|element| self.satisfy_on(iteration, &element, &demand))
             || self.draft.pick(&others).is_some_and(|element| self.satisfy_on(iteration, &element, &demand))
     }
 
@@ -165,9 +175,10 @@ impl<'s> Repair<'_, '_, 's> {
         let mut taken: FxHashSet<Value> = values.iter().cloned().collect();
         let mut seen = FxHashSet::default();
         let drop_percent = if self.draft.chance(DROP_DUPLICATES_PERCENT) { 100 } else { 0 };
-        source.items().iter().zip(values).fold(true, |done, (element, value)| {
+        let mut done = true;
+        for (element, value) in source.items().iter().zip(values) {
             if !matches!(value, Value::Invalid) && seen.insert(value.clone()) {
-                return done;
+                continue;
             }
             self.bind(iteration.vars[0], element.clone());
             let demand = match self.unused_like(&value, &taken) {
@@ -175,10 +186,10 @@ impl<'s> Repair<'_, '_, 's> {
                 Some(unused) => Demand::is(unused),
                 None => Demand::is_not(value),
             };
-            let repaired = self.repair_or_drop(iteration, element, &demand, drop_percent);
+            done &= self.repair_or_drop(iteration, element, &demand, drop_percent);
             taken.insert(self.value(iteration.body));
-            done & repaired
-        })
+        }
+        done
     }
 
     fn make_repeat(&mut self, iteration: Iteration<'s>) -> bool {
@@ -248,19 +259,16 @@ impl<'s> Repair<'_, '_, 's> {
                 if matches!(demand, Demand::Element(..)) {
                     return self.draft.pick(&givers).is_some_and(|element| self.satisfy_on(iteration, element, &inner));
                 }
-                givers.into_iter().fold(false, |done, element| {
+                let drop_percent = if flattens { DROP_FLATTENED_PERCENT } else { DROP_COLLECTED_PERCENT };
+                let mut done = false;
+                for element in givers {
                     self.bind(iteration.vars[0], element.clone());
                     let is_cut = iteration.op == LoopOp::Closure
                         && !flattens
                         && self.satisfy(iteration.body, &Demand::is(Value::Null));
-                    done | (is_cut
-                        || self.repair_or_drop(
-                            iteration,
-                            element,
-                            &inner,
-                            if flattens { DROP_FLATTENED_PERCENT } else { DROP_COLLECTED_PERCENT },
-                        ))
-                })
+                    done |= is_cut || self.repair_or_drop(iteration, element, &inner, drop_percent);
+                }
+                done
             }
             _ => {
                 let mut open: Vec<&Value> = elements.iter().collect();
@@ -269,17 +277,20 @@ impl<'s> Repair<'_, '_, 's> {
                         iteration.op == LoopOp::Closure && self.body_on(iteration, element).is_undefined()
                     });
                 }
-                let old = self
-                    .draft
-                    .pick(&open)
-                    .filter(|_| iteration.op == LoopOp::Closure || self.draft.chance(COLLECT_FROM_EXISTING_PERCENT));
-                old.is_some_and(|element| self.satisfy_on(iteration, element, &inner))
-                    || self.grow(iteration.source, ClassTest::default()).is_some_and(|element| {
-                        let is_filled = matches!(demand, Demand::Grow(ClassTest { class: None, .. }))
-                            && !self.body_on(iteration, &element).items().is_empty();
-                        is_filled || self.satisfy_on(iteration, &element, &inner)
-                    })
-                    || self.draft.pick(&open).is_some_and(|element| self.satisfy_on(iteration, element, &inner))
+                if let Some(element) = self.draft.pick(&open)
+                    && (iteration.op == LoopOp::Closure || self.draft.chance(COLLECT_FROM_EXISTING_PERCENT))
+                    && self.satisfy_on(iteration, element, &inner)
+                {
+                    return true;
+                }
+                if let Some(element) = self.grow(iteration.source, ClassTest::default()) {
+                    let is_filled = matches!(demand, Demand::Grow(ClassTest { class: None, .. }))
+                        && !self.body_on(iteration, &element).items().is_empty();
+                    if is_filled || self.satisfy_on(iteration, &element, &inner) {
+                        return true;
+                    }
+                }
+                self.draft.pick(&open).is_some_and(|element| self.satisfy_on(iteration, element, &inner))
             }
         }
     }
@@ -288,14 +299,17 @@ impl<'s> Repair<'_, '_, 's> {
     pub(super) fn fold(&mut self, expr: &'s Expr, demand: &Demand) -> bool {
         let ExprKind::Iterate { source, vars, accumulator, init, body } = &expr.kind else { return false };
         let current = self.value(source);
-        if let Some(to_remove) = self.draft.pick(current.items()).filter(|_| self.draft.chance(DROP_FROM_FOLD_PERCENT))
+        if let Some(to_remove) = self.draft.pick(current.items())
+            && self.draft.chance(DROP_FROM_FOLD_PERCENT)
         {
             return self.satisfy(source, &Demand::Exclude(to_remove));
         }
         let Some(last) = self.some_element(source, ClassTest::default()) else { return self.satisfy(init, demand) };
         let mut folded = self.value(init);
         for element in self.value(source).items().iter().filter(|element| **element != last).chain([&last]) {
-            vars.iter().for_each(|var| self.bind(*var, element.clone()));
+            for var in vars {
+                self.bind(*var, element.clone());
+            }
             self.bind(*accumulator, folded.clone());
             folded = self.value(body);
         }

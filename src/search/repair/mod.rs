@@ -1,7 +1,7 @@
-//! Moves that aim: a demand on an expression is passed down to the slots that it reads, and they are edited.
+//! Repair moves: a demand on an expression is passed down to the slots that it reads, and those are edited.
 //!
-//! Each choice on the way is random, so that repeating a move explores the alternatives. Nothing here is
-//! trusted: the solver evaluates the outcome and undoes what did not help.
+//! Each choice on the way is random, so that repeating a move explores the alternatives. A repair may be wrong: the
+//! local search evaluates the result and undoes what did not help.
 
 mod boolean;
 mod calls;
@@ -40,11 +40,11 @@ const KEEP_BRANCH_PERCENT: u32 = 60;
 const EXCLUDE_BY_NULL_PERCENT: u32 = 60;
 const RECLASSIFY_DESPITE_LINKS_PERCENT: u32 = 40;
 
-/// A body that the repair is inside.
+/// One level of the call stack: a body that the repair is inside, with its variables.
 #[derive(Clone)]
 pub(super) struct CallLevel<'s> {
     pub scope: Scope,
-    /// The expression of the level below that called it.
+    /// The call, in the caller's body, that led here.
     pub site: Option<&'s Expr>,
     pub side: Side,
     /// Whether its parameters are the scenario's arguments.
@@ -59,13 +59,14 @@ pub(super) struct Repair<'r, 'a, 's> {
     level: CallLevel<'s>,
     callers: Vec<CallLevel<'s>>,
     fuel: u32,
+    /// The move ends when the evaluator's steps or the number of objects pass these.
     last_step: u64,
     last_object: usize,
-    /// If set, a two-way choice at one expression falls the same way throughout the move.
+    /// If set, it decides the two-way choices, so that all elements of a collection are repaired in the same way.
     choice_seed: Option<u64>,
-    /// Set while there is another way to try, which may do without many new objects.
+    /// Set while there is another way to try, which may need fewer new objects.
     avoid_new_objects: bool,
-    /// How often thrift has stood in the way.
+    /// How often `avoid_new_objects` has kept a collection from growing.
     refused_growths: u32,
 }
 
@@ -77,7 +78,7 @@ impl<'r, 'a, 's> Repair<'r, 'a, 's> {
         level: CallLevel<'s>,
         callers: Vec<CallLevel<'s>>,
     ) -> Self {
-        let choice_seed = draft.chance(CONSISTENT_CHOICES_PERCENT).then(|| draft.rng.random());
+        let choice_seed = if draft.chance(CONSISTENT_CHOICES_PERCENT) { Some(draft.rng.random()) } else { None };
         draft.side = level.side;
         let objects = draft.objects().id_limit();
         Self {
@@ -110,7 +111,7 @@ impl<'r, 'a, 's> Repair<'r, 'a, 's> {
         self.fuel == 0 || self.evaluator.steps > self.last_step || self.draft.objects().id_limit() > self.last_object
     }
 
-    /// Work that grows with the data, not with the expression, brings its own fuel.
+    /// Gives back fuel for each element of a collection, so that the limit bounds the expression and not the data.
     fn refuel(&mut self, visits: u32) {
         self.fuel = self.fuel.saturating_add(visits).min(FUEL);
     }
@@ -129,7 +130,8 @@ impl<'r, 'a, 's> Repair<'r, 'a, 's> {
         }
     }
 
-    /// Tries one of two ways, and the other if that does nothing.
+    /// Tries one of two ways, and the other if that does nothing. Both are tried without many new objects first, and
+    /// again with them if that was what stood in the way.
     fn either(&mut self, at: &Expr, mut way: impl FnMut(&mut Self, usize) -> bool) -> bool {
         let first = usize::from(self.flip_coin(at));
         let avoid_new_objects = std::mem::replace(&mut self.avoid_new_objects, true);
@@ -162,7 +164,8 @@ impl<'r, 'a, 's> Repair<'r, 'a, 's> {
         self.evaluator.steps += 2 * STEPS_PER_VISIT;
         self.evaluator.incidents.limit = None;
         let current = self.value(expr);
-        // No repair can see through an evaluation that does not end; a blind move has to break the cycle.
+        // An evaluation that hit a limit is likely an endless recursion. Only a mutation can break that cycle, so
+        // little fuel is spent here.
         if self.evaluator.incidents.limit.is_some() && self.callers.len() > 1 {
             self.fuel /= 4;
         }
@@ -215,7 +218,7 @@ impl<'r, 'a, 's> Repair<'r, 'a, 's> {
         }
     }
 
-    /// Goes on after an undefined value was mended. Something was edited, so this counts as progress.
+    /// Goes on after an undefined value was made defined. Something was edited, so this counts as progress.
     fn retry(&mut self, expr: &'s Expr, demand: &Demand) -> bool {
         let current = self.value(expr);
         if !current.is_undefined() && !self.is_met(demand, &current) {
@@ -251,12 +254,18 @@ impl<'r, 'a, 's> Repair<'r, 'a, 's> {
         }
         match (holder, demand, &current) {
             _ if self.is_met(demand, &current) => {}
-            (_, Demand::Class(test), Value::Object(object)) => _ = self.reclassify(*object, &Type::Any, *test),
+            (_, Demand::Class(test), Value::Object(object)) => {
+                self.reclassify(*object, &Type::Any, *test);
+            }
             (Some((object, feature)), Demand::Size(size), Value::Collection(_)) => {
                 self.resize_slot(object, feature, *size)
             }
-            (Some((object, feature)), ..) => _ = self.slot(object, feature, demand),
-            (None, ..) => _ = self.variable(root, demand, current),
+            (Some((object, feature)), ..) => {
+                self.slot(object, feature, demand);
+            }
+            (None, ..) => {
+                self.variable(root, demand, current);
+            }
         }
         Some(())
     }
@@ -289,11 +298,14 @@ impl<'r, 'a, 's> Repair<'r, 'a, 's> {
             Some(taken) => taken == self.draft.chance(KEEP_BRANCH_PERCENT),
             None => self.draft.chance(50),
         };
-        [first, !first].into_iter().any(|way| {
+        for way in [first, !first] {
             let branch = branches[usize::from(way)];
             let is_hopeless = matches!(&branch.kind, ExprKind::Literal(value) if !self.is_met(demand, value));
-            !is_hopeless && self.want(test, way) && (self.satisfy(branch, demand) || taken != Some(way))
-        })
+            if !is_hopeless && self.want(test, way) && (self.satisfy(branch, demand) || taken != Some(way)) {
+                return true;
+            }
+        }
+        false
     }
 
     fn cast(&mut self, source: &'s Expr, target: &Type, demand: &Demand) -> bool {
@@ -339,7 +351,11 @@ impl<'r, 'a, 's> Repair<'r, 'a, 's> {
     /// Changes an object's class in place, if possible to one that its present links accept.
     fn reclassify(&mut self, object: ObjectId, declared: &Type, test: ClassTest) -> bool {
         let (model, objects) = (self.draft.model, self.draft.objects());
-        let Some(kind) = test.class.filter(|_| !test.negated).or(declared.as_class()) else { return false };
+        let kind = match test.class {
+            Some(class) if !test.negated => Some(class),
+            _ => declared.as_class(),
+        };
+        let Some(kind) = kind else { return false };
         let own = model
             .all_features(objects.class_of(object))
             .iter()
@@ -361,9 +377,10 @@ impl<'r, 'a, 's> Repair<'r, 'a, 's> {
         });
         let keeps_links =
             |class| allowed.contains(&class) && expected.iter().all(|&bound| model.conforms(class, bound));
-        let class = self.draft.some_class(kind, &keeps_links);
-        let class =
-            class.or_else(|| self.draft.pick(&allowed).filter(|_| self.draft.chance(RECLASSIFY_DESPITE_LINKS_PERCENT)));
-        class.is_some_and(|class| self.draft.reclassify(object, class))
+        if let Some(class) = self.draft.some_class(kind, &keeps_links) {
+            return self.draft.reclassify(object, class);
+        }
+        let Some(class) = self.draft.pick(&allowed) else { return false };
+        self.draft.chance(RECLASSIFY_DESPITE_LINKS_PERCENT) && self.draft.reclassify(object, class)
     }
 }

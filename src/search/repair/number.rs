@@ -24,7 +24,7 @@ fn compared_to(op: CompareOp, bound: Decimal) -> Demand {
 }
 
 impl<'s> Repair<'_, '_, 's> {
-    /// A value of the type that stands in the relation to the bound, mostly just so.
+    /// A value of the type that stands in the relation to the bound. Mostly it is the nearest such value.
     pub(super) fn number_beyond(&mut self, ty: &Type, op: CompareOp, bound: &Value) -> Option<Value> {
         self.number_with_slack(ty, op, bound, &[1, 1, 2, 5, 20, 1000])
     }
@@ -153,7 +153,7 @@ impl<'s> Repair<'_, '_, 's> {
         args.iter().all(|factor| self.satisfy(factor, &Demand::is(goal.clone())))
     }
 
-    /// Operations that are only steered to one exact value.
+    /// Operations for which the demand is first narrowed to one exact value.
     fn exactly(&mut self, builtin: Builtin, args: &'s [Expr], goal: &Decimal, current: &Decimal) -> Option<bool> {
         let source = &args[0];
         let count = || usize::try_from(goal.to_f64() as i64).ok();
@@ -237,27 +237,42 @@ impl<'s> Repair<'_, '_, 's> {
         if moved.is_empty() {
             moved.extend(self.some_element(source, ClassTest::default()));
         }
-        moved
-            .into_iter()
-            .fold(false, |done, item| done | self.satisfy(source, &Demand::is(goal.clone()).on_element(item)))
+        let mut done = false;
+        for item in moved {
+            done |= self.satisfy(source, &Demand::is(goal.clone()).on_element(item));
+        }
+        done
     }
 
     fn occurrences(&mut self, source: &'s Expr, item: Value, wanted: usize) -> bool {
         let count = |value: &Value| value.items().iter().filter(|other| **other == item).count();
         let start = count(&self.value(source));
-        (0..start.abs_diff(wanted).min(self.draft.max_objects)).all(|_| {
+        for _ in 0..start.abs_diff(wanted).min(self.draft.max_objects) {
             self.refuel(6);
-            if start > wanted {
-                let other = Demand::is_not(item.clone()).on_element(item.clone());
-                return self.either(source, |this, way| {
-                    this.satisfy(source, &if way == 0 { other.clone() } else { Demand::Exclude(item.clone()) })
-                });
+            let done =
+                if start > wanted { self.remove_occurrence(source, &item) } else { self.add_occurrence(source, &item) };
+            if !done {
+                return false;
             }
-            let others: Vec<Value> =
-                self.value(source).items().iter().filter(|other| **other != item).cloned().collect();
-            let old = self.draft.pick(&others).filter(|_| self.draft.chance(CONVERT_ELEMENT_PERCENT));
-            let converted = old.or_else(|| self.grow(source, ClassTest::default()));
-            converted.is_some_and(|old| old == item || self.satisfy(source, &Demand::is(item.clone()).on_element(old)))
+        }
+        true
+    }
+
+    fn remove_occurrence(&mut self, source: &'s Expr, item: &Value) -> bool {
+        let other = Demand::is_not(item.clone()).on_element(item.clone());
+        self.either(source, |this, way| {
+            this.satisfy(source, &if way == 0 { other.clone() } else { Demand::Exclude(item.clone()) })
         })
+    }
+
+    /// Turns another element, old or new, into the item.
+    fn add_occurrence(&mut self, source: &'s Expr, item: &Value) -> bool {
+        let others: Vec<Value> = self.value(source).items().iter().filter(|other| *other != item).cloned().collect();
+        let element = match self.draft.pick(&others) {
+            Some(old) if self.draft.chance(CONVERT_ELEMENT_PERCENT) => Some(old),
+            _ => self.grow(source, ClassTest::default()),
+        };
+        let Some(element) = element else { return false };
+        element == *item || self.satisfy(source, &Demand::is(item.clone()).on_element(element))
     }
 }

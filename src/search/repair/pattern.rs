@@ -23,7 +23,11 @@ fn append(hir: &Hir, plain: bool, rng: &mut ChaCha8Rng, text: &mut String) -> Op
         HirKind::Literal(literal) => text.push_str(std::str::from_utf8(&literal.0).ok()?),
         HirKind::Class(class) => text.push(member(class, plain, rng)?),
         HirKind::Capture(group) => append(&group.sub, plain, rng, text)?,
-        HirKind::Concat(parts) => parts.iter().try_for_each(|part| append(part, plain, rng, text))?,
+        HirKind::Concat(parts) => {
+            for part in parts {
+                append(part, plain, rng, text)?;
+            }
+        }
         HirKind::Alternation(choices) => append(choices.choose(rng)?, plain, rng, text)?,
         HirKind::Repetition(repetition) => {
             let extra =
@@ -33,7 +37,9 @@ fn append(hir: &Hir, plain: bool, rng: &mut ChaCha8Rng, text: &mut String) -> Op
                 .saturating_add(extra)
                 .min(repetition.max.unwrap_or(u32::MAX))
                 .min(MAX_STRING_LENGTH as u32);
-            (0..count).try_for_each(|_| append(&repetition.sub, plain, rng, text))?;
+            for _ in 0..count {
+                append(&repetition.sub, plain, rng, text)?;
+            }
         }
     }
     Some(())

@@ -36,7 +36,8 @@ impl<'s> Repair<'_, '_, 's> {
         if wants_undefined && self.draft.chance(UNDEFINED_SOURCE_PERCENT) && self.satisfy(source, &Demand::Undefined) {
             return true;
         }
-        // Two paths to one object can never differ, so now and then this one is led elsewhere.
+        // If both sides of a comparison navigate to the same object, no value can make them differ. So now and then
+        // this side is led to another object.
         if !matches!(source.kind, ExprKind::Var(_))
             && matches!(demand, Demand::Compare(..))
             && self.draft.chance(REDIRECT_PATH_PERCENT)
@@ -85,20 +86,24 @@ impl<'s> Repair<'_, '_, 's> {
     }
 
     pub(super) fn resize_slot(&mut self, object: ObjectId, feature: FeatureId, size: usize) {
-        let steps = self.draft.get(object, feature).items().len().abs_diff(size);
-        (0..if size <= self.draft.max_objects { steps } else { 0 }).all(|_| {
+        if size > self.draft.max_objects {
+            return;
+        }
+        for _ in 0..self.draft.get(object, feature).items().len().abs_diff(size) {
             let surplus = self.draft.get(object, feature).items().get(size..).and_then(<[Value]>::last).cloned();
-            self.slot(object, feature, &surplus.map_or(Demand::Grow(ClassTest::default()), Demand::Exclude))
-        });
+            if !self.slot(object, feature, &surplus.map_or(Demand::Grow(ClassTest::default()), Demand::Exclude)) {
+                return;
+            }
+        }
     }
 
     pub(super) fn argument(&mut self, position: usize, demand: &Demand) -> bool {
         let (purpose, current) =
             (self.draft.purpose_of_argument(position), self.draft.scenario.arguments[position].clone());
-        let revised = self.revised(purpose, &current, demand).filter(|value| self.draft.fits(purpose.shape, value));
-        let Some(value) = revised.filter(|value| purpose.shape.multiplicity.admits(value.items().len())) else {
+        let Some(value) = self.revised(purpose, &current, demand) else { return false };
+        if !self.draft.fits(purpose.shape, &value) || !purpose.shape.multiplicity.admits(value.items().len()) {
             return false;
-        };
+        }
         self.draft.scenario.arguments[position] = value;
         true
     }
@@ -122,15 +127,14 @@ impl<'s> Repair<'_, '_, 's> {
             }
             Demand::Grow(_) if !bounds.admits((count + 1).max(bounds.lower as usize)) => false,
             Demand::Grow(test) | Demand::Class(test) => {
-                let added = self.draft.add_link(object, feature, REUSE_PERCENT, &|class| test.passes(model, class));
-                let repeats = !bounds.unique && added.is_none();
-                added.is_some()
-                    || (repeats
-                        && current
-                            .items()
-                            .iter()
-                            .find_map(Value::as_object)
-                            .is_some_and(|old| self.draft.link(object, feature, old)))
+                if self.draft.add_link(object, feature, REUSE_PERCENT, &|class| test.passes(model, class)).is_some() {
+                    return true;
+                }
+                // A reference that allows repeats can also grow by linking one of its objects again.
+                match current.items().iter().find_map(Value::as_object) {
+                    Some(old) if !bounds.unique => self.draft.link(object, feature, old),
+                    _ => false,
+                }
             }
             Demand::Compare(CompareOp::Ne, Value::Object(old))
                 if bounds.lower == 0 && self.draft.chance(DIFFER_BY_UNLINKING_PERCENT) =>
@@ -180,8 +184,10 @@ impl<'s> Repair<'_, '_, 's> {
             return false;
         };
         let new = match demand {
-            Demand::Compare(CompareOp::Eq, Value::Object(new)) => Some(*new)
-                .filter(|&new| current.items().contains(&Value::Object(new)) || self.link_to(object, feature, new)),
+            Demand::Compare(CompareOp::Eq, Value::Object(new)) => {
+                let is_linked = current.items().contains(&Value::Object(*new)) || self.link_to(object, feature, *new);
+                is_linked.then_some(*new)
+            }
             Demand::Class(test) => {
                 self.draft.add_link(object, feature, REUSE_PERCENT, &|class| test.passes(model, class))
             }
@@ -190,8 +196,8 @@ impl<'s> Repair<'_, '_, 's> {
         };
         let Some(new) = new else { return false };
         let mut items = self.draft.get(object, feature).items().to_vec();
-        if let Some(arrived) =
-            items.iter().rposition(|item| item.as_object() == Some(new)).filter(|_| position < items.len())
+        if let Some(arrived) = items.iter().rposition(|item| item.as_object() == Some(new))
+            && position < items.len()
         {
             items.swap(position, arrived);
             self.draft.set(object, feature, Value::collection(model[feature].shape.multiplicity.kind(), items));
@@ -218,19 +224,24 @@ impl<'s> Repair<'_, '_, 's> {
                 return true;
             }
             Demand::Compare(CompareOp::Eq, Value::Null) | Demand::Undefined => {
-                present.iter().for_each(|&holder| self.draft.unlink(holder, feature, object));
+                for &holder in &present {
+                    self.draft.unlink(holder, feature, object);
+                }
                 return true;
             }
             Demand::Grow(test) | Demand::Class(test) => *test,
             _ => ClassTest::default(),
         };
         let filter = |class| test.passes(model, class) && model.is_settable(class, feature);
-        let holder = self.draft.some_object(model[feature].owner, &filter).filter(|holder| !present.contains(holder));
-        holder.is_some_and(|holder| self.link_to(holder, feature, object))
-            || self
-                .draft
-                .create_kind(model[feature].owner, &filter)
-                .is_some_and(|holder| self.link_to(holder, feature, object))
+        if let Some(holder) = self.draft.some_object(model[feature].owner, &filter)
+            && !present.contains(&holder)
+            && self.link_to(holder, feature, object)
+        {
+            return true;
+        }
+        self.draft
+            .create_kind(model[feature].owner, &filter)
+            .is_some_and(|holder| self.link_to(holder, feature, object))
     }
 
     /// A demand on `oclContainer()`.
@@ -281,7 +292,9 @@ impl<'s> Repair<'_, '_, 's> {
         match demand {
             Demand::Compare(CompareOp::Eq, wanted) => items = wanted.items().to_vec(),
             Demand::Include(item) => items.push(purpose.shape.domain.snap(item.clone())),
-            Demand::Exclude(item) => _ = items.remove(items.iter().rposition(|other| other == item)?),
+            Demand::Exclude(item) => {
+                items.remove(items.iter().rposition(|other| other == item)?);
+            }
             Demand::Element(item, inner) => {
                 let places: Vec<usize> = (0..items.len()).filter(|&at| items[at] == *item).collect();
                 items[self.draft.pick(&places)?] = self.item_for(purpose, item, inner)?;
@@ -309,12 +322,32 @@ impl<'s> Repair<'_, '_, 's> {
         plain.find(|item| !purpose.shape.multiplicity.unique || !present.contains(item))
     }
 
+    /// For a demand that most values meet: mostly the plain value, else one of a few random ones.
+    fn plain_or_random_item(&mut self, purpose: Purpose<'_>, current: &Value, demand: &Demand) -> Option<Value> {
+        if let Some(plain) = self.draft.plain_item(purpose, 0)
+            && self.is_met(demand, &plain)
+            && self.draft.chance(PLAIN_VALUE_PERCENT)
+        {
+            return Some(plain);
+        }
+        for _ in 0..6 {
+            if let Some(value) = self.draft.random_item(purpose, current)
+                && self.is_met(demand, &value)
+            {
+                return Some(value);
+            }
+        }
+        None
+    }
+
     /// One value that meets the demand: a preferred one if there is any, else one near the boundary.
     fn item_for(&mut self, purpose: Purpose<'_>, current: &Value, demand: &Demand) -> Option<Value> {
         let (model, shape) = (self.draft.model, purpose.shape);
         if let Some(Preference::OneOf(values)) = purpose.preference {
             let serving: Vec<&Value> = values.iter().filter(|value| self.is_met(demand, value)).collect();
-            if let Some(value) = self.draft.pick(&serving).filter(|_| self.draft.chance(PREFERRED_VALUE_PERCENT)) {
+            if let Some(value) = self.draft.pick(&serving)
+                && self.draft.chance(PREFERRED_VALUE_PERCENT)
+            {
                 return Some(value.clone());
             }
         }
@@ -335,15 +368,7 @@ impl<'s> Repair<'_, '_, 's> {
                 self.draft.some_object(shape.ty.as_class().or(test.class)?, &|class| test.passes(model, class))?,
             ),
             Demand::Compare(CompareOp::Ne, _) | Demand::Defined => {
-                let plain = self
-                    .draft
-                    .plain_item(purpose, 0)
-                    .filter(|plain| self.is_met(demand, plain) && self.draft.chance(PLAIN_VALUE_PERCENT));
-                plain.or_else(|| {
-                    (0..6).find_map(|_| {
-                        self.draft.random_item(purpose, current).filter(|value| self.is_met(demand, value))
-                    })
-                })?
+                self.plain_or_random_item(purpose, current, demand)?
             }
             _ => return None,
         };

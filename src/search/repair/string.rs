@@ -14,7 +14,10 @@ const CHANGE_SOURCE_FIRST_PERCENT: u32 = 85;
 pub(super) fn resized(text: &str, length: usize) -> Option<Value> {
     let padding = text.chars().last().filter(char::is_ascii_alphanumeric).unwrap_or('a');
     let letters = text.chars().filter(|c| c.len_utf16() == 1).chain(std::iter::repeat(padding));
-    (length <= MAX_STRING_LENGTH).then(|| Value::string(letters.take(length).collect::<String>()))
+    if length > MAX_STRING_LENGTH {
+        return None;
+    }
+    Some(Value::string(letters.take(length).collect::<String>()))
 }
 
 /// A string that is ordered as asked against the bound, if there is one.
@@ -23,7 +26,9 @@ pub(super) fn beyond(op: CompareOp, bound: &str, far: bool) -> Value {
     match op {
         CompareOp::Gt => text.push(if far { 'z' } else { 'a' }),
         CompareOp::Lt if far => text.clear(),
-        CompareOp::Lt => _ = text.pop(),
+        CompareOp::Lt => {
+            text.pop();
+        }
         _ => {}
     }
     Value::string(text)
@@ -35,7 +40,11 @@ fn text(text: impl Into<String>) -> Demand {
 
 fn concatenated<'s>(expr: &'s Expr, parts: &mut Vec<&'s Expr>) {
     match &expr.kind {
-        ExprKind::Builtin { op: Builtin::Concat, args } => args.iter().for_each(|part| concatenated(part, parts)),
+        ExprKind::Builtin { op: Builtin::Concat, args } => {
+            for part in args {
+                concatenated(part, parts);
+            }
+        }
         _ => parts.push(expr),
     }
 }
@@ -111,7 +120,8 @@ impl<'s> Repair<'_, '_, 's> {
         let mut done = true;
         for (position, &part) in parts.iter().enumerate() {
             let length = match (literal(part), parts.get(position + 1)) {
-                (Some(fixed), _) => rest.starts_with(fixed).then_some(fixed.len())?,
+                (Some(fixed), _) if rest.starts_with(fixed) => fixed.len(),
+                (Some(_), _) => return None,
                 (None, None) => rest.len(),
                 (None, Some(&next)) => {
                     let own = self.text_of(part).filter(|own| rest.starts_with(own.as_str())).map(|own| own.len());
@@ -120,8 +130,10 @@ impl<'s> Repair<'_, '_, 's> {
                         .or_else(|| self.text_of(next).filter(|next| rest.contains(next.as_str())));
                     let cuts: Vec<usize> =
                         rest.match_indices(&following.unwrap_or_default()).map(|(at, _)| at).collect();
-                    own.filter(|_| literal(next).is_none() && self.draft.chance(KEEP_PART_PERCENT))
-                        .or_else(|| self.draft.pick(&cuts))?
+                    match own {
+                        Some(length) if literal(next).is_none() && self.draft.chance(KEEP_PART_PERCENT) => length,
+                        _ => self.draft.pick(&cuts)?,
+                    }
                 }
             };
             done &= self.satisfy(part, &text(&rest[..length]));

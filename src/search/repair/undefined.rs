@@ -31,7 +31,10 @@ impl<'s> Repair<'_, '_, 's> {
             let other = operands[1 - undefined_at];
             let (left_masks, right_masks) = crate::mcdc::masking_values(*op);
             let masks = if other.id == left.id { left_masks } else { right_masks }.and_then(|letter| letter.as_bool());
-            if let Some(masks) = masks.filter(|&masks| self.value(other).as_bool() == Some(masks)) {
+            // `false and invalid` is false, so the other operand must not decide the result alone.
+            if let Some(masks) = masks
+                && self.value(other).as_bool() == Some(masks)
+            {
                 self.want(other, !masks);
             }
         }
@@ -79,7 +82,9 @@ impl<'s> Repair<'_, '_, 's> {
                     if op.has_predicate() || *op == LoopOp::SortedBy { Demand::Defined } else { Demand::NotInvalid };
                 let mut done = true;
                 for_each_binding(items.items(), vars.len(), |positions| {
-                    vars.iter().zip(positions).for_each(|(var, &at)| self.bind(*var, items.items()[at].clone()));
+                    for (var, &at) in vars.iter().zip(positions) {
+                        self.bind(*var, items.items()[at].clone());
+                    }
                     self.refuel(2);
                     done &= self.satisfy(body, &inner)
                         || self.satisfy(source, &Demand::Exclude(items.items()[positions[0]].clone()));
@@ -94,10 +99,10 @@ impl<'s> Repair<'_, '_, 's> {
                     && (!self.value(expr).is_undefined() || self.fold(expr, &Demand::Defined))
             }
             _ => {
-                let operands_defined = expr
-                    .children()
-                    .into_iter()
-                    .fold(true, |done, operand| done & self.satisfy(operand, &Demand::Defined));
+                let mut operands_defined = true;
+                for operand in expr.children() {
+                    operands_defined &= self.satisfy(operand, &Demand::Defined);
+                }
                 let ExprKind::Builtin { op, args } = &expr.kind else { return operands_defined };
                 operands_defined && (!self.value(expr).is_undefined() || self.meet_precondition(*op, args))
             }
@@ -117,9 +122,9 @@ impl<'s> Repair<'_, '_, 's> {
             }
             Builtin::At | Builtin::CharAt | Builtin::Substring | Builtin::Slice | Builtin::InsertAt => {
                 let indices = if op == Builtin::InsertAt { &args[1..2] } else { &args[1..] };
-                indices
-                    .iter()
-                    .for_each(|index| _ = self.satisfy(index, &Demand::Compare(CompareOp::Ge, Value::Int(1))));
+                for index in indices {
+                    self.satisfy(index, &Demand::Compare(CompareOp::Ge, Value::Int(1)));
+                }
                 let highest = indices.iter().filter_map(|index| self.value(index).to_f64()).fold(1.0, f64::max);
                 let length = current.as_str().map_or(current.items().len(), str::len);
                 self.satisfy(source, &Demand::Size((highest as usize).max(length + 1)))
