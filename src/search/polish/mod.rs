@@ -1,6 +1,8 @@
 //! Makes a solution readable: few objects, plain values, little difference from its partner, numbers on the boundary.
 
 mod states;
+#[cfg(test)]
+mod tests;
 
 use super::goal::Arrival;
 use super::incremental_fitness::Violations;

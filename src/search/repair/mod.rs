@@ -13,6 +13,8 @@ mod number;
 mod pattern;
 mod slot;
 mod string;
+#[cfg(test)]
+mod tests;
 mod undefined;
 
 pub(super) use demand::{ClassTest, Demand};
