@@ -2,7 +2,10 @@
 
 use std::ops::Index;
 
-use super::*;
+use super::{
+    Association, Assumption, Class, ClassId, DataType, DataTypeId, Decimal, Domain, EnumId, Enumeration, Feature,
+    FeatureId, LoweredOcl, Operation, OperationId, Package, PackageId, Refinement, Scripts, StateInfo, Type, Value,
+};
 
 /// Readers fill the public lists and then call [`ClassModel::reindex`].
 #[derive(Clone, Debug, Default)]

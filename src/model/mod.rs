@@ -1,5 +1,6 @@
 //! Class models and object models, by integer ids. Knows neither file formats nor OCL.
 
+mod association_queries;
 mod associations;
 mod assumptions;
 mod classes;
@@ -25,8 +26,8 @@ pub(crate) use decimal::Decimal;
 pub(crate) use elements::*;
 pub(crate) use graph::ClassGraph;
 pub(crate) use ids::*;
-pub(crate) use objects::{Checkpoint, ObjectModel, Place};
-pub(crate) use scenario::{Scenario, State, renumber};
+pub(crate) use objects::{Checkpoint, ObjectModel, Place, renumber};
+pub(crate) use scenario::{Scenario, State};
 pub(crate) use scripts::Scripts;
 pub(crate) use translation::{Names, ecore_name, use_name};
 pub(crate) use types::{CollectionKind, Type};

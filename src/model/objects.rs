@@ -404,18 +404,29 @@ impl ObjectModel {
 
     /// A copy that holds the objects of `order`, each at its position there; `new_ids` is the inverse of `order`.
     pub(super) fn renumbered(&self, order: &[ObjectId], new_ids: &[ObjectId]) -> ObjectModel {
-        let renumber = |old: &Object| {
+        let copy = |old: &Object| {
             let mut referrers: Vec<_> =
                 old.referrers.iter().map(|&(feature, source)| (feature, new_ids[source.index()])).collect();
             referrers.sort();
             Object {
                 class: old.class,
                 alive: old.alive,
-                slots: old.slots.iter().map(|value| super::scenario::renumber(value, new_ids)).collect(),
+                slots: old.slots.iter().map(|value| renumber(value, new_ids)).collect(),
                 container: old.container.map(|(container, feature)| (new_ids[container.index()], feature)),
                 referrers,
             }
         };
-        ObjectModel { objects: order.iter().map(|old| renumber(&self.objects[old.index()])).collect(), journal: None }
+        ObjectModel { objects: order.iter().map(|old| copy(&self.objects[old.index()])).collect(), journal: None }
+    }
+}
+
+/// The value with each object replaced by its entry in `new_ids`.
+pub(crate) fn renumber(value: &Value, new_ids: &[ObjectId]) -> Value {
+    match value {
+        Value::Object(object) => Value::Object(new_ids[object.index()]),
+        Value::Collection(collection) if !collection.items.is_empty() => {
+            Value::collection(collection.kind, collection.items.iter().map(|item| renumber(item, new_ids)).collect())
+        }
+        other => other.clone(),
     }
 }

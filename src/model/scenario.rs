@@ -1,6 +1,6 @@
 //! Everything that one evaluation of a constraint depends on.
 
-use super::{ClassModel, ObjectId, ObjectModel, Value};
+use super::{ClassModel, ObjectId, ObjectModel, Value, renumber};
 
 /// The object models that an expression can see.
 #[derive(Clone, Copy)]
@@ -109,14 +109,4 @@ fn positions(order: &[ObjectId], id_limit: usize) -> Vec<ObjectId> {
         positions[old.index()] = position.into();
     }
     positions
-}
-
-pub(crate) fn renumber(value: &Value, new_ids: &[ObjectId]) -> Value {
-    match value {
-        Value::Object(object) => Value::Object(new_ids[object.index()]),
-        Value::Collection(collection) if !collection.items.is_empty() => {
-            Value::collection(collection.kind, collection.items.iter().map(|item| renumber(item, new_ids)).collect())
-        }
-        other => other.clone(),
-    }
 }

@@ -15,16 +15,9 @@ use std::sync::Arc;
 
 use super::check::{Checker, Site};
 use super::syntax::{NONSTANDARD, parse_document, parse_embedded, parse_query};
-use super::{Body, Spec};
+use super::{Body, Dialect, Spec};
 use crate::model::{ClassId, ClassModel, DataTypeId, FeatureId, OperationId, Parameter, Type};
 use crate::source::{Diagnostic, Severity, Snippet, Span};
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Dialect {
-    #[default]
-    Eclipse,
-    Use,
-}
 
 /// What an expression inside a model file is for.
 #[derive(Clone, Debug)]

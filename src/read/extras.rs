@@ -4,14 +4,14 @@ use super::ecore::ECORE_URI;
 use super::uml::embedded::is_package_of_tests;
 use super::uml::is_in_other_language;
 use super::uri::has_extension;
-use super::use_model;
+use super::use_model::{self, ExtraKind};
 use super::xml::{Document, Element, looks_like_xml};
 use crate::source::{FileId, Sources};
 
-pub(super) const COMMENTS: &str = "comments are left out";
-pub(super) const ANNOTATIONS: &str = "annotations are left out";
-pub(super) const STATE_MACHINES: &str = "of state machines only the active state, guards and state invariants are kept";
-pub(super) const VALUE_TYPES: &str = "structured data types and signals become classes";
+const COMMENTS: &str = "comments are left out";
+const ANNOTATIONS: &str = "annotations are left out";
+const STATE_MACHINES: &str = "of state machines only the active state, guards and state invariants are kept";
+const VALUE_TYPES: &str = "structured data types and signals become classes";
 const INTERFACES: &str = "interfaces become abstract classes";
 
 /// The kinds of UML element that a class model holds as they are.
@@ -28,16 +28,27 @@ pub(crate) fn extras(sources: &Sources) -> Vec<Extra> {
 fn extras_of(sources: &Sources, file: FileId) -> Vec<Extra> {
     let source = sources.file(file);
     let name = source.path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+    let mut found = Vec::new();
     if !looks_like_xml(&source.text) {
-        let has_comments = use_model::has_comments(&source.text);
-        let mut found = Vec::from_iter(has_comments.then(|| (COMMENTS.to_owned(), name)));
+        if use_model::has_comments(&source.text) {
+            found.push((COMMENTS.to_owned(), name));
+        }
         if !has_extension(&source.path, "ocl") {
-            found.extend(use_model::extras(&source.text, file));
+            for (kind, name) in use_model::extras(&source.text, file) {
+                let what = match kind {
+                    ExtraKind::Annotation => ANNOTATIONS,
+                    ExtraKind::StateMachine => STATE_MACHINES,
+                    ExtraKind::DataType => VALUE_TYPES,
+                };
+                found.push((what.to_owned(), name));
+            }
         }
         return found;
     }
     let Ok(document) = Document::parse(sources, file) else { return Vec::new() };
-    let mut found = Vec::from_iter(source.text.contains("<!--").then(|| (COMMENTS.to_owned(), name.clone())));
+    if source.text.contains("<!--") {
+        found.push((COMMENTS.to_owned(), name.clone()));
+    }
     let diagrams = source.path.with_extension("notation");
     if std::fs::read(&diagrams).is_ok_and(|bytes| String::from_utf8_lossy(&bytes).contains("Diagram")) {
         found.push(("diagrams are left out".to_owned(), name));
@@ -50,9 +61,11 @@ fn extras_of(sources: &Sources, file: FileId) -> Vec<Extra> {
         while let Some(element) = pending.pop() {
             let (extra, looks_inside) = classify(element);
             found.extend(extra);
-            let first = pending.len();
-            pending.extend(element.children().filter(|_| looks_inside));
-            pending[first..].reverse();
+            if looks_inside {
+                let first = pending.len();
+                pending.extend(element.children());
+                pending[first..].reverse();
+            }
         }
     }
     found

@@ -4,6 +4,9 @@ use num_bigint::BigInt;
 
 use crate::model::{ClassModel, Decimal, Domain, Shape, Type, Value, parse_date};
 
+/// The package of XML Schema's data types, whose values have spellings of their own.
+pub(crate) const XML_TYPE_URI: &str = "http://www.eclipse.org/emf/2003/XMLType";
+
 /// The most characters in a number.
 const MAX_NUMBER_LENGTH: usize = 20_000;
 
@@ -12,8 +15,7 @@ pub(super) const CHARACTER: Domain = Domain::Range(0, 0xFFFF);
 
 /// One value of the shape, or what was expected instead. An infinite real or NaN is `Value::Invalid`, as OCL sees it.
 pub(crate) fn parse(model: &ClassModel, shape: &Shape, text: &str) -> Result<Value, String> {
-    let is_schema_type =
-        shape.data_type.is_some_and(|id| model[model[id].package].ns_uri == super::ecore::XML_TYPE_URI);
+    let is_schema_type = shape.data_type.is_some_and(|id| model[model[id].package].ns_uri == XML_TYPE_URI);
     let text = match (is_schema_type, &shape.ty, text.trim()) {
         (true, Type::Boolean, "1") => "true",
         (true, Type::Boolean, "0") => "false",

@@ -1,8 +1,7 @@
-//! The text of every input file, and positions in it.
+//! The text of every input file.
 
 use std::borrow::Cow;
 use std::io::{ErrorKind, Read};
-use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -10,28 +9,11 @@ use encoding_rs::{Encoding, UTF_8};
 use rustc_hash::FxHashMap;
 use sha2::{Digest, Sha256};
 
-use super::Diagnostic;
 use super::decode::{Unusable, decode, impostor};
+use super::{Diagnostic, FileId};
 
 /// The largest input file, in bytes.
 pub(crate) const MAX_FILE_SIZE: u64 = 256 << 20;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) struct FileId(u32);
-
-impl FileId {
-    pub fn span(self, range: Range<usize>) -> Span {
-        Span { file: self, start: range.start as u32, end: range.end as u32 }
-    }
-}
-
-/// Byte offsets into the decoded text of a file.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) struct Span {
-    pub file: FileId,
-    pub start: u32,
-    pub end: u32,
-}
 
 #[derive(Clone, Debug)]
 pub(crate) struct SourceFile {

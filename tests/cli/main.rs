@@ -9,6 +9,7 @@ mod existing;
 mod faults;
 mod frame;
 mod generate;
+mod import_circles;
 mod instantiate;
 mod layout;
 mod library;

@@ -2,9 +2,10 @@
 
 use super::typing::{innermost, overlaps};
 use super::{Checker, Reported};
-use crate::model::{ClassId, ClassModel, Feature, FeatureId, OperationId, Type};
+use crate::model::{ClassId, FeatureId, OperationId, Type};
 use crate::ocl::Dialect;
 use crate::ocl::library::{LOOPS, SIGNATURES, SYNONYMS, Signature, TYPE_OPERATIONS, Takes, UNSUPPORTED, meaning};
+use crate::ocl::lookup::{is_navigable_backwards, way_back};
 use crate::ocl::syntax::{Member, Name, Node, Path};
 use crate::ocl::{LoopOp, TypeOp, VarId};
 use crate::source::Diagnostic;
@@ -43,16 +44,6 @@ impl Found {
     pub fn is_opposite(&self) -> bool {
         matches!(self.meaning, Meaning::Opposites(_))
     }
-}
-
-/// The name under which OCL navigates against a one-way reference.
-pub(crate) fn way_back(model: &ClassModel, reference: FeatureId) -> &str {
-    let feature = &model[reference];
-    feature.way_back.as_ref().map_or(&model[feature.owner].name, |role| &role.name)
-}
-
-pub(crate) fn is_navigable_backwards(feature: &Feature) -> bool {
-    feature.opposite.is_none() && feature.computed_in.is_empty() && !feature.is_def && !feature.is_static
 }
 
 impl Checker<'_> {

@@ -15,9 +15,6 @@ mod undefined;
 
 use std::sync::Arc;
 
-pub(super) use members::{is_navigable_backwards, way_back};
-pub(crate) use type_names::enclosing_packages;
-pub(super) use type_names::{Classifier, classifiers_named};
 pub(super) use typing::{conforms, innermost};
 pub(crate) use typing::{conforms_but_for_kind, is_e_object};
 

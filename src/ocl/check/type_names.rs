@@ -1,49 +1,10 @@
 //! Finds the type that a name stands for.
 
 use super::{Checked, Checker, Reported};
-use crate::model::{ClassId, ClassModel, CollectionKind, DataTypeId, EnumId, PackageId, Type};
+use crate::model::{CollectionKind, PackageId, Type};
+use crate::ocl::lookup::{Classifier, classifiers, classifiers_named, enclosing_packages};
 use crate::ocl::syntax::{Name, Node, Path, Syntax, TypeSyntax};
 use crate::source::Diagnostic;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Classifier {
-    Class(ClassId),
-    Enum(EnumId),
-    DataType(DataTypeId),
-}
-
-impl Classifier {
-    pub fn ty(self, model: &ClassModel) -> Type {
-        match self {
-            Self::Class(class) => Type::Class(class),
-            Self::Enum(id) => Type::Enum(id),
-            Self::DataType(id) => model[id].ty.clone(),
-        }
-    }
-
-    pub fn name_and_package(self, model: &ClassModel) -> (&str, PackageId) {
-        match self {
-            Self::Class(id) => (&model[id].name, model[id].package),
-            Self::Enum(id) => (&model[id].name, model[id].package),
-            Self::DataType(id) => (&model[id].name, model[id].package),
-        }
-    }
-}
-
-fn classifiers(model: &ClassModel) -> impl Iterator<Item = Classifier> {
-    let enums = (0..model.enums.len()).map(|id| Classifier::Enum(id.into()));
-    let data_types = (0..model.data_types.len()).map(|id| Classifier::DataType(id.into()));
-    model.class_ids().map(Classifier::Class).chain(enums).chain(data_types)
-}
-
-pub(crate) fn classifiers_named(model: &ClassModel, name: &str) -> Vec<Classifier> {
-    classifiers(model).filter(|classifier| classifier.name_and_package(model).0 == name).collect()
-}
-
-/// The package itself, then those around it.
-pub(crate) fn enclosing_packages(model: &ClassModel, package: PackageId) -> impl Iterator<Item = PackageId> {
-    std::iter::successors(Some(package), |&inner| model[inner].parent).take(model.packages.len())
-}
 
 const STANDARD_TYPES: [Type; 8] = [
     Type::Boolean,

@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
-use super::{Compiler, Dialect, Role};
+use super::{Compiler, Role};
 use crate::model::{ClassId, DataTypeId, FeatureId, OperationId, Parameter};
-use crate::ocl::ConstraintKind;
-use crate::ocl::check::{Classifier, Site};
+use crate::ocl::check::Site;
+use crate::ocl::lookup::Classifier;
 use crate::ocl::syntax::{Clause, ClauseKind, Document, Heading, Name, Path, Section, Signature};
+use crate::ocl::{ConstraintKind, Dialect};
 use crate::source::{Diagnostic, Snippet, TextRange};
 
 /// Clauses that share a context.

@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 use super::collections::as_collection;
 use super::loops::Loop;
 use super::shortcuts::{KeyTest, Shortcut, find_shortcuts};
-use super::walk::{Truth, valid};
+use super::truth::{Truth, valid};
 use super::{Evaluator, Incidents};
 use crate::model::{ClassId, Collection, FeatureId, ObjectId, State, Value};
 use crate::ocl::{Builtin, Expr, ExprKind, Spec};

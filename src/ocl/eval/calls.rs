@@ -1,7 +1,7 @@
 //! Calls of operations and derived properties.
 
 use super::limits::{MAX_STACK_BYTES, RECURSION};
-use super::walk::valid;
+use super::truth::valid;
 use super::{Evaluator, Frame};
 use crate::model::{ClassId, FeatureId, OperationId, State, Value};
 use crate::ocl::{BodyId, Expr, ExprId, Implementation};

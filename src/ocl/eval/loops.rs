@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use super::Evaluator;
 use super::collections::{Seen, as_collection, into_kind, is_fraction, kind_of, order_is_free};
 use super::limits::{COLLECTION_SIZE, MAX_ITEMS};
-use super::walk::{Truth, valid};
+use super::truth::{Truth, valid};
 use crate::model::{Collection, CollectionKind, State, Value};
 use crate::ocl::{Expr, LoopOp, VarId};
 

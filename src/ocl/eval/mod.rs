@@ -12,6 +12,7 @@ mod shortcuts;
 mod strings;
 #[cfg(test)]
 mod tests;
+mod truth;
 mod types;
 mod walk;
 

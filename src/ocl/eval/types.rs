@@ -2,7 +2,7 @@
 
 use super::Evaluator;
 use super::collections::as_collection;
-use super::walk::valid;
+use super::truth::valid;
 use crate::model::{ClassModel, CollectionKind, Decimal, ObjectModel, State, Type, Value};
 use crate::ocl::{Expr, TypeOp};
 

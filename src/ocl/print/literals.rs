@@ -3,7 +3,7 @@
 use super::{Precedence, Printed};
 use crate::model::{Class, ClassModel, Type, Value};
 use crate::ocl::Dialect;
-use crate::ocl::check::{Classifier, classifiers_named, enclosing_packages};
+use crate::ocl::lookup::{Classifier, classifiers_named, enclosing_packages};
 use crate::ocl::syntax::is_plain_name;
 
 /// The name, escaped if it is a keyword or has unusual characters.

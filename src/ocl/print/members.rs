@@ -2,8 +2,8 @@
 
 use super::{Precedence, Printed, Printer};
 use crate::model::{ClassId, CollectionKind, FeatureId, OperationId, Type, Value};
-use crate::ocl::check::{Classifier, is_navigable_backwards, way_back};
 use crate::ocl::library::{LOOPS, SIGNATURES, TYPE_OPERATIONS, spelling};
+use crate::ocl::lookup::{Classifier, is_navigable_backwards, way_back};
 use crate::ocl::{Builtin, Expr, ExprKind, LoopOp, VarId};
 
 /// The name of the operation at the top of the expression, if USE has nothing like it.

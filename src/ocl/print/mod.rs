@@ -9,25 +9,8 @@ mod tests;
 pub(crate) use literals::{literal_in, print_name, print_type, print_value, type_in};
 pub(crate) use members::missing_in_use;
 
-use super::{Body, Dialect, Expr, Spec, VarId};
+use super::{Body, Dialect, Expr, Precedence, Spec, VarId};
 use crate::model::ClassModel;
-
-/// How tightly an expression binds, loosest first. In USE `or` and `xor` have each other's place.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Precedence {
-    Let,
-    Implies,
-    Xor,
-    Or,
-    And,
-    Equality,
-    Relational,
-    Additive,
-    Multiplicative,
-    Prefix,
-    /// It can stand before `.` or `->`.
-    Primary,
-}
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Printed {

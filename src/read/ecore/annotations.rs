@@ -2,7 +2,7 @@
 
 use super::files::{Files, ecore_class};
 use super::types::{ECORE_URI, OPAQUE_TYPES, builtin};
-use super::{Declared, Lowering, duplicates, flag, property};
+use super::{Declared, Lowering, annotations_of, duplicates, flag, property};
 use crate::model::{ClassId, FeatureId, OperationId, Type, WayBack};
 use crate::ocl::{Dialect, Embedded, Role};
 use crate::read::literal;
@@ -32,15 +32,10 @@ fn is_ocl_source(source: &str) -> bool {
         && !segments.last().is_some_and(|last| NOT_EXPRESSIONS.contains(last))
 }
 
-pub(super) fn annotations<'d>(owner: Element<'d>, accepts: impl Fn(&str) -> bool) -> impl Iterator<Item = Element<'d>> {
-    owner
-        .children_named("eAnnotations")
-        .filter(move |annotation| accepts(&property(*annotation, "source").unwrap_or_default()))
-}
-
 /// The keys and values of an element's annotations from one source.
 pub(super) fn plain_details(owner: Element<'_>, source: &str) -> Vec<(String, String)> {
-    let entries = annotations(owner, |own| own == source).flat_map(|annotation| annotation.children_named("details"));
+    let entries =
+        annotations_of(owner, |own| own == source).flat_map(|annotation| annotation.children_named("details"));
     entries.filter_map(|entry| Some((property(entry, "key")?.into(), property(entry, "value")?.into()))).collect()
 }
 
@@ -59,7 +54,7 @@ fn ocl_details(owner: Element<'_>) -> Vec<Detail> {
     let is_uml2 = |source: &str| source.starts_with("http://www.eclipse.org/uml2/") && source.ends_with("/GenModel");
     let source_of = |annotation: Element<'_>| property(annotation, "source").unwrap_or_default().into_owned();
     let mut found: Vec<_> =
-        annotations(owner, |source| is_ocl_source(source) || (is_operation && is_uml2(source))).collect();
+        annotations_of(owner, |source| is_ocl_source(source) || (is_operation && is_uml2(source))).collect();
     found.sort_by_key(|&annotation| {
         let source = source_of(annotation);
         (source != DELEGATE_SOURCE, !source.starts_with(DELEGATE_SOURCE))
@@ -149,7 +144,7 @@ impl Lowering<'_> {
 
     /// Only generated code makes a feature and the one that it `redefines` under another name share their value.
     fn warn_of_redefinitions(&mut self, elements: &[(Element<'_>, Declared)]) {
-        let redefines = |element| annotations(element, |source| source == "redefines").next().is_some();
+        let redefines = |element| annotations_of(element, |source| source == "redefines").next().is_some();
         let mut redefining = elements.iter().filter_map(|&(element, declared)| match declared {
             Declared::Feature(feature) if redefines(element) && ocl_details(element).is_empty() => {
                 Some(&self.model[feature])

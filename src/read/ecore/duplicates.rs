@@ -1,7 +1,7 @@
 //! The members that UML2's converter moves into a `duplicates` annotation, since Ecore lets no class declare an
 //! inherited name again. Eclipse OCL takes them as members of the class.
 
-use super::annotations::annotations;
+use super::annotations_of;
 use crate::read::xml::Element;
 
 pub(super) fn operations(class: Element<'_>) -> impl Iterator<Item = Element<'_>> {
@@ -18,5 +18,5 @@ pub(super) fn is_operation(element: Element<'_>) -> bool {
 }
 
 fn members(class: Element<'_>) -> impl Iterator<Item = Element<'_>> {
-    annotations(class, |source| source == "duplicates").flat_map(|annotation| annotation.children_named("contents"))
+    annotations_of(class, |source| source == "duplicates").flat_map(|annotation| annotation.children_named("contents"))
 }

@@ -1,10 +1,11 @@
 //! The XML Schema facets of a data type, which EMF's validator checks, as structural rules in OCL.
 
 use super::annotations::plain_details;
-use super::{Declared, Lowering, XML_TYPE_URI, pattern};
+use super::{Declared, Lowering, pattern};
 use crate::model::{DataTypeId, Decimal, FeatureId, Type};
 use crate::ocl::Role;
 use crate::ocl::regex::parse_java;
+use crate::read::literal::XML_TYPE_URI;
 use crate::read::uri::percent_decode;
 use crate::source::{Diagnostic, Snippet};
 

@@ -24,7 +24,7 @@ use crate::ocl::Embedded;
 use crate::source::{Diagnostic, FileId, Snippet, Sources};
 pub(crate) use annotations::{EMOF, ORIGINAL_NAME, UML2};
 use files::Files;
-pub(crate) use types::{ECORE_URI, XML_TYPE_URI};
+pub(crate) use types::ECORE_URI;
 
 /// Whether the document is an Ecore model, whatever its file is called.
 pub(super) fn is_ecore(document: &Document) -> bool {
@@ -112,6 +112,13 @@ impl<'f> Lowering<'f> {
 /// The value of one of Ecore's attributes, which XMI also allows as a child element.
 fn property<'d>(element: Element<'d>, name: &str) -> Option<Cow<'d, str>> {
     element.get(name).or_else(|| element.child(name).map(Element::text))
+}
+
+/// The element's annotations whose source is accepted.
+fn annotations_of<'d>(owner: Element<'d>, accepts: impl Fn(&str) -> bool) -> impl Iterator<Item = Element<'d>> {
+    owner
+        .children_named("eAnnotations")
+        .filter(move |annotation| accepts(&property(*annotation, "source").unwrap_or_default()))
 }
 
 fn flag(element: Element<'_>, name: &str, default: bool) -> bool {

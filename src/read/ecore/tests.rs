@@ -2,6 +2,7 @@ use super::files::METAMODEL;
 use super::*;
 use crate::model::{CollectionKind, Domain, Type, Value};
 use crate::ocl::{self, ConstraintKind, Spec};
+use crate::read::literal::XML_TYPE_URI;
 use crate::testing::{self, class, codes, feature};
 
 const PIVOT: &str = "http://www.eclipse.org/emf/2002/Ecore/OCL/Pivot";

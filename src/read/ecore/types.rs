@@ -1,10 +1,9 @@
 //! The data types of Ecore, XMLType and UML2, and what OCL and XMI make of a Java class.
 
 use crate::model::{Domain, Type};
-use crate::read::literal::CHARACTER;
+use crate::read::literal::{CHARACTER, XML_TYPE_URI};
 
 pub(crate) const ECORE_URI: &str = "http://www.eclipse.org/emf/2002/Ecore";
-pub(crate) const XML_TYPE_URI: &str = "http://www.eclipse.org/emf/2003/XMLType";
 
 /// What a data type stands for.
 #[derive(Clone, Debug, PartialEq)]

@@ -15,14 +15,13 @@ mod undefined;
 
 use std::sync::Arc;
 
-use super::extras::{ANNOTATIONS, Extra, STATE_MACHINES, VALUE_TYPES};
 use super::lowering;
 use super::uri::Resolver;
 use crate::model::ClassModel;
 use crate::ocl::Embedded;
 use crate::source::{Diagnostic, FileId, Severity, Snippet, Sources};
 use classes::Builder;
-use syntax::{Machine, Model, Piece};
+use syntax::{Model, Piece};
 
 /// `None` if the file declares no class because it is no USE model.
 pub(crate) fn read(
@@ -59,14 +58,24 @@ pub(super) fn has_comments(text: &str) -> bool {
     tokens::tokenize(text, 0).iter().any(|token| token.kind == tokens::Kind::Comment)
 }
 
-/// What a USE model holds beyond its classes and their OCL, comments aside.
-pub(super) fn extras(text: &str, file: FileId) -> Vec<Extra> {
+/// A kind of thing that a USE model holds beyond its classes and their OCL, comments aside.
+pub(super) enum ExtraKind {
+    Annotation,
+    StateMachine,
+    DataType,
+}
+
+/// Each such thing in the text, with its name.
+pub(super) fn extras(text: &str, file: FileId) -> Vec<(ExtraKind, String)> {
     let model = parser::parse(Piece::whole(text, file), &mut Vec::new());
-    let mut found: Vec<Extra> = model.annotations.iter().map(|known| (ANNOTATIONS.into(), known.text.into())).collect();
+    let mut found: Vec<_> = model.annotations.iter().map(|known| (ExtraKind::Annotation, known.text.into())).collect();
     for class in &model.classes {
-        let title = |machine: &Machine| format!("{}::{}", class.name.text, machine.name.text);
-        found.extend(class.machines.iter().map(|machine| (STATE_MACHINES.into(), title(machine))));
-        found.extend(class.is_data_type.then(|| (VALUE_TYPES.into(), class.name.text.into())));
+        for machine in &class.machines {
+            found.push((ExtraKind::StateMachine, format!("{}::{}", class.name.text, machine.name.text)));
+        }
+        if class.is_data_type {
+            found.push((ExtraKind::DataType, class.name.text.into()));
+        }
     }
     found
 }

@@ -3,6 +3,7 @@
 use xmltree::Element;
 
 use super::Losses;
+use super::emf_limits::{can_be_listed, is_rival_container};
 use super::markup::{Build, element};
 use super::outline::{Method, Outline, Rule};
 use super::primitives::primitive;
@@ -70,17 +71,6 @@ fn note_losses(model: &ClassModel, losses: &mut Losses) {
     }
 }
 
-/// EMF refuses a required container if any other containment can hold objects of its class.
-pub(super) fn is_rival_container(model: &ClassModel, feature: FeatureId) -> bool {
-    let declared = &model[feature];
-    let is_rival = |other: FeatureId| {
-        model[other].containment
-            && Some(other) != declared.opposite
-            && model[other].target().is_some_and(|held| model.conforms(held, declared.owner))
-    };
-    declared.shape.multiplicity.lower > 0 && model.is_container_end(feature) && model.feature_ids().any(is_rival)
-}
-
 fn annotation<K: AsRef<str>, V: AsRef<str>>(
     source: &str,
     details: impl IntoIterator<Item = (K, V)>,
@@ -88,11 +78,6 @@ fn annotation<K: AsRef<str>, V: AsRef<str>>(
     let detail = |(key, value): (K, V)| element("details").with("key", key.as_ref()).with("value", value.as_ref());
     let annotation = element("eAnnotations").with("source", source).holding(details.into_iter().map(detail));
     (!annotation.children.is_empty()).then_some(annotation)
-}
-
-/// EMF lists the names of invariants with blanks between them.
-pub(super) fn can_be_listed(name: &str) -> bool {
-    !name.contains(char::is_whitespace)
 }
 
 /// The other form of an invariant that EMF validates. Eclipse OCL calls it by its original name.

@@ -1,6 +1,7 @@
 //! Writes a class model and its OCL in any of the three notations.
 
 mod ecore;
+mod emf_limits;
 mod losses;
 mod markup;
 mod navigation;

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::Losses;
-use super::ecore::{can_be_listed, is_rival_container};
+use super::emf_limits::{can_be_listed, is_rival_container};
 use super::rewrite::Rewriter;
 use crate::model::*;
 use crate::ocl::{Body, Constraint, ConstraintKind, Implementation, Spec, print_name};
