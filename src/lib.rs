@@ -49,6 +49,7 @@ mod suite;
 #[cfg(test)]
 mod testing;
 mod threads;
+mod translate;
 mod verify;
 mod write;
 

@@ -62,7 +62,15 @@ index_by_id!(
     OperationId => operations: Operation, EnumId => enums: Enumeration, DataTypeId => data_types: DataType
 );
 
+/// The namespaces of the packages that EMF knows without a file.
+const REGISTERED: [&str; 2] = ["http://www.eclipse.org/emf/2002/Ecore", "http://www.eclipse.org/emf/2003/XMLType"];
+
 impl ClassModel {
+    /// Whether the package is one of EMF's own, and so no part of the user's model.
+    pub fn is_registered(&self, package: PackageId) -> bool {
+        REGISTERED.contains(&self[package].ns_uri.as_str())
+    }
+
     /// Rebuilds the tables. Call it again after any change to the lists.
     pub fn reindex(&mut self) {
         self.tables = vec![ClassTable::default(); self.classes.len()];

@@ -1,10 +1,9 @@
-//! Class models and object models, by integer ids. Knows neither file formats nor OCL.
+//! Class models and object models, by integer ids. Reads and writes no file format, and knows no OCL expressions.
 
 mod association_queries;
 mod associations;
 mod assumptions;
 mod classes;
-mod date;
 mod decimal;
 mod domain;
 mod elements;
@@ -13,7 +12,6 @@ mod ids;
 mod objects;
 mod scenario;
 mod scripts;
-mod translation;
 mod types;
 pub(crate) mod validity;
 mod value;
@@ -21,7 +19,6 @@ mod value;
 pub(crate) use associations::*;
 pub(crate) use assumptions::{Assumed, Assumption};
 pub(crate) use classes::ClassModel;
-pub(crate) use date::parse_date;
 pub(crate) use decimal::Decimal;
 pub(crate) use elements::*;
 pub(crate) use graph::ClassGraph;
@@ -29,6 +26,5 @@ pub(crate) use ids::*;
 pub(crate) use objects::{Checkpoint, ObjectModel, Place, renumber};
 pub(crate) use scenario::{Scenario, State};
 pub(crate) use scripts::Scripts;
-pub(crate) use translation::{Names, ecore_name, use_name};
 pub(crate) use types::{CollectionKind, Type};
 pub(crate) use value::{Collection, Value};

@@ -3,6 +3,7 @@
 mod builtin;
 mod check;
 mod compile;
+mod date;
 mod dialect;
 mod eval;
 mod expr;
@@ -19,6 +20,7 @@ mod syntax;
 pub(crate) use builtin::Builtin;
 pub(crate) use check::{conforms_but_for_kind, is_e_object};
 pub(crate) use compile::{Embedded, Role, compile, compile_query, imports};
+pub(crate) use date::parse_date;
 pub(crate) use dialect::Dialect;
 pub(crate) use eval::{Evaluator, Frame, Hit, Incidents};
 pub(crate) use expr::*;

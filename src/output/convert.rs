@@ -57,7 +57,7 @@ fn prepared(input: &Input, losses: &mut Losses) -> Spec {
     });
     // Only `convert` gives a USE model a namespace, and then it has also set names apart from USE's keywords.
     if input.loaded.notation == Notation::Use && spec.model.packages.iter().any(|package| !package.ns_uri.is_empty()) {
-        spec.model.restore_use_keywords();
+        crate::translate::restore_use_keywords(&mut spec.model);
     }
     spec
 }

@@ -2,7 +2,8 @@
 
 use num_bigint::BigInt;
 
-use crate::model::{ClassModel, Decimal, Domain, Shape, Type, Value, parse_date};
+use crate::model::{ClassModel, Decimal, Domain, Shape, Type, Value};
+use crate::ocl::parse_date;
 
 /// The package of XML Schema's data types, whose values have spellings of their own.
 pub(crate) const XML_TYPE_URI: &str = "http://www.eclipse.org/emf/2003/XMLType";

@@ -23,6 +23,7 @@ use std::sync::OnceLock;
 
 use crate::model::ClassModel;
 use crate::ocl::Spec;
+use crate::translate;
 pub(crate) use extras::extras;
 pub(crate) use folder::{OUTPUT_MANIFEST, instance_files};
 pub(crate) use instance::Instance;
@@ -65,7 +66,7 @@ impl Loaded {
     pub fn model_for_xmi(&self) -> &ClassModel {
         match self.notation {
             Notation::Ecore => &self.spec.model,
-            _ => self.as_ecore.get_or_init(|| self.spec.model.as_ecore()),
+            _ => self.as_ecore.get_or_init(|| translate::as_ecore(&self.spec.model)),
         }
     }
 
@@ -76,7 +77,8 @@ impl Loaded {
         }
         self.as_use.get_or_init(|| {
             let mut spec = self.spec.clone();
-            (spec.model, spec.has_use_dialect) = (spec.model.as_use(self.notation == Notation::Ecore), true);
+            (spec.model, spec.has_use_dialect) =
+                (translate::as_use(&spec.model, self.notation == Notation::Ecore), true);
             spec
         })
     }

@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use super::typing::{common_type, conforms, is_surprising};
 use super::{Binding, Checked, Checker};
-use crate::model::{CollectionKind, Decimal, EnumId, Type, Value, parse_date};
+use crate::model::{CollectionKind, Decimal, EnumId, Type, Value};
 use crate::ocl::syntax::{Declaration, Name, Node, Path, Syntax, TypeSyntax};
-use crate::ocl::{CollectionPart, Expr, ExprKind, LoopOp, VarId};
+use crate::ocl::{CollectionPart, Expr, ExprKind, LoopOp, VarId, parse_date};
 use crate::source::{Diagnostic, TextRange};
 
 impl Checker<'_> {

@@ -10,6 +10,7 @@ use super::primitives::primitive;
 use super::rewrite::is_nested;
 use crate::model::*;
 use crate::read::ecore::{ECORE_URI, EMOF, ORIGINAL_NAME, UML2};
+use crate::translate::{Names, ecore_name};
 use crate::write::xmi::spell;
 
 const PIVOT: &str = "http://www.eclipse.org/emf/2002/Ecore/OCL/Pivot";

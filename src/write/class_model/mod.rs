@@ -20,6 +20,7 @@ use crate::model::ClassModel;
 use crate::ocl::Spec;
 use crate::read::Notation;
 use crate::read::ecore::xml_namespace;
+use crate::translate;
 pub(crate) use losses::Losses;
 use outline::Outline;
 pub(crate) use probes::EcoreOcl;
@@ -35,9 +36,9 @@ pub(crate) fn to_bytes(
 ) -> Result<Vec<u8>, String> {
     let has_associations = source != Notation::Ecore;
     let mut model = match target {
-        Notation::Ecore => spec.model.as_ecore(),
-        Notation::Uml => spec.model.as_uml(!has_associations),
-        Notation::Use => spec.model.as_use(!has_associations),
+        Notation::Ecore => translate::as_ecore(&spec.model),
+        Notation::Uml => translate::as_uml(&spec.model, !has_associations),
+        Notation::Use => translate::as_use(&spec.model, !has_associations),
     };
     for (position, package) in model.packages.iter_mut().enumerate().filter(|_| source == Notation::Ecore) {
         // The instances of an Ecore model name a namespace even for a package that declares none.

@@ -8,6 +8,7 @@ use super::rewrite::Rewriter;
 use crate::model::*;
 use crate::ocl::{Body, Constraint, ConstraintKind, Implementation, Spec, print_name};
 use crate::read::Notation;
+use crate::translate::{Names, ecore_name};
 
 pub(super) struct Rule {
     pub name: String,

@@ -4,13 +4,14 @@ use super::rewrite::Rewriter;
 use super::{Losses, drop_static};
 use crate::ocl::{Body, Expr, Spec, VarId, print_name};
 use crate::read::Notation;
+use crate::translate;
 
 /// Eclipse would reject or misread the author's text there: it takes `berth[1]` for `berth`, for one.
 pub(crate) struct EcoreOcl<'a>(Rewriter<'a>);
 
 impl<'a> EcoreOcl<'a> {
     pub fn new(spec: &'a Spec) -> Self {
-        let mut model = spec.model.as_ecore();
+        let mut model = translate::as_ecore(&spec.model);
         drop_static(&mut model, &mut Losses::default());
         Self(Rewriter::new(spec, model, Notation::Ecore))
     }

@@ -4,10 +4,11 @@ use std::cell::Cell;
 
 use rustc_hash::FxHashSet;
 
-use crate::model::{ClassId, ClassModel, Type, Value, ecore_name, use_name};
+use crate::model::{ClassId, ClassModel, Type, Value};
 use crate::ocl::*;
 use crate::read::Notation;
 use crate::source::Snippet;
+use crate::translate::{ecore_name, use_name};
 
 /// How deep the bodies of static members are written into each other.
 const MAX_INLINING: usize = 4;

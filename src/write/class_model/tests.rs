@@ -98,7 +98,7 @@ fn use_keeps_packages_wholes_and_the_meaning_of_a_dot() {
     let outline = "class A { contains parts: B[0..*] opposite whole } package states { class B {} }";
     let (mut spec, ..) =
         spec_with_diagnostics(outline, "context A inv i: parts.oclIsKindOf(m::states::B)->includes(true)");
-    spec.model.add_missing_associations(true);
+    crate::translate::add_missing_associations(&mut spec.model, true);
     spec.model.associations[0].ends.reverse();
     let (read, _, diagnostics) = use_spec(&convert(&spec, Notation::Uml, Notation::Use).0);
     assert_no_errors(&diagnostics);

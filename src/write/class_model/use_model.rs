@@ -3,6 +3,7 @@
 use super::Losses;
 use super::outline::{Method, Outline, Rule};
 use crate::model::*;
+use crate::translate::{ecore_name, use_name};
 
 const INDENT: &str = "  ";
 

@@ -13,6 +13,7 @@ use rustc_hash::FxHashMap;
 use crate::model::*;
 use crate::ocl::{Dialect, literal_in};
 use crate::read::HIDDEN_COMMAND;
+use crate::translate::Names;
 
 pub(crate) struct Script {
     pub text: String,

@@ -60,47 +60,45 @@ fn first_free(name: String, is_taken: impl Fn(&str) -> bool) -> String {
     (2..).map(|number| format!("{name}_{number}")).find(|numbered| !is_taken(numbered)).unwrap_or(name)
 }
 
-impl ClassModel {
-    /// Renames features, operations, parameters and literals, so that no class has two features of one name.
-    /// Of two features, a class's own keeps the name before an association's, then a stored one before a derived one,
-    /// then that of the more general class.
-    pub(super) fn rename_members(&mut self, legal: fn(&str) -> String, reserved_features: &[&str]) {
-        let mut order: Vec<FeatureId> = self.feature_ids().collect();
-        let foreign = self.association_ends().filter(|(_, end)| !end.owned_by_class);
-        let foreign: FxHashSet<FeatureId> = foreign.flat_map(|(_, end)| end.lowered.features()).collect();
-        order.sort_by_key(|&feature| {
-            let declared = &self[feature];
-            let is_stored = self.is_settable(declared.owner, feature);
-            (
-                legal(&declared.name) != declared.name,
-                foreign.contains(&feature),
-                !is_stored,
-                self.lineage(declared.owner).len(),
-            )
+/// Renames features, operations, parameters and literals, so that no class has two features of one name.
+/// Of two features, a class's own keeps the name before an association's, then a stored one before a derived one,
+/// then that of the more general class.
+pub(super) fn rename_members(model: &mut ClassModel, legal: fn(&str) -> String, reserved_features: &[&str]) {
+    let mut order: Vec<FeatureId> = model.feature_ids().collect();
+    let foreign = model.association_ends().filter(|(_, end)| !end.owned_by_class);
+    let foreign: FxHashSet<FeatureId> = foreign.flat_map(|(_, end)| end.lowered.features()).collect();
+    order.sort_by_key(|&feature| {
+        let declared = &model[feature];
+        let is_stored = model.is_settable(declared.owner, feature);
+        (
+            legal(&declared.name) != declared.name,
+            foreign.contains(&feature),
+            !is_stored,
+            model.lineage(declared.owner).len(),
+        )
+    });
+    let mut holders: FxHashMap<String, FxHashSet<ClassId>> = FxHashMap::default();
+    for feature in order {
+        let heirs = model.subclasses(model[feature].owner);
+        let name = first_free(legal(&model[feature].name), |name| {
+            reserved_features.contains(&name)
+                || holders.get(name).is_some_and(|holders| heirs.iter().any(|heir| holders.contains(heir)))
         });
-        let mut holders: FxHashMap<String, FxHashSet<ClassId>> = FxHashMap::default();
-        for feature in order {
-            let heirs = self.subclasses(self[feature].owner);
-            let name = first_free(legal(&self[feature].name), |name| {
-                reserved_features.contains(&name)
-                    || holders.get(name).is_some_and(|holders| heirs.iter().any(|heir| holders.contains(heir)))
-            });
-            holders.entry(name.clone()).or_default().extend(heirs);
-            self.features[feature.index()].name = name;
-        }
-        let mut signatures = FxHashSet::default();
-        for operation in &mut self.operations {
-            let types: Vec<Type> = operation.parameters.iter().map(|parameter| parameter.shape.ty.clone()).collect();
-            let signature = |name: &str| (operation.owner, name.to_owned(), types.clone());
-            let name = first_free(legal(&operation.name), |name| signatures.contains(&signature(name)));
-            signatures.insert(signature(&name));
-            operation.name = name;
-            let mut names = Names::reserving(["self"]);
-            operation.parameters.iter_mut().for_each(|parameter| parameter.name = names.claim(legal(&parameter.name)));
-        }
-        for enumeration in &mut self.enums {
-            let mut names = Names::default();
-            enumeration.literals.iter_mut().for_each(|literal| literal.name = names.claim(legal(&literal.name)));
-        }
+        holders.entry(name.clone()).or_default().extend(heirs);
+        model.features[feature.index()].name = name;
+    }
+    let mut signatures = FxHashSet::default();
+    for operation in &mut model.operations {
+        let types: Vec<Type> = operation.parameters.iter().map(|parameter| parameter.shape.ty.clone()).collect();
+        let signature = |name: &str| (operation.owner, name.to_owned(), types.clone());
+        let name = first_free(legal(&operation.name), |name| signatures.contains(&signature(name)));
+        signatures.insert(signature(&name));
+        operation.name = name;
+        let mut names = Names::reserving(["self"]);
+        operation.parameters.iter_mut().for_each(|parameter| parameter.name = names.claim(legal(&parameter.name)));
+    }
+    for enumeration in &mut model.enums {
+        let mut names = Names::default();
+        enumeration.literals.iter_mut().for_each(|literal| literal.name = names.claim(legal(&literal.name)));
     }
 }

@@ -14,7 +14,7 @@ fn names_become_identifiers() {
 fn no_class_inherits_two_features_of_one_name() {
     let text = "model M class A attributes x : Integer end class B attributes x : Real href : String end
         class C < A, B end class D attributes x : String end";
-    let model = use_spec(text).0.model.as_ecore();
+    let model = as_ecore(&use_spec(text).0.model);
     let names: Vec<&str> = model.features.iter().map(|feature| feature.name.as_str()).collect();
     assert_eq!(names, ["x", "x_2", "href_2", "x"]);
     assert_eq!(model.packages[0].ns_uri, "http:///M.ecore");
@@ -23,7 +23,7 @@ fn no_class_inherits_two_features_of_one_name() {
 #[test]
 fn a_one_way_reference_gets_an_association() {
     let text = "model M class Depot attributes trucks : Set(Truck) queue : Sequence(Truck) end class Truck end";
-    let model = use_spec(text).0.model.as_use(true);
+    let model = as_use(&use_spec(text).0.model, true);
     let (association, _) = model.end_of(feature(&model, "Depot::trucks")).unwrap();
     assert_eq!((&*association.name, &*association.ends[0].name), ("Depot_trucks", "depot_of_trucks"));
     assert!(model.end_of(feature(&model, "Depot::queue")).is_none(), "a link cannot be repeated");
@@ -33,7 +33,7 @@ fn a_one_way_reference_gets_an_association() {
 fn a_derived_feature_of_ecore_binds_neither_its_opposite_nor_its_own_value() {
     let outline = "class A { n: EInt; bs: B[0..*] opposite a } class B { a: A opposite bs }";
     let document = "context A::n : Integer derive: null context A::bs : OrderedSet(B) derive: OrderedSet{}";
-    let model = crate::testing::spec_with_diagnostics(outline, document).0.model.as_uml(true);
+    let model = as_uml(&crate::testing::spec_with_diagnostics(outline, document).0.model, true);
     assert!(!model[feature(&model, "A::n")].shape.never_null);
     assert!(model.end_of(feature(&model, "A::bs")).is_none() && model.end_of(feature(&model, "B::a")).is_some());
 }
@@ -45,6 +45,6 @@ fn an_attribute_keeps_its_name_before_an_inherited_end() {
     let mut model = use_spec(text).0.model;
     let end = model.associations[0].ends[1].lowered.navigations[0];
     model.features[end.index()].name = "next".into();
-    let names: Vec<String> = model.as_ecore().features.into_iter().map(|feature| feature.name).collect();
+    let names: Vec<String> = as_ecore(&model).features.into_iter().map(|feature| feature.name).collect();
     assert_eq!((names[0].as_str(), names[end.index()].as_str()), ("next", "next_2"));
 }

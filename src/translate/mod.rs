@@ -9,4 +9,9 @@ mod tests;
 mod uml;
 mod use_model;
 
+#[cfg(test)]
+pub(crate) use associations::add_missing_associations;
+pub(crate) use ecore::as_ecore;
 pub(crate) use names::{Names, ecore_name, use_name};
+pub(crate) use uml::as_uml;
+pub(crate) use use_model::{as_use, restore_use_keywords};
