@@ -16,12 +16,12 @@ pub(super) fn repair(model: &mut ClassModel, diagnostics: &mut Vec<Diagnostic>) 
 
 /// Of the classes that inherit from each other, each keeps only those superclasses that were declared before it.
 fn cut_inheritance_cycles(model: &mut ClassModel, diagnostics: &mut Vec<Diagnostic>) {
-    let mut knots = UnionFind::new(model.classes.len());
+    let mut cycles = UnionFind::new(model.classes.len());
     for component in inheritance_components(model) {
-        component.iter().for_each(|node| _ = knots.union(component[0].index(), node.index()));
+        component.iter().for_each(|node| _ = cycles.union(component[0].index(), node.index()));
     }
     for class in model.class_ids() {
-        let closes_cycle = |parent: &mut ClassId| *parent >= class && knots.equiv(parent.index(), class.index());
+        let closes_cycle = |parent: &mut ClassId| *parent >= class && cycles.equiv(parent.index(), class.index());
         let cut: Vec<ClassId> = model.classes[class.index()].supers.extract_if(.., closes_cycle).collect();
         for parent in cut {
             let (name, parent) = (&model[class].name, &model[parent].name);

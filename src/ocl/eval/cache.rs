@@ -21,7 +21,7 @@ const WORTH_KEEPING: u64 = 64;
 const MAX_KEPT_ITEMS: usize = 10_000_000;
 
 #[derive(Clone)]
-struct Outcome {
+struct CachedValue {
     value: Value,
     incidents: Incidents,
 }
@@ -39,10 +39,10 @@ struct Entry<'s> {
     is_constant: bool,
     depends_on_source_alone: bool,
     key_test: Option<KeyTest<'s>>,
-    constant: Option<Outcome>,
+    constant: Option<CachedValue>,
     /// The last large source. Holding it keeps its address from being used again.
     source: Option<Arc<Collection>>,
-    for_source: Option<Outcome>,
+    for_source: Option<CachedValue>,
     index: Option<Index>,
 }
 
@@ -61,7 +61,7 @@ pub(super) struct Cache<'s> {
     pub extents: FxHashMap<ClassId, Value>,
     /// By expression id.
     entries: Vec<Option<Box<Entry<'s>>>>,
-    derived: FxHashMap<(Option<ObjectId>, FeatureId), Outcome>,
+    derived: FxHashMap<(Option<ObjectId>, FeatureId), CachedValue>,
     kept_items: usize,
 }
 
@@ -116,19 +116,19 @@ impl<'s> Evaluator<'s> {
         (result, (!self.is_cut_short()).then_some(own))
     }
 
-    fn replay(&mut self, outcome: Outcome) -> Value {
-        self.incidents.merge(outcome.incidents);
-        outcome.value
+    fn replay(&mut self, cached: CachedValue) -> Value {
+        self.incidents.merge(cached.incidents);
+        cached.value
     }
 
     pub(super) fn cached(&mut self, state: &State<'_>, expr: &Expr, frame: &mut [Value]) -> Value {
         match self.entry(expr).filter(|entry| entry.is_constant).map(|entry| entry.constant.clone()) {
             None => self.compute(state, expr, frame),
-            Some(Some(outcome)) => self.replay(outcome),
+            Some(Some(cached)) => self.replay(cached),
             Some(None) => {
                 let (value, incidents) = self.apart(|this| this.compute(state, expr, frame));
                 if let Some(entry) = self.entry(expr) {
-                    entry.constant = incidents.map(|incidents| Outcome { value: value.clone(), incidents });
+                    entry.constant = incidents.map(|incidents| CachedValue { value: value.clone(), incidents });
                 }
                 value
             }
@@ -142,8 +142,8 @@ impl<'s> Evaluator<'s> {
         derive: impl FnOnce(&mut Self) -> Value,
     ) -> Value {
         let Some(cache) = self.cache() else { return derive(self) };
-        if let Some(outcome) = cache.derived.get(&key).cloned() {
-            return self.replay(outcome);
+        if let Some(cached) = cache.derived.get(&key).cloned() {
+            return self.replay(cached);
         }
         let start = self.steps;
         let (value, incidents) = self.apart(derive);
@@ -152,7 +152,7 @@ impl<'s> Evaluator<'s> {
             && cache.kept_items < MAX_KEPT_ITEMS
         {
             cache.kept_items += value.items().len();
-            cache.derived.insert(key, Outcome { value: value.clone(), incidents });
+            cache.derived.insert(key, CachedValue { value: value.clone(), incidents });
         }
         value
     }
@@ -182,13 +182,13 @@ impl<'s> Evaluator<'s> {
             return run(self, frame);
         };
         entry.meet(source);
-        if let Some(outcome) = entry.for_source.clone() {
-            return Some(self.replay(outcome));
+        if let Some(cached) = entry.for_source.clone() {
+            return Some(self.replay(cached));
         }
         let (value, incidents) = self.apart(|this| run(this, frame).unwrap_or(Value::Invalid));
         let entry = self.entry(it.expr)?;
         entry.meet(source);
-        entry.for_source = incidents.map(|incidents| Outcome { value: value.clone(), incidents });
+        entry.for_source = incidents.map(|incidents| CachedValue { value: value.clone(), incidents });
         Some(value)
     }
 

@@ -26,7 +26,7 @@ pub(crate) fn finish(model: &mut ClassModel, embedded: &mut Vec<Embedded>, docum
     associations::separate_names(model);
     refinements::subset_opposites(model);
     let derived_ends = defining_ends::free(model, embedded, documents);
-    let plan = refinements::plan(model, embedded, &derived_ends);
+    let chosen = refinements::choose_sources(model, embedded, &derived_ends);
     model.reindex();
     let declared = embedded.len();
     let mut rules = Rules { model, embedded };
@@ -34,7 +34,7 @@ pub(crate) fn finish(model: &mut ClassModel, embedded: &mut Vec<Embedded>, docum
         links::add_rules(&mut rules, association);
     }
     let of_links = rules.embedded.len() - declared;
-    plan.add_rules(&mut rules);
+    chosen.add_rules(&mut rules);
     let mut texts = embedded[declared..].iter().map(|added| added.text.text.clone());
     model.lowered_ocl =
         LoweredOcl { of_links: texts.by_ref().take(of_links).collect(), of_refinements: texts.collect() };

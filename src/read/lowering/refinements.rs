@@ -23,19 +23,24 @@ enum Source {
     Inverse(FeatureId),
 }
 
-pub(super) struct Plan {
+/// Where the value of each feature comes from, by feature id.
+pub(super) struct FeatureSources {
     sources: Vec<Source>,
 }
 
 /// Decides which features are stored. The others lose their opposite and their containment.
-pub(super) fn plan(model: &mut ClassModel, embedded: &[Embedded], derived_ends: &[FeatureId]) -> Plan {
+pub(super) fn choose_sources(
+    model: &mut ClassModel,
+    embedded: &[Embedded],
+    derived_ends: &[FeatureId],
+) -> FeatureSources {
     follow_stored_opposites(model, derived_ends);
-    let mut plan = Plan { sources: declared_sources(model, embedded) };
-    derived_ends.iter().for_each(|end| plan.sources[end.index()] = Source::Given);
-    plan.find_inverses(model);
-    plan.find_views(model);
-    let nested = plan.nested_compositions(model);
-    for (feature, &source) in model.features.iter_mut().zip(&plan.sources) {
+    let mut chosen = FeatureSources { sources: declared_sources(model, embedded) };
+    derived_ends.iter().for_each(|end| chosen.sources[end.index()] = Source::Given);
+    chosen.find_inverses(model);
+    chosen.find_views(model);
+    let nested = chosen.nested_compositions(model);
+    for (feature, &source) in model.features.iter_mut().zip(&chosen.sources) {
         if source != Source::Stored && (feature.opposite.is_some() || source != Source::Given) {
             (feature.opposite, feature.containment, feature.derived) = (None, false, true);
         }
@@ -43,8 +48,8 @@ pub(super) fn plan(model: &mut ClassModel, embedded: &[Embedded], derived_ends: 
     for feature in nested {
         model.features[feature.index()].containment = false;
     }
-    plan.record_views(model);
-    plan
+    chosen.record_views(model);
+    chosen
 }
 
 fn is_union(model: &ClassModel, feature: FeatureId) -> bool {
@@ -105,7 +110,7 @@ fn declared_sources(model: &ClassModel, embedded: &[Embedded]) -> Vec<Source> {
     sources
 }
 
-impl Plan {
+impl FeatureSources {
     fn source(&self, feature: FeatureId) -> Source {
         self.sources[feature.index()]
     }

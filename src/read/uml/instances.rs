@@ -19,7 +19,7 @@ pub(crate) fn holds_instances(document: &Document) -> bool {
     !names_ecore && !uml_roots(document).is_empty()
 }
 
-/// The instances of a file are one world, but each embedded test is a world of its own. `None` after an error.
+/// The instances of a file form one object model, but each embedded test forms its own. `None` after an error.
 pub(crate) fn read_instances(
     loaded: &Loaded,
     document: Document,
@@ -27,33 +27,33 @@ pub(crate) fn read_instances(
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Option<Vec<Instance>> {
     let (file, first_new) = (File::new(document, false), diagnostics.len());
-    let instances = read_worlds(loaded, &file, worlds(&file.document), sources, diagnostics);
+    let instances = read_groups(loaded, &file, group_by_test(&file.document), sources, diagnostics);
     diagnostics[first_new..].iter().all(|diagnostic| diagnostic.severity != Severity::Error).then_some(instances)
 }
 
-/// The worlds of the embedded tests alone, or the first complaint about them.
+/// The object models of the embedded tests alone, or the first complaint about them.
 pub(crate) fn read_embedded(loaded: &Loaded, file: FileId, sources: &Sources) -> Result<Vec<Instance>, Diagnostic> {
     let (file, mut diagnostics) = (File::new(Document::parse(sources, file)?, false), Vec::new());
-    let mut tests = worlds(&file.document);
+    let mut tests = group_by_test(&file.document);
     tests.retain(|(test, _)| !test.is_empty());
-    let instances = read_worlds(loaded, &file, tests, sources, &mut diagnostics);
+    let instances = read_groups(loaded, &file, tests, sources, &mut diagnostics);
     diagnostics.into_iter().next().map_or(Ok(instances), Err)
 }
 
 /// The names of the packages of an embedded test, and its instance specifications.
 type Members<'d> = (Vec<String>, Vec<Element<'d>>);
 
-fn read_worlds(
+fn read_groups(
     loaded: &Loaded,
     file: &File,
-    worlds: Vec<Members>,
+    groups: Vec<Members>,
     sources: &Sources,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Vec<Instance> {
     let model = &loaded.spec.model;
     let index = Index::new(loaded, &sources.file(file.document.file).path);
     let read = |(test, specifications): Members| {
-        let mut world = World {
+        let mut reader = InstanceReader {
             model,
             file,
             index: &index,
@@ -63,20 +63,20 @@ fn read_worlds(
             by_element: FxHashMap::default(),
             orders: Vec::new(),
         };
-        world.read(&specifications);
+        reader.read(&specifications);
         let packages =
             specifications.first().filter(|_| !test.is_empty()).into_iter().flat_map(|first| first.ancestors());
         let statement = packages.filter_map(|package| package.child("ownedComment")?.property("body")).next();
-        let mut instance = Instance::new(test.join("/"), file.document.file, world.objects, world.origins);
+        let mut instance = Instance::new(test.join("/"), file.document.file, reader.objects, reader.origins);
         instance.statement = statement.map(Into::into);
         instance
     };
-    worlds.into_iter().map(read).collect()
+    groups.into_iter().map(read).collect()
 }
 
-fn worlds(document: &Document) -> Vec<Members<'_>> {
+fn group_by_test(document: &Document) -> Vec<Members<'_>> {
     let package = find_package(document).map(Element::index);
-    let mut worlds: Vec<Members> = vec![Default::default()];
+    let mut groups: Vec<Members> = vec![Default::default()];
     let content = uml_roots(document).into_iter().flat_map(Uml::content);
     for element in content.filter(|element| element.kind() == "InstanceSpecification" && element.get("href").is_none())
     {
@@ -84,18 +84,18 @@ fn worlds(document: &Document) -> Vec<Members<'_>> {
         let packages = element.ancestors().take_while(|outer| is_embedded && Some(outer.index()) != package);
         let mut test: Vec<String> = packages.map(Uml::label).collect();
         test.reverse();
-        match worlds.iter_mut().rev().find(|(known, _)| *known == test) {
+        match groups.iter_mut().rev().find(|(known, _)| *known == test) {
             Some((_, specifications)) => specifications.push(element),
-            None => worlds.push((test, vec![element])),
+            None => groups.push((test, vec![element])),
         }
     }
-    if worlds.len() > 1 && worlds[0].1.is_empty() {
-        worlds.remove(0);
+    if groups.len() > 1 && groups[0].1.is_empty() {
+        groups.remove(0);
     }
-    worlds
+    groups
 }
 
-struct World<'a> {
+struct InstanceReader<'a> {
     model: &'a ClassModel,
     file: &'a File,
     index: &'a Index<'a>,
@@ -107,7 +107,7 @@ struct World<'a> {
     orders: Vec<(ObjectId, FeatureId, Vec<ObjectId>)>,
 }
 
-impl World<'_> {
+impl InstanceReader<'_> {
     fn read(&mut self, specifications: &[Element]) {
         let (mut objects, mut links) = (Vec::new(), Vec::new());
         for &element in specifications {
@@ -131,25 +131,25 @@ impl World<'_> {
     /// Leaves one object for each value of a data type. Says whether it found two for any.
     fn merge_equal_values(&mut self) -> bool {
         let (model, objects) = (self.model, &mut self.objects);
-        let (mut first_of, mut twins) = (FxHashMap::default(), Vec::new());
+        let (mut first_of, mut duplicates) = (FxHashMap::default(), Vec::new());
         for object in objects.ids().filter(|&object| model.is_data_type(objects.class_of(object))) {
             let class = objects.class_of(object);
             let parts = model.all_features(class).iter().filter(|&&part| model.is_part_of_value(class, part));
             let content: Vec<Value> = parts.map(|&part| objects.get(model, object, part).clone()).collect();
             let first = if content.is_empty() { object } else { *first_of.entry((class, content)).or_insert(object) };
-            twins.extend((first != object).then_some((object, first)));
+            duplicates.extend((first != object).then_some((object, first)));
         }
-        for &(twin, first) in &twins {
-            for (feature, holder) in objects.referrers(twin).to_vec() {
+        for &(duplicate, first) in &duplicates {
+            for (feature, holder) in objects.referrers(duplicate).to_vec() {
                 let held: Vec<ObjectId> = objects.targets(model, holder, feature).collect();
                 held.iter().for_each(|&value| objects.unlink(model, holder, feature, value));
                 held.iter().for_each(|&value| {
-                    _ = objects.link(model, holder, feature, if value == twin { first } else { value })
+                    _ = objects.link(model, holder, feature, if value == duplicate { first } else { value })
                 });
             }
-            objects.remove(model, twin);
+            objects.remove(model, duplicate);
         }
-        !twins.is_empty()
+        !duplicates.is_empty()
     }
 
     fn fault(&mut self, code: &'static str, message: String, element: Element) {

@@ -37,7 +37,7 @@ impl Keys for StoredKeys<'_> {
 
 impl Reader<'_> {
     pub(super) fn link_all(&mut self) {
-        let links = std::mem::take(&mut self.world.links);
+        let links = std::mem::take(&mut self.partial.links);
         let resolved: Vec<(&Link, ObjectId)> =
             links.iter().filter_map(|link| Some((link, self.resolve(link)?))).collect();
         let (skipped, kept): (Vec<_>, Vec<_>) = resolved.into_iter().partition(|&(link, to)| self.is_skipped(link, to));
@@ -49,7 +49,7 @@ impl Reader<'_> {
             self.restore_order(list);
         }
         for (link, target) in skipped {
-            if !self.world.objects.is_linked(self.model, link.source, link.feature, target) {
+            if !self.partial.objects.is_linked(self.model, link.source, link.feature, target) {
                 let title = self.model.feature_title(link.feature);
                 let message = format!("EMF loses this link by `{title}`, as its opposite end does not give it");
                 self.report(Diagnostic::warning("xmi::lost_link", message).at(link.span).help("write both ends"));
@@ -62,16 +62,16 @@ impl Reader<'_> {
     fn is_skipped(&self, link: &Link, target: ObjectId) -> bool {
         let declared = &self.model[link.feature];
         let Some(back) = declared.opposite.map(|back| &self.model[back]) else { return false };
-        let position = |object: ObjectId| self.world.origins[object.index()].span;
+        let position = |object: ObjectId| self.partial.origins[object.index()].span;
         let is_left = back.is_many() || position(target) >= position(link.source);
         !link.is_proxy && !declared.is_many() && !back.transient && is_left
     }
 
     fn resolve(&mut self, link: &Link) -> Option<ObjectId> {
         let (uri, fragment) = split_reference(&link.reference);
-        let parts = &self.world.parts;
+        let parts = &self.partial.parts;
         let part = if uri.is_empty() { &parts[link.part] } else { &parts[(*parts[link.part].others.get(uri)?)?] };
-        let keys = StoredKeys { model: self.model, objects: &self.world.objects, part };
+        let keys = StoredKeys { model: self.model, objects: &self.partial.objects, part };
         let find = |fragment: &str| match part.navigator.find_by(fragment, &keys) {
             Some(element) => part.objects[element.index()].filter(|&object| self.indices_fit(fragment, object)),
             None => part.ids.get(fragment).copied(),
@@ -88,7 +88,7 @@ impl Reader<'_> {
 
     /// A step into a many-valued feature has an index or keys, and one into a single-valued feature has neither.
     fn indices_fit(&self, path: &str, object: ObjectId) -> bool {
-        let objects = &self.world.objects;
+        let objects = &self.partial.objects;
         let containers = std::iter::successors(objects.container(object), |&(parent, _)| objects.container(parent));
         path.rsplit('/').zip(containers).all(|(step, (_, feature))| {
             let declared = &self.model[feature];
@@ -97,7 +97,7 @@ impl Reader<'_> {
     }
 
     pub(super) fn link(&mut self, source: ObjectId, feature: FeatureId, target: ObjectId, span: Span) {
-        let (model, objects) = (self.model, &mut self.world.objects);
+        let (model, objects) = (self.model, &mut self.partial.objects);
         if objects.link(model, source, feature, target) {
             return;
         }
@@ -117,7 +117,7 @@ impl Reader<'_> {
 
     /// Links that came through the opposite end may have come in another order than this end lists them in.
     fn restore_order(&mut self, list: &[(&Link, ObjectId)]) {
-        let (model, objects) = (self.model, &mut self.world.objects);
+        let (model, objects) = (self.model, &mut self.partial.objects);
         let Link { source, feature, .. } = *list[0].0;
         let declared = &model[feature];
         if declared.opposite.is_none() || !declared.is_many() || declared.containment {

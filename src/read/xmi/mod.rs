@@ -27,14 +27,14 @@ pub(crate) fn read(
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Option<Instance> {
     let file = document.file;
-    let mut reader = Reader { model, diagnostics, world: World::default(), counts: [0; 2] };
+    let mut reader = Reader { model, diagnostics, partial: PartialInstance::default(), counts: [0; 2] };
     reader.add_part(document, "");
     reader.add_referenced_parts(resolver, sources);
-    if reader.world.is_full {
+    if reader.partial.is_full {
         return None;
     }
     reader.link_all();
-    let World { objects, origins, parts, .. } = reader.world;
+    let PartialInstance { objects, origins, parts, .. } = reader.partial;
     let mut instance = Instance::new("", file, objects, origins);
     let main = parts.into_iter().next()?;
     instance.aliases = main.xmi_ids.into_iter().chain(main.ids).collect();
@@ -65,7 +65,7 @@ struct Link {
 }
 
 #[derive(Default)]
-struct World {
+struct PartialInstance {
     objects: ObjectModel,
     origins: Vec<Origin>,
     parts: Vec<Part>,
@@ -73,7 +73,7 @@ struct World {
     /// The features whose values are dropped, once that has been said.
     unreadable: FxHashSet<FeatureId>,
     /// The objects that were met, and the bytes of their paths.
-    announced: usize,
+    object_count: usize,
     path_bytes: usize,
     is_full: bool,
 }
@@ -81,7 +81,7 @@ struct World {
 struct Reader<'a> {
     model: &'a ClassModel,
     diagnostics: &'a mut Vec<Diagnostic>,
-    world: World,
+    partial: PartialInstance,
     /// How many warnings and errors there were.
     counts: [usize; 2],
 }
@@ -100,15 +100,15 @@ impl Reader<'_> {
 
     fn add_referenced_parts(&mut self, resolver: &Resolver, sources: &mut Sources) {
         let mut next = 0;
-        while let Some(link) = self.world.links.get(next) {
+        while let Some(link) = self.partial.links.get(next) {
             next += 1;
             let (part, span, uri) = (link.part, link.span, split_reference(&link.reference).0);
-            if uri.is_empty() || self.world.parts[part].others.contains_key(uri) {
+            if uri.is_empty() || self.partial.parts[part].others.contains_key(uri) {
                 continue;
             }
             let uri = uri.to_owned();
             let found = self.open(&uri, span, resolver, sources).map_err(|error| self.report(error)).ok();
-            self.world.parts[part].others.insert(uri, found);
+            self.partial.parts[part].others.insert(uri, found);
         }
     }
 
@@ -119,10 +119,10 @@ impl Reader<'_> {
         }
         let lost = || Diagnostic::error("xmi::missing_file", format!("cannot find `{uri}`")).at(span);
         let file = sources.read(&resolver.locate(uri, &sources.file(span.file).path).ok_or_else(lost)?)?;
-        let known = self.world.parts.iter().position(|part| part.navigator.document.file == file);
+        let known = self.partial.parts.iter().position(|part| part.navigator.document.file == file);
         if known.is_none() {
             self.add_part(Document::parse(sources, file)?, &format!("{uri}#"));
         }
-        Ok(known.unwrap_or(self.world.parts.len() - 1))
+        Ok(known.unwrap_or(self.partial.parts.len() - 1))
     }
 }

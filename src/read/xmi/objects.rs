@@ -57,12 +57,12 @@ impl Reader<'_> {
             fragment: format!("{prefix}{}", navigator.root_fragment(position)),
         });
         let mut pending: Vec<Pending<'_>> =
-            roots.take_while(|root| self.make_room(&root.fragment, root.element.name_span())).collect();
-        while let Some(Pending { element, container, fragment }) = pending.pop().filter(|_| !self.world.is_full) {
+            roots.take_while(|root| self.count_object(&root.fragment, root.element.name_span())).collect();
+        while let Some(Pending { element, container, fragment }) = pending.pop().filter(|_| !self.partial.is_full) {
             let class = self.class_of(element, container.map(|(_, feature)| feature), &mut classes);
             let Ok(class) = class.map_err(|error| self.report(error)) else { continue };
-            let object = self.world.objects.create(self.model, class);
-            self.world.origins.push(Origin { span: Some(element.name_span()), fragment });
+            let object = self.partial.objects.create(self.model, class);
+            self.partial.origins.push(Origin { span: Some(element.name_span()), fragment });
             objects[element.index()] = Some(object);
             if let Some((parent, feature)) = container {
                 self.link(parent, feature, object, element.name_span());
@@ -78,12 +78,12 @@ impl Reader<'_> {
             }
             pending[first_child..].reverse();
         }
-        self.world.parts.push(Part { navigator, objects, xmi_ids, ids, others: FxHashMap::default() });
+        self.partial.parts.push(Part { navigator, objects, xmi_ids, ids, others: FxHashMap::default() });
     }
 
     /// The text by which others refer to an object that has this ID.
     fn id(&self, object: ObjectId, feature: FeatureId, entry: &Entry<'_>) -> String {
-        match (self.world.objects.get(self.model, object, feature), entry) {
+        match (self.partial.objects.get(self.model, object, feature), entry) {
             (Value::Int(number), _) => number.to_string(),
             (_, Entry::Attribute(text, _)) => text.to_string(),
             (_, Entry::Child(child)) => child.text().into_owned(),
@@ -91,15 +91,15 @@ impl Reader<'_> {
     }
 
     /// Counts an object. Each has its path, so depth times breadth can fill the memory too.
-    fn make_room(&mut self, fragment: &str, span: Span) -> bool {
-        let world = &mut self.world;
-        (world.announced, world.path_bytes) = (world.announced + 1, world.path_bytes + fragment.len());
-        let excess = match (world.announced > MAX_OBJECTS, world.path_bytes > MAX_PATH_BYTES) {
+    fn count_object(&mut self, fragment: &str, span: Span) -> bool {
+        let partial = &mut self.partial;
+        (partial.object_count, partial.path_bytes) = (partial.object_count + 1, partial.path_bytes + fragment.len());
+        let excess = match (partial.object_count > MAX_OBJECTS, partial.path_bytes > MAX_PATH_BYTES) {
             (false, false) => return true,
             (true, _) => format!("there are more objects than the limit of {MAX_OBJECTS}"),
             _ => format!("the paths of all objects are longer than the limit of {} MiB", MAX_PATH_BYTES >> 20),
         };
-        if !std::mem::replace(&mut world.is_full, true) {
+        if !std::mem::replace(&mut partial.is_full, true) {
             self.report(Diagnostic::error("xmi::too_large", excess).at(span));
         }
         false
@@ -180,7 +180,7 @@ impl Reader<'_> {
             return self.report(Diagnostic::error("xmi::read_only", message).at(span));
         }
         if declared.target().is_none() && declared.shape.domain == Domain::Unwritable {
-            if self.world.unreadable.insert(feature) {
+            if self.partial.unreadable.insert(feature) {
                 let message = format!("the values of `{}` are left out: only Java code can read its type", title());
                 self.report(Diagnostic::warning("xmi::unreadable_type", message).at(span));
             }
@@ -197,13 +197,13 @@ impl Reader<'_> {
         }
         for (position, entry) in entries.enumerate() {
             if let Some(element) = self.read_reference(object, feature, entry) {
-                let (parent, name) = (&self.world.origins[object.index()].fragment, &declared.name);
+                let (parent, name) = (&self.partial.origins[object.index()].fragment, &declared.name);
                 let fragment = if declared.is_many() {
                     format!("{parent}/@{name}.{position}")
                 } else {
                     format!("{parent}/@{name}")
                 };
-                if !self.make_room(&fragment, element.name_span()) {
+                if !self.count_object(&fragment, element.name_span()) {
                     return;
                 }
                 pending.push(Pending { element, container: Some((object, feature)), fragment });
@@ -213,7 +213,7 @@ impl Reader<'_> {
 
     /// Notes the links that an entry asks for, or gives back the object that it contains.
     fn read_reference<'d>(&mut self, source: ObjectId, feature: FeatureId, entry: &Entry<'d>) -> Option<Element<'d>> {
-        let part = self.world.parts.len();
+        let part = self.partial.parts.len();
         let link = |reference: &str, span, is_proxy| Link {
             part,
             source,
@@ -227,7 +227,7 @@ impl Reader<'_> {
                 let mut tokens = list.split_ascii_whitespace().peekable();
                 while let Some(token) = tokens.next() {
                     if !is_type_name(token) {
-                        self.world.links.push(link(token, *span, token.find('#').is_some_and(|at| at > 0)));
+                        self.partial.links.push(link(token, *span, token.find('#').is_some_and(|at| at > 0)));
                     } else if tokens.peek().is_none_or(|next| !next.contains('#')) {
                         let message = format!("EMF drops the reference to `{token}`, as it has a colon in it");
                         self.report(Diagnostic::warning("xmi::lost_link", message).at(*span).help("refer by path"));
@@ -235,7 +235,7 @@ impl Reader<'_> {
                 }
             }
             Entry::Child(child) => match child.attribute("href").or_else(|| child.xmi("idref")) {
-                Some(href) => self.world.links.push(link(&href.value(), href.span(), true)),
+                Some(href) => self.partial.links.push(link(&href.value(), href.span(), true)),
                 None if is_nil(*child) => {}
                 None if self.model[feature].containment => return Some(*child),
                 None => {
@@ -289,12 +289,14 @@ impl Reader<'_> {
             values.retain(|value| seen.insert(value.clone()));
             if values.len() < count {
                 let message = format!("`{}` is unique, so repeated values are dropped", model.feature_title(feature));
-                self.report(Diagnostic::warning("xmi::repeated", message).at(self.world.origins[object.index()].span));
+                self.report(
+                    Diagnostic::warning("xmi::repeated", message).at(self.partial.origins[object.index()].span),
+                );
             }
         }
         let value = if is_many { Some(Value::collection(shape.multiplicity.kind(), values)) } else { values.pop() };
         if let Some(value) = value {
-            self.world.objects.set(model, object, feature, value);
+            self.partial.objects.set(model, object, feature, value);
         }
     }
 

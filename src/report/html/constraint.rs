@@ -3,7 +3,7 @@
 use maud::{Markup, html};
 
 use super::diagram::diagram;
-use super::sketch::{Sketch, Sketcher};
+use super::object_tree::{ObjectTree, TreeBuilder};
 use super::{Exhibit, Exhibits, badge, label, sign};
 use crate::model::{ClassModel, ObjectId};
 use crate::report::excerpt::shortened;
@@ -29,7 +29,7 @@ struct Figure<'a> {
     name: String,
     test: &'a TestReport,
     /// For a postcondition, the state before and the state after.
-    states: Vec<Sketch>,
+    states: Vec<ObjectTree>,
     variables: Vec<String>,
 }
 
@@ -122,10 +122,10 @@ impl Page<'_> {
         let named = variables.iter().filter_map(|(name, value)| Some((name.clone(), value.as_object()?)));
         let roles: Vec<(String, ObjectId)> = [("self".to_owned(), scenario.subject)].into_iter().chain(named).collect();
         for objects in scenario.before.iter().chain([&scenario.objects]) {
-            let sketcher = Sketcher::new(self.model, objects, &roles, reads);
-            figure.states.push(sketcher.sketch());
+            let builder = TreeBuilder::new(self.model, objects, &roles, reads);
+            figure.states.push(builder.build());
             let text =
-                |(name, value): &(String, _)| shortened(&format!("{name} = {}", sketcher.text(value)), MAX_HEADING);
+                |(name, value): &(String, _)| shortened(&format!("{name} = {}", builder.text(value)), MAX_HEADING);
             figure.variables = variables.iter().map(text).collect();
         }
         figure

@@ -1,8 +1,8 @@
-//! A sketch as SVG, with all that differs from another sketch marked.
+//! Draws a tree of objects as SVG, and marks all that differs from the other test of its pair.
 
 use maud::{Markup, html};
 
-use super::sketch::{Interest, ObjectBox, Row, Sketch, short};
+use super::object_tree::{ObjectBox, ObjectTree, Relevance, Row, short};
 use crate::model::ClassModel;
 use crate::report::counted;
 
@@ -36,9 +36,9 @@ impl Placed<'_> {
     }
 }
 
-pub(super) fn diagram(model: &ClassModel, sketch: &Sketch, other: Option<&Sketch>) -> Markup {
+pub(super) fn diagram(model: &ClassModel, tree: &ObjectTree, other: Option<&ObjectTree>) -> Markup {
     let mut boxes: Vec<Placed<'_>> = Vec::new();
-    for shape in &sketch.boxes {
+    for shape in &tree.boxes {
         let depth = shape.parent.map_or(0, |(parent, _)| boxes[parent].depth + 1);
         boxes.push(fill(model, shape, other, depth));
     }
@@ -54,22 +54,22 @@ pub(super) fn diagram(model: &ClassModel, sketch: &Sketch, other: Option<&Sketch
             }
             @for placed in &boxes { (draw(placed)) }
         }
-        @if sketch.omitted > 0 { p.faint { "and " (counted(sketch.omitted, "more object")) } }
+        @if tree.omitted > 0 { p.faint { "and " (counted(tree.omitted, "more object")) } }
     }
 }
 
-fn fill<'a>(model: &ClassModel, shape: &'a ObjectBox, other: Option<&Sketch>, depth: usize) -> Placed<'a> {
+fn fill<'a>(model: &ClassModel, shape: &'a ObjectBox, other: Option<&ObjectTree>, depth: usize) -> Placed<'a> {
     let twin = other.and_then(|other| other.boxes.iter().find(|twin| twin.key == shape.key));
     let is_new = other.is_some() && twin.is_none_or(|twin| (twin.class, twin.count) != (shape.class, shape.count));
     let differs = |row: &Row| {
         let counterpart = twin.and_then(|twin| twin.rows.iter().find(|other| other.feature == row.feature));
         // Where both draw the links, the boxes at their ends show the difference.
-        let both_drawn = |other: &Row| other.interest == Interest::Drawn && row.interest == Interest::Drawn;
+        let both_drawn = |other: &Row| other.relevance == Relevance::Drawn && row.relevance == Relevance::Drawn;
         counterpart.is_some_and(|other| other.value != row.value && !both_drawn(other))
     };
     let rows = shape.rows.iter().map(|row| (row, differs(row)));
-    let mut rows: Vec<_> = rows.filter(|&(row, differs)| differs || row.interest >= Interest::Set).collect();
-    rows.sort_by_key(|&(row, differs)| std::cmp::Reverse((differs, row.interest)));
+    let mut rows: Vec<_> = rows.filter(|&(row, differs)| differs || row.relevance >= Relevance::Set).collect();
+    rows.sort_by_key(|&(row, differs)| std::cmp::Reverse((differs, row.relevance)));
     let left_out = rows.split_off(rows.iter().filter(|(_, differs)| *differs).count().max(MAX_ROWS).min(rows.len()));
     rows.sort_by_key(|(row, _)| row.feature);
     let text = |&(row, differs): &(&Row, bool)| {

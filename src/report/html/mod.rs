@@ -2,8 +2,8 @@
 
 mod constraint;
 mod diagram;
+mod object_tree;
 mod overview;
-mod sketch;
 
 use std::sync::Arc;
 

@@ -3,8 +3,8 @@
 use std::ops::Range;
 use std::path::Path;
 
+use super::instances::InstanceWriter;
 use super::markup::{Markup, add, set};
-use super::world::World;
 use crate::model::{ClassModel, ObjectId, ObjectModel, Scenario, Value};
 use crate::ocl::print_value;
 use crate::read::uml::embedded::{
@@ -109,12 +109,12 @@ fn package(markup: &Markup, model: &ClassModel, tests: &[EmbeddedTest]) -> xmltr
     package
 }
 
-/// The two states of a postcondition are two worlds, each in a package of its own.
+/// The two states of a postcondition each get a package of their own.
 fn test_package(markup: &Markup, model: &ClassModel, test: &EmbeddedTest) -> xmltree::Element {
     let Scenario { objects, before, subject, .. } = test.scenario;
     let id = format!("{PACKAGE_ID}.{}", test.id);
-    let world = |objects, prefix| World { markup, model, objects, prefix };
-    let now = world(objects, if before.is_some() { format!("{id}.after.") } else { format!("{id}.") });
+    let writer = |objects, prefix| InstanceWriter { markup, model, objects, prefix };
+    let now = writer(objects, if before.is_some() { format!("{id}.after.") } else { format!("{id}.") });
     let name = |object| super::object_name(model, objects, object);
     let mut statement = format!("{}\nself: {}", test.statement, name(*subject));
     statement.extend(
@@ -127,7 +127,7 @@ fn test_package(markup: &Markup, model: &ClassModel, test: &EmbeddedTest) -> xml
         now.add_to(&mut package);
         return package;
     };
-    for (name, state) in [("before", world(before, format!("{id}.before."))), ("after", now)] {
+    for (name, state) in [("before", writer(before, format!("{id}.before."))), ("after", now)] {
         let mut inner = markup.package(&format!("{id}.{name}"), name);
         state.add_to(&mut inner);
         add(&mut package, inner);

@@ -1,16 +1,16 @@
 //! Writes object models as UML: in a file of their own that refers to the model, or inside the model's file.
 
 mod embed;
+mod instances;
 mod links;
 mod markup;
-mod world;
 
 use std::path::Path;
 
 pub(crate) use self::embed::{EmbeddedTest, embed, ensure_replaceable, remove_embedded};
+use self::instances::InstanceWriter;
+pub(crate) use self::instances::object_name;
 use self::markup::{Markup, set};
-use self::world::World;
-pub(crate) use self::world::object_name;
 use super::xml::document_bytes;
 use crate::model::{ClassModel, ObjectModel};
 use crate::source::Sources;
@@ -54,6 +54,6 @@ pub(crate) fn to_bytes(
     set(&mut root, "xmlns:uml", "http://www.eclipse.org/uml2/5.0.0/UML");
     set(&mut root, "xmi:id", "objects");
     set(&mut root, "name", name);
-    World { markup: &markup, model, objects, prefix: String::new() }.add_to(&mut root);
+    InstanceWriter { markup: &markup, model, objects, prefix: String::new() }.add_to(&mut root);
     document_bytes(root)
 }

@@ -18,12 +18,12 @@ impl<'a> Run<'a> {
     /// A variable, or else the object of that name.
     fn variable(&self, name: &str) -> Option<Value> {
         let known = self.scopes.last().and_then(|scope| scope.get(name)).or_else(|| self.scopes.first()?.get(name));
-        let value = known.cloned().or_else(|| self.world.named(name).map(Value::Object))?;
+        let value = known.cloned().or_else(|| self.system.named(name).map(Value::Object))?;
         Some(self.without_destroyed(value))
     }
 
     fn without_destroyed(&self, value: Value) -> Value {
-        let is_gone = |item: &Value| item.as_object().is_some_and(|object| !self.world.objects.is_alive(object));
+        let is_gone = |item: &Value| item.as_object().is_some_and(|object| !self.system.objects.is_alive(object));
         match &value {
             Value::Collection(all) if all.items.iter().any(is_gone) => {
                 Value::collection(all.kind, all.items.iter().filter(|item| !is_gone(item)).cloned().collect())
@@ -48,7 +48,7 @@ impl<'a> Run<'a> {
         })?;
         let mut evaluator = Evaluator::new(self.spec);
         let mut frame = body.frame([subject].into_iter().chain(variables.into_iter().map(|(_, value)| value)));
-        let value = evaluator.eval((&self.world.objects).into(), &body.expr, &mut frame);
+        let value = evaluator.eval((&self.system.objects).into(), &body.expr, &mut frame);
         self.steps += evaluator.steps / EVALUATION_STEPS_PER_STEP;
         match (evaluator.incidents.limit, value) {
             (Some(limit), _) => Err(fault("soil::limit", format!("evaluation ran into a limit: {limit}"), expression)),
@@ -89,7 +89,7 @@ impl<'a> Run<'a> {
             Value::Real(_) => Type::Real,
             Value::String(_) => Type::String,
             Value::Enum(enumeration, _) => Type::Enum(*enumeration),
-            Value::Object(object) => Type::Class(self.world.objects.class_of(*object)),
+            Value::Object(object) => Type::Class(self.system.objects.class_of(*object)),
             Value::Collection(collection) => {
                 let types = collection.items.iter().map(|item| self.type_of(item));
                 Type::collection(collection.kind, types.reduce(|a, b| self.common_type(a, b)).unwrap_or(Type::Void))
@@ -129,7 +129,7 @@ impl<'a> Run<'a> {
     /// The declaration that is nearest to the object's class.
     pub fn operation(&self, object: ObjectId, call: &Call) -> Option<OperationId> {
         let model = &self.spec.model;
-        let mut named = operations_named(model, self.world.objects.class_of(object), call.operation.text);
+        let mut named = operations_named(model, self.system.objects.class_of(object), call.operation.text);
         named.find(|&operation| model[operation].parameters.len() == call.arguments.len())
     }
 
@@ -155,10 +155,10 @@ impl<'a> Run<'a> {
         let given = name.map(|name| name.text).or(computed.as_ref().and_then(Value::as_str));
         let place = name.unwrap_or(creation.class);
         let object = if creation.participants.is_empty() && self.spec.model.association_of_links(class).is_none() {
-            self.world.create(class, given, place)?
+            self.system.create(class, given, place)?
         } else {
             let link = self.link(creation.class, &creation.participants)?;
-            self.world.create_link(&link, class, given, place)?
+            self.system.create_link(&link, class, given, place)?
         };
         self.initialize(object);
         Ok(object)
@@ -182,7 +182,7 @@ impl<'a> Run<'a> {
         let mut link = Link { association, class, objects: Vec::new(), keys: Vec::new() };
         for (position, participant) in participants.iter().enumerate() {
             let object = self.object(participant.object)?;
-            if !model.conforms(self.world.objects.class_of(object), ends[position].class) {
+            if !model.conforms(self.system.objects.class_of(object), ends[position].class) {
                 let message =
                     format!("`{}` is not of class `{}`", participant.object.text, model[ends[position].class].name);
                 return Err(fault("soil::link", message, participant.object));
@@ -198,7 +198,7 @@ impl<'a> Run<'a> {
             }
             for (&key, &qualifier) in keys.iter().zip(&participant.qualifiers) {
                 let value = self.value(qualifier)?;
-                link.keys.push((key, self.world.convert(key, value, qualifier)?));
+                link.keys.push((key, self.system.convert(key, value, qualifier)?));
             }
         }
         Ok(link)

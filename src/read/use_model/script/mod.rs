@@ -19,7 +19,7 @@ use crate::read::uri::{Resolver, has_extension};
 use crate::read::xml::looks_like_xml;
 use crate::source::{Diagnostic, FileId, Sources};
 use commands::Command;
-use state::World;
+use state::SystemState;
 use statements::{Call, Source, Statement};
 
 /// How many statements a script may run, loops, calls and included files counted.
@@ -40,10 +40,10 @@ pub(crate) fn run(
     sources: &mut Sources,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Option<(ObjectModel, Vec<Origin>)> {
-    let world = World::new(&spec.model);
+    let system = SystemState::new(&spec.model);
     let mut run =
-        Run { spec, sources, world, scopes: vec![Scope::default()], open_files: Vec::new(), depth: 0, steps: 0 };
-    run.file(file).and_then(|()| run.world.finish()).map_err(|error| diagnostics.push(*error)).ok()
+        Run { spec, sources, system, scopes: vec![Scope::default()], open_files: Vec::new(), depth: 0, steps: 0 };
+    run.file(file).and_then(|()| run.system.finish()).map_err(|error| diagnostics.push(*error)).ok()
 }
 
 type Scope = FxHashMap<String, Value>;
@@ -51,7 +51,7 @@ type Scope = FxHashMap<String, Value>;
 struct Run<'a> {
     spec: &'a Spec,
     sources: &'a mut Sources,
-    world: World<'a>,
+    system: SystemState<'a>,
     /// The variables of the script, then those of each operation that has been entered.
     scopes: Vec<Scope>,
     open_files: Vec<FileId>,
@@ -72,7 +72,9 @@ impl Run<'_> {
             match command {
                 Command::Statements(text) => self.statements(&statements::parse(text)?, text)?,
                 Command::Include(name) => self.include(name)?,
-                Command::Reset => (self.world, self.scopes) = (World::new(&self.spec.model), vec![Scope::default()]),
+                Command::Reset => {
+                    (self.system, self.scopes) = (SystemState::new(&self.spec.model), vec![Scope::default()])
+                }
                 Command::Foreign(command) => {
                     let error = fault("soil::unsupported", "only USE itself can run this command", command);
                     return Err(Box::new(error.help("run the script in USE, and save the state as a script")));
@@ -136,19 +138,19 @@ impl Run<'_> {
             }
             Statement::Set { object, attribute, value } => {
                 let (object, value) = (self.object(*object)?, self.source(value)?);
-                self.world.set(object, *attribute, value)?;
+                self.system.set(object, *attribute, value)?;
             }
             Statement::Run(source) => drop(self.source(source)?),
             Statement::Destroy(objects) => {
-                let doomed = self.value(*objects)?;
-                doomed.items().iter().filter_map(Value::as_object).for_each(|object| self.world.destroy(object));
+                let destroyed = self.value(*objects)?;
+                destroyed.items().iter().filter_map(Value::as_object).for_each(|object| self.system.destroy(object));
             }
             Statement::Link { association, participants, is_insertion } => {
                 let link = self.link(*association, participants)?;
                 if *is_insertion {
-                    self.world.insert(&link, *association)?
+                    self.system.insert(&link, *association)?
                 } else {
-                    self.world.delete(&link, *association)?
+                    self.system.delete(&link, *association)?
                 }
             }
             Statement::Enter(call) => self.enter(call)?,
@@ -186,7 +188,7 @@ impl Run<'_> {
     fn enter(&mut self, call: &Call) -> Parsed<()> {
         let object = self.object(call.object)?;
         let Some(operation) = self.operation(object, call) else {
-            let class = &self.spec.model[self.world.objects.class_of(object)].name;
+            let class = &self.spec.model[self.system.objects.class_of(object)].name;
             let (name, count) = (call.operation.text, call.arguments.len());
             let message = format!("class `{class}` has no operation `{name}` that takes {count} arguments");
             return Err(fault("soil::unknown_operation", message, call.operation));
@@ -218,10 +220,10 @@ impl Run<'_> {
         self.scopes.push(scope_of(object));
         for (feature, text, span) in &model.scripts.initial_values {
             let expression = Piece { text, span: *span };
-            if model.conforms(self.world.objects.class_of(object), model[*feature].owner)
+            if model.conforms(self.system.objects.class_of(object), model[*feature].owner)
                 && let Ok(value) = self.value(expression)
             {
-                _ = self.world.set(object, Piece { text: &model[*feature].name, ..expression }, value);
+                _ = self.system.set(object, Piece { text: &model[*feature].name, ..expression }, value);
             }
         }
         self.scopes.pop();

@@ -20,7 +20,7 @@ pub(super) struct Link<'m> {
 /// A source, one of its references, and a target.
 type Edge = (ObjectId, FeatureId, ObjectId);
 
-pub(super) struct World<'m> {
+pub(super) struct SystemState<'m> {
     model: &'m ClassModel,
     pub objects: ObjectModel,
     /// The fragment of an object is its name.
@@ -32,7 +32,7 @@ pub(super) struct World<'m> {
     waiting: Vec<(Edge, Box<Diagnostic>)>,
 }
 
-impl<'m> World<'m> {
+impl<'m> SystemState<'m> {
     pub fn new(model: &'m ClassModel) -> Self {
         let (objects, origins, by_name, numbers, waiting) = Default::default();
         Self { model, objects, origins, by_name, numbers, waiting }
@@ -75,15 +75,15 @@ impl<'m> World<'m> {
     /// Its link objects go with it.
     pub fn destroy(&mut self, object: ObjectId) {
         let model = self.model;
-        let mut doomed = vec![object];
-        while let Some(object) = doomed.pop() {
+        let mut destroyed = vec![object];
+        while let Some(object) = destroyed.pop() {
             if !self.objects.is_alive(object) {
                 continue;
             }
             let ends =
                 model.association_ends().filter(|(_, end)| model.conforms(self.objects.class_of(object), end.class));
             for links in ends.filter_map(|(_, end)| end.lowered.links) {
-                doomed.extend(self.objects.targets(model, object, links));
+                destroyed.extend(self.objects.targets(model, object, links));
             }
             self.objects.remove(model, object);
             self.waiting.retain(|((source, _, target), _)| *source != object && *target != object);

@@ -18,7 +18,7 @@ pub(crate) fn object_name(model: &ClassModel, objects: &ObjectModel, object: Obj
     format!("{}_{}", default_role(if stem.is_empty() { "object" } else { stem }), object.index() + 1)
 }
 
-pub(super) struct World<'a> {
+pub(super) struct InstanceWriter<'a> {
     pub markup: &'a Markup<'a>,
     pub model: &'a ClassModel,
     pub objects: &'a ObjectModel,
@@ -35,7 +35,7 @@ struct Slot<'a> {
     through: Option<(FeatureId, FeatureId)>,
 }
 
-impl<'a> World<'a> {
+impl<'a> InstanceWriter<'a> {
     pub fn id(&self, object: ObjectId) -> String {
         format!("{}{}", self.prefix, object_name(self.model, self.objects, object))
     }

@@ -13,7 +13,7 @@ const MAX_SIBLINGS: usize = 3;
 const MAX_LISTED_VALUES: usize = 4;
 const MAX_TEXT: usize = 36;
 
-pub(super) struct Sketch {
+pub(super) struct ObjectTree {
     /// Parents come before their children.
     pub boxes: Vec<ObjectBox>,
     /// The objects for which there was no room.
@@ -34,15 +34,15 @@ pub(super) struct ObjectBox {
 pub(super) struct Row {
     pub feature: FeatureId,
     pub value: String,
-    pub interest: Interest,
+    pub relevance: Relevance,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Interest {
+pub(super) enum Relevance {
     /// A line of the diagram says the same.
     Drawn,
     /// It is as if it had not been set, and the decision does not read it.
-    Idle,
+    Unset,
     Set,
     /// The decision can read it.
     Read,
@@ -51,7 +51,7 @@ pub(super) enum Interest {
 /// The objects that have a name in a test: `self` first.
 pub(super) type Roles<'a> = &'a [(String, ObjectId)];
 
-pub(super) struct Sketcher<'a> {
+pub(super) struct TreeBuilder<'a> {
     model: &'a ClassModel,
     objects: &'a ObjectModel,
     roles: Roles<'a>,
@@ -61,7 +61,7 @@ pub(super) struct Sketcher<'a> {
     numbers: Vec<Option<usize>>,
 }
 
-impl<'a> Sketcher<'a> {
+impl<'a> TreeBuilder<'a> {
     pub fn new(
         model: &'a ClassModel,
         objects: &'a ObjectModel,
@@ -76,33 +76,33 @@ impl<'a> Sketcher<'a> {
         Self { model, objects, roles, reads, parents: spanning_forest(model, objects, roles), numbers }
     }
 
-    pub fn sketch(&self) -> Sketch {
+    pub fn build(&self) -> ObjectTree {
         let mut children: FxHashMap<Option<ObjectId>, Vec<ObjectId>> = FxHashMap::default();
         self.objects.ids().for_each(|object| children.entry(self.parent(object)).or_default().push(object));
         let mut pinned = vec![false; self.objects.id_limit()];
         for &(_, object) in self.roles {
             std::iter::successors(Some(object), |&at| self.parent(at)).for_each(|at| pinned[at.index()] = true);
         }
-        let mut sketch = Sketch { boxes: Vec::new(), omitted: self.objects.ids().count() };
+        let mut tree = ObjectTree { boxes: Vec::new(), omitted: self.objects.ids().count() };
         let mut queue = VecDeque::from([(None::<usize>, children.remove(&None).unwrap_or_default())]);
         while let Some((parent, siblings)) = queue.pop_front() {
             let mut ordinals: FxHashMap<String, usize> = FxHashMap::default();
-            for members in self.groups(&siblings, &pinned, parent.is_some_and(|at| sketch.boxes[at].count > 1)) {
+            for members in self.groups(&siblings, &pinned, parent.is_some_and(|at| tree.boxes[at].count > 1)) {
                 // The way to a named object gets room of its own.
-                if sketch.boxes.len() >= MAX_BOXES * if pinned[members[0].index()] { 2 } else { 1 } {
+                if tree.boxes.len() >= MAX_BOXES * if pinned[members[0].index()] { 2 } else { 1 } {
                     continue;
                 }
                 let mut new = self.object_box(&members, parent);
                 let ordinal = ordinals.entry(new.key.clone()).or_default();
                 *ordinal += 1;
-                new.key = format!("{}/{}.{ordinal}", parent.map_or("", |at| &sketch.boxes[at].key), new.key);
+                new.key = format!("{}/{}.{ordinal}", parent.map_or("", |at| &tree.boxes[at].key), new.key);
                 let below = members.iter().filter_map(|&member| children.remove(&Some(member))).flatten();
-                queue.push_back((Some(sketch.boxes.len()), below.collect()));
-                sketch.omitted -= members.len();
-                sketch.boxes.push(new);
+                queue.push_back((Some(tree.boxes.len()), below.collect()));
+                tree.omitted -= members.len();
+                tree.boxes.push(new);
             }
         }
-        sketch
+        tree
     }
 
     fn parent(&self, object: ObjectId) -> Option<ObjectId> {
@@ -163,7 +163,7 @@ impl<'a> Sketcher<'a> {
         self.model.all_features(class).iter().filter(is_shown).map(|&feature| Row {
             feature,
             value: short(&self.text(&self.model.unset_value(feature))),
-            interest: Interest::Read,
+            relevance: Relevance::Read,
         })
     }
 
@@ -181,13 +181,13 @@ impl<'a> Sketcher<'a> {
             if is_link { value.items().is_empty() } else { *value == self.model.unset_value(feature) }
         };
         let is_unset = values.iter().all(is_unset);
-        let interest = match self.reads.contains(&feature) {
-            _ if is_link && !is_unset && members.iter().all(is_drawn) => Interest::Drawn,
-            true => Interest::Read,
-            false if is_unset => Interest::Idle,
-            false => Interest::Set,
+        let relevance = match self.reads.contains(&feature) {
+            _ if is_link && !is_unset && members.iter().all(is_drawn) => Relevance::Drawn,
+            true => Relevance::Read,
+            false if is_unset => Relevance::Unset,
+            false => Relevance::Set,
         };
-        Row { feature, value: short(&self.range_text(&values)), interest }
+        Row { feature, value: short(&self.range_text(&values)), relevance }
     }
 
     /// The one value that all have, or the least and the greatest.
