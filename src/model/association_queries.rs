@@ -16,7 +16,9 @@ impl ClassModel {
     pub fn make_optional(&mut self, feature: FeatureId) {
         self.features[feature.index()].shape.multiplicity.lower = 0;
         let ends = self.associations.iter_mut().flat_map(|association| &mut association.ends);
-        ends.filter(|end| end.lowered.navigations.contains(&feature)).for_each(|end| end.multiplicity.lower = 0);
+        for end in ends.filter(|end| end.lowered.navigations.contains(&feature)) {
+            end.multiplicity.lower = 0;
+        }
     }
 
     /// The association whose links are objects of exactly this class.

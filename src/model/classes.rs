@@ -129,7 +129,9 @@ impl ClassModel {
                 table.blank.resize(slot, Value::Null);
                 table.blank.push(unset.clone());
                 table.features.push(feature);
-                table.settable.extend(settable.then_some(feature));
+                if settable {
+                    table.settable.push(feature);
+                }
             }
         }
     }

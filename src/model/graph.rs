@@ -69,7 +69,9 @@ impl ClassGraph {
         let components = kosaraju_scc(&graph);
         let mut component = vec![0; graph.node_count()];
         for (index, nodes) in components.iter().enumerate() {
-            nodes.iter().for_each(|node| component[node.index()] = index);
+            for node in nodes {
+                component[node.index()] = index;
+            }
         }
         let cost = vec![None; graph.node_count()];
         let mut this = Self { cost, graph, component, creatable: Vec::new(), is_required };
@@ -96,7 +98,9 @@ impl ClassGraph {
     fn settle_component(&mut self, model: &ClassModel, nodes: &[NodeIndex]) {
         let mut trusted: rustc_hash::FxHashSet<NodeIndex> = nodes.iter().copied().collect();
         loop {
-            nodes.iter().for_each(|node| self.cost[node.index()] = None);
+            for node in nodes {
+                self.cost[node.index()] = None;
+            }
             let mut improved = true;
             while std::mem::take(&mut improved) {
                 for &node in nodes {

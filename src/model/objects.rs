@@ -291,7 +291,9 @@ impl ObjectModel {
             return false;
         };
         match self.slot_for_edit(model, object, feature) {
-            Value::Collection(collection) => drop(Arc::make_mut(collection).items.remove(position)),
+            Value::Collection(collection) => {
+                Arc::make_mut(collection).items.remove(position);
+            }
             single => *single = Value::Null,
         }
         true
@@ -342,7 +344,9 @@ impl ObjectModel {
         let Some(mut journal) = self.journal.take() else { return };
         for change in journal.drain(checkpoint.0..).rev() {
             match change {
-                Change::Created(_) => drop(self.objects.pop()),
+                Change::Created(_) => {
+                    self.objects.pop();
+                }
                 Change::Removed(object) => self.objects[object.index()].alive = true,
                 Change::Revived(object) => self.objects[object.index()].alive = false,
                 Change::Reclassified(object, class, slots) => {

@@ -56,7 +56,9 @@ impl Scenario {
         let (mut new_ids, mut old_ids) = (vec![None; before.id_limit()], vec![None; objects.id_limit()]);
         for &(old, new) in same {
             let is_first = new_ids[old.index()].replace(new).is_none() && old_ids[new.index()].replace(old).is_none();
-            (is_first && before.class_of(old) == objects.class_of(new)).then_some(())?;
+            if !is_first || before.class_of(old) != objects.class_of(new) {
+                return None;
+            }
         }
         let stand_in = |state: &mut ObjectModel, class| {
             let object = state.create(model, class);

@@ -69,7 +69,9 @@ pub(crate) fn instance_files(loaded: &Loaded, paths: &[PathBuf]) -> Result<Vec<P
         let walk = WalkDir::new(path).sort_by_file_name().into_iter();
         for entry in walk.filter_entry(|entry| entry.depth() == 0 || !is_hidden(entry)) {
             let entry = entry.map_err(|error| Diagnostic::error("source::unreadable", cannot_search(&error, path)))?;
-            files.extend(is_instance(loaded, entry.path()).then(|| entry.into_path()));
+            if is_instance(loaded, entry.path()) {
+                files.push(entry.into_path());
+            }
         }
         if files.len() == before {
             return Err(Diagnostic::error("read::no_instance", format!("`{}` holds no instance", path.display())));

@@ -18,7 +18,9 @@ pub(super) fn repair(model: &mut ClassModel, diagnostics: &mut Vec<Diagnostic>) 
 fn cut_inheritance_cycles(model: &mut ClassModel, diagnostics: &mut Vec<Diagnostic>) {
     let mut cycles = UnionFind::new(model.classes.len());
     for component in inheritance_components(model) {
-        component.iter().for_each(|node| _ = cycles.union(component[0].index(), node.index()));
+        for node in &component {
+            cycles.union(component[0].index(), node.index());
+        }
     }
     for class in model.class_ids() {
         let closes_cycle = |parent: &mut ClassId| *parent >= class && cycles.equiv(parent.index(), class.index());

@@ -13,8 +13,12 @@ pub(crate) fn junit(report: &Report) -> io::Result<Vec<u8>> {
     let mut xml = Writer::new_with_indent(Vec::new(), b' ', 2);
     xml.write_event(Event::Decl(BytesDecl::new("1.0", Some("UTF-8"), None)))?;
     // The common schema has no `skipped` on the root.
-    element(&mut xml, "testsuites", &counts("ocl-mcdc", &report.summary)[..4])
-        .write_inner_content(|xml| report.constraints.iter().try_for_each(|constraint| suite(xml, constraint)))?;
+    element(&mut xml, "testsuites", &counts("ocl-mcdc", &report.summary)[..4]).write_inner_content(|xml| {
+        for constraint in &report.constraints {
+            suite(xml, constraint)?;
+        }
+        Ok(())
+    })?;
     Ok([xml.into_inner(), vec![b'\n']].concat())
 }
 

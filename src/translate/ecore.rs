@@ -17,7 +17,9 @@ pub(crate) fn as_ecore(original: &ClassModel) -> ClassModel {
     let classifiers = name_classifiers(&mut model);
     name_packages(&mut model, classifiers);
     rename_members(&mut model, ecore_name, &XMI_ATTRIBUTES);
-    original.feature_ids().for_each(|feature| adapt_feature(&mut model, original, feature));
+    for feature in original.feature_ids() {
+        adapt_feature(&mut model, original, feature);
+    }
     mark_return_ends(&mut model);
     model.reindex();
     model

@@ -95,10 +95,14 @@ pub(super) fn rename_members(model: &mut ClassModel, legal: fn(&str) -> String, 
         signatures.insert(signature(&name));
         operation.name = name;
         let mut names = Names::reserving(["self"]);
-        operation.parameters.iter_mut().for_each(|parameter| parameter.name = names.claim(legal(&parameter.name)));
+        for parameter in &mut operation.parameters {
+            parameter.name = names.claim(legal(&parameter.name));
+        }
     }
     for enumeration in &mut model.enums {
         let mut names = Names::default();
-        enumeration.literals.iter_mut().for_each(|literal| literal.name = names.claim(legal(&literal.name)));
+        for literal in &mut enumeration.literals {
+            literal.name = names.claim(legal(&literal.name));
+        }
     }
 }

@@ -17,7 +17,9 @@ pub(crate) fn as_use(original: &ClassModel, every_reference: bool) -> ClassModel
         *name = names.claim(use_name(name));
     }
     nest_packages(&mut model, (0..original.packages.len()).map(Into::into).collect());
-    model.data_types.iter_mut().for_each(|data_type| data_type.name = "String".to_owned());
+    for data_type in &mut model.data_types {
+        data_type.name = "String".to_owned();
+    }
     rename_members(&mut model, use_name, &["self"]);
     relax_unset_features(&mut model);
     let_derivations_be_null(&mut model);

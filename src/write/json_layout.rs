@@ -52,7 +52,10 @@ impl Layout {
 
     fn new_line<W: Write + ?Sized>(&self, out: &mut W) -> io::Result<()> {
         out.write_all(b"\n")?;
-        self.open.iter().try_for_each(|_| out.write_all(b"  "))
+        for _ in &self.open {
+            out.write_all(b"  ")?;
+        }
+        Ok(())
     }
 }
 

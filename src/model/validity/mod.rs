@@ -54,7 +54,9 @@ pub(crate) fn faults(model: &ClassModel, objects: &ObjectModel) -> Vec<Fault> {
         if let Some((feature, id)) = id_of(model, objects, object) {
             match ids.entry(id) {
                 Entry::Occupied(first) => add(Some(feature), FaultKind::SameId(*first.get())),
-                Entry::Vacant(free) => _ = free.insert(object),
+                Entry::Vacant(free) => {
+                    free.insert(object);
+                }
             }
         }
     }

@@ -42,7 +42,9 @@ impl Checker<'_> {
         let value = declared.value.as_ref().map_or(Err(super::Reported), |value| self.expr_like(value, like));
         match (ty, value) {
             (Ok(ty), Ok(value)) => return Ok((self.declare(&declared.name, ty, &value.ty, value.range), value)),
-            (Ok(Some(ty)), _) => drop(self.bind(&declared.name.text, ty)),
+            (Ok(Some(ty)), _) => {
+                self.bind(&declared.name.text, ty);
+            }
             _ => self.scope.push(Binding { name: Some(declared.name.text.clone()), var: None, is_source: false }),
         }
         Err(super::Reported)

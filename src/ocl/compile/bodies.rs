@@ -15,7 +15,9 @@ impl Compiler {
         for task in &tasks {
             match task.purpose {
                 Purpose::Constraint(kind) => self.constraint(task, kind),
-                Purpose::Initial => drop(self.value(task, true)),
+                Purpose::Initial => {
+                    self.value(task, true);
+                }
                 _ => self.implementation(task),
             }
         }
@@ -126,7 +128,9 @@ impl Compiler {
         let checked = self.check(task, inputs, |checker| {
             checker.with_self_named(task.variables.first(), node.range, |checker| checker.expr(node))
         });
-        self.diagnostics[before..].iter_mut().for_each(|found| found.severity = found.severity.min(Severity::Warning));
+        for found in &mut self.diagnostics[before..] {
+            found.severity = found.severity.min(Severity::Warning);
+        }
         checked.ok().filter(|(body, _)| body.expr.ty == Type::String).map(|checked| self.keep(checked))
     }
 

@@ -254,17 +254,19 @@ impl<'s> Evaluator<'s> {
         mut key_of: impl FnMut(&mut Self, &Value) -> Value,
     ) -> Option<()> {
         let entry = self.entry(expr).filter(|_| source.items.len() >= WORTH_INDEXING)?;
-        entry.meet(source).then_some(())?;
+        if !entry.meet(source) {
+            return None;
+        }
         if entry.index.is_some() {
             return Some(());
         }
         let mut index = Index::default();
         let (_, incidents) = self.apart(|this| {
-            source.items.iter().zip(0..).try_for_each(|(item, position)| {
+            for (item, position) in source.items.iter().zip(0..) {
                 this.spend(1)?;
                 index.positions.entry(key_of(this, item)).or_default().push(position);
-                Some(())
-            })
+            }
+            Some(())
         });
         index.incidents = incidents?;
         let entry = self.entry(expr)?;

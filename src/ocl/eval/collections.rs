@@ -124,7 +124,9 @@ impl Evaluator<'_> {
         args: &[&Value],
     ) -> Option<Value> {
         let items = &source.items[..];
-        args.iter().try_for_each(|arg| self.spend_on(arg))?;
+        for arg in args {
+            self.spend_on(arg)?;
+        }
         match (op, args) {
             (Builtin::First, []) => self.item_at(source, Some(0)),
             (Builtin::Last, []) => self.item_at(source, items.len().checked_sub(1)),

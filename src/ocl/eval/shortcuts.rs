@@ -93,6 +93,11 @@ pub(super) fn find_shortcuts<'e>(root: &'e Expr, found: &mut impl FnMut(&'e Expr
             }
             _ => None,
         };
-        shortcut.into_iter().chain(expr.key_test().map(Shortcut::ByKey)).for_each(|shortcut| found(expr, shortcut));
+        if let Some(shortcut) = shortcut {
+            found(expr, shortcut);
+        }
+        if let Some(test) = expr.key_test() {
+            found(expr, Shortcut::ByKey(test));
+        }
     });
 }

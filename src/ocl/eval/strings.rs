@@ -40,7 +40,9 @@ impl Evaluator<'_> {
     pub(super) fn string_op(&mut self, op: Builtin, source: &Arc<String>, args: &[&Value]) -> Option<Value> {
         let text = source.as_str();
         self.spend(text.len() / 8)?;
-        args.iter().try_for_each(|arg| self.spend_on(arg))?;
+        for arg in args {
+            self.spend_on(arg)?;
+        }
         match (op, args) {
             (Builtin::Length, []) => Some(Value::Int(self.units(text) as i64)),
             (Builtin::Substring, [Value::Int(first), Value::Int(last)]) => self.substring(text, *first, *last),

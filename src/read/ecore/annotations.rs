@@ -119,7 +119,9 @@ impl Lowering<'_> {
                 Declared::Class(class) => {
                     self.note_missing_bodies(element, &details);
                     self.invariants(details, Role::Invariant(class), Some(Role::Message(class)));
-                    duplicates::features(element).for_each(|feature| self.redefined_feature_rules(feature, class));
+                    for feature in duplicates::features(element) {
+                        self.redefined_feature_rules(feature, class);
+                    }
                 }
                 Declared::DataType(id, _) => self.invariants(details, Role::DataTypeInvariant(id), None),
                 Declared::Operation(operation) => self.operation_rules(element, operation, details),

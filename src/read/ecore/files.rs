@@ -64,7 +64,9 @@ impl Files {
                 let message = format!("`{}` is left out: `{}` has the same `nsURI`", path.display(), first.display());
                 diagnostics.push(Diagnostic::warning("ecore::same_namespace", message));
             }
-            None => drop(self.add(document, Some(path.clone()))),
+            None => {
+                self.add(document, Some(path.clone()));
+            }
         }
     }
 
@@ -93,7 +95,9 @@ impl Files {
                 if Library::at(uri).is_none() && !self.units[next].links.contains_key(uri) {
                     let found = self.open(uri, &base, resolver, sources, diagnostics);
                     self.units[next].links.insert(uri.to_owned(), found);
-                    missing.extend(found.is_none().then(|| (next, uri.to_owned(), span)));
+                    if found.is_none() {
+                        missing.push((next, uri.to_owned(), span));
+                    }
                 }
             }
             next += 1;
@@ -101,7 +105,9 @@ impl Files {
         // A file that came later may declare a namespace that an earlier one asked for.
         for (unit, uri, span) in missing {
             match self.by_namespace.get(&uri) {
-                Some(&found) => drop(self.units[unit].links.insert(uri, Some(found))),
+                Some(&found) => {
+                    self.units[unit].links.insert(uri, Some(found));
+                }
                 None => diagnostics.push(
                     Diagnostic::warning("ecore::missing_file", format!("cannot find the Ecore model `{uri}`"))
                         .at(span)

@@ -95,7 +95,9 @@ impl<'f> Lowering<'f> {
                 let span = element.attribute("defaultValueLiteral").map(|attribute| attribute.span());
                 let message = format!("the default `{text}` of `{}` is ignored", feature.name);
                 let warning = Diagnostic::warning("ecore::bad_default", message).at(span);
-                self.diagnostics.extend((!text.is_empty()).then(|| warning.label(format!("expected {expected}"))));
+                if !text.is_empty() {
+                    self.diagnostics.push(warning.label(format!("expected {expected}")));
+                }
             }
         }
     }

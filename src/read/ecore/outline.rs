@@ -62,7 +62,9 @@ fn declarations<'t>(tokens: &VecDeque<&'t str>) -> BTreeMap<&'t str, (String, bo
     for (at, &token) in tokens.iter().enumerate() {
         match token {
             "{" => scopes.push((at >= 2 && tokens[at - 2] == "package").then(|| tokens[at - 1])),
-            "}" => drop(scopes.pop()),
+            "}" => {
+                scopes.pop();
+            }
             "class" | "enum" | "datatype" if scopes.iter().all(Option::is_some) => {
                 let path: Vec<&str> = scopes.iter().flatten().copied().chain([tokens[at + 1]]).collect();
                 declared.insert(tokens[at + 1], (format!("#//{}", path.join("/")), token == "class"));
@@ -79,7 +81,9 @@ fn set(element: &mut Element, name: &str, value: &str) {
 
 fn element(tag: &str, attributes: &[(&str, &str)]) -> Element {
     let mut element = Element::new(tag);
-    attributes.iter().for_each(|(name, value)| set(&mut element, name, value));
+    for (name, value) in attributes {
+        set(&mut element, name, value);
+    }
     element
 }
 
@@ -245,7 +249,9 @@ impl<'t> Renderer<'t> {
                 "unsettable" => (&["unsettable"], "true"),
                 other => panic!("unexpected `{other}` in an outline"),
             };
-            flags.iter().for_each(|flag| set(&mut feature, flag, value));
+            for flag in flags {
+                set(&mut feature, flag, value);
+            }
         }
         let name = self.next();
         set(&mut feature, "name", name);

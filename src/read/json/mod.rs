@@ -57,7 +57,9 @@ pub(super) fn read(model: &ClassModel, file: FileId, text: &str) -> Result<Insta
         reader.create(object).map_err(located(at))?;
     }
     for (at, object) in document.objects.iter().enumerate() {
-        object.values.iter().try_for_each(|(key, json)| reader.fill(at.into(), key, json)).map_err(located(at))?;
+        for (key, json) in &object.values {
+            reader.fill(at.into(), key, json).map_err(located(at))?;
+        }
     }
     for (object, feature, value) in std::mem::take(&mut reader.lists) {
         reader.put_in_order(object, feature, value).map_err(located(object.index()))?;

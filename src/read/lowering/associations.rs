@@ -145,8 +145,12 @@ pub(super) fn separate_names(model: &mut ClassModel) {
     let mut ranks = vec![0; model.features.len()];
     for (_, end) in model.association_ends() {
         let rank = if end.name.is_empty() { 2 } else { u8::from(!end.owned_by_class) };
-        end.lowered.features().for_each(|feature| ranks[feature.index()] = rank);
-        end.lowered.links.iter().for_each(|feature| ranks[feature.index()] = 3);
+        for feature in end.lowered.features() {
+            ranks[feature.index()] = rank;
+        }
+        if let Some(feature) = end.lowered.links {
+            ranks[feature.index()] = 3;
+        }
     }
     let mut order: Vec<FeatureId> = model.feature_ids().collect();
     order.sort_by_key(|feature| ranks[feature.index()]);

@@ -36,7 +36,9 @@ pub(super) fn choose_sources(
 ) -> FeatureSources {
     follow_stored_opposites(model, derived_ends);
     let mut chosen = FeatureSources { sources: declared_sources(model, embedded) };
-    derived_ends.iter().for_each(|end| chosen.sources[end.index()] = Source::Given);
+    for end in derived_ends {
+        chosen.sources[end.index()] = Source::Given;
+    }
     chosen.find_inverses(model);
     chosen.find_views(model);
     let nested = chosen.nested_compositions(model);
@@ -97,7 +99,9 @@ fn declared_sources(model: &ClassModel, embedded: &[Embedded]) -> Vec<Source> {
         sources[refinement.feature.index()] = Source::Union;
     }
     for (_, end) in model.association_ends().filter(|(association, _)| association.link_class.is_some()) {
-        end.lowered.navigations.iter().for_each(|feature| sources[feature.index()] = Source::Links);
+        for feature in &end.lowered.navigations {
+            sources[feature.index()] = Source::Links;
+        }
     }
     for embedded in embedded {
         match embedded.role {

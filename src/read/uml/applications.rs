@@ -94,7 +94,9 @@ impl<'d> Reader<'d> {
                         .all(|other| other.owner != info.owner || other.path.last().is_none_or(|name| name != alias))
                 };
                 aliases.extend(uses.filter(is_free).map(|mut info| {
-                    info.path.last_mut().into_iter().for_each(|name| *name = alias.to_owned());
+                    if let Some(name) = info.path.last_mut() {
+                        *name = alias.to_owned();
+                    }
                     info
                 }));
             }

@@ -22,7 +22,9 @@ struct Named {
 impl Reader<'_> {
     pub(super) fn assume_states(&mut self, documents: &[Snippet], names: &mut Names) {
         let mut by_class = BTreeMap::new();
-        documents.iter().for_each(|document| collect(&self.model, document, &mut by_class));
+        for document in documents {
+            collect(&self.model, document, &mut by_class);
+        }
         for (owner, Named { states, first, may_overlap }) in by_class {
             let relation = if may_overlap { "independent of each other" } else { "exclusive" };
             let (class, list) = (&self.model[owner].name, states.join("`, `"));

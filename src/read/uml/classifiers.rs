@@ -89,7 +89,9 @@ impl<'d> Reader<'d> {
             "DataType" if self.lineage(element).into_iter().all(is_bare) && !self.is_generalized(element) => {
                 self.add_data_type(element, package);
             }
-            "Class" if is_bare(element) && stands_for_primitive(element) => drop(self.add_data_type(element, package)),
+            "Class" if is_bare(element) && stands_for_primitive(element) => {
+                self.add_data_type(element, package);
+            }
             "Association" | "Extension" | "CommunicationPath" => {
                 self.associations.push((element, package));
                 // A rule of an association is about each of its links, so these must be objects.
@@ -100,7 +102,9 @@ impl<'d> Reader<'d> {
             "StateMachine" | "ProtocolStateMachine" => self.machines.push((element, package)),
             kind if ["DataType", "PrimitiveType"].contains(&kind) || CLASSES.contains(&kind) => {
                 self.add_class(element, package);
-                self.associations.extend((kind == "AssociationClass").then_some((element, package)));
+                if kind == "AssociationClass" {
+                    self.associations.push((element, package));
+                }
             }
             _ => {}
         }

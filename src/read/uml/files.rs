@@ -95,7 +95,9 @@ impl Files {
             let mentions = if file.is_library { Vec::new() } else { mentions(&file.document) };
             for mention in mentions {
                 match files.open(&mention, &base, resolver, sources) {
-                    Ok(Some(position)) => drop(files.all[next].neighbours.insert(mention.uri, position)),
+                    Ok(Some(position)) => {
+                        files.all[next].neighbours.insert(mention.uri, position);
+                    }
                     Err(warning) if reported.insert(mention.uri) => diagnostics.push(warning.at(mention.span)),
                     Ok(None) | Err(_) => {}
                 }
@@ -130,7 +132,9 @@ impl Files {
         let document = Document::parse(sources, file).map_err(|error| unusable(uri, &error))?;
         let is_only_applied = !mention.is_needed && is_profile(&document) && !holds_ocl(&document);
         let is_library = is_metamodel || is_of_a_tool(uri) || is_only_applied;
-        self.metamodel = self.metamodel.or(is_metamodel.then_some(self.all.len()));
+        if is_metamodel && self.metamodel.is_none() {
+            self.metamodel = Some(self.all.len());
+        }
         self.all.push(File::new(document, is_library));
         Ok(Some(self.all.len() - 1))
     }

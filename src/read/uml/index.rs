@@ -36,8 +36,12 @@ impl<'a> Index<'a> {
                 by_fragment.entry(&origin.fragment).or_default().push((span.file, declared));
             }
         };
-        model.class_ids().for_each(|class| add(&model[class].origin, Declared::Class(class)));
-        model.feature_ids().for_each(|feature| add(&model[feature].origin, Declared::Feature(feature)));
+        for class in model.class_ids() {
+            add(&model[class].origin, Declared::Class(class));
+        }
+        for feature in model.feature_ids() {
+            add(&model[feature].origin, Declared::Feature(feature));
+        }
         for association in model.associations.iter().filter(|association| association.link_class.is_none()) {
             add(&association.origin, Declared::Association);
         }

@@ -117,9 +117,13 @@ impl InstanceReader<'_> {
                 _ => {}
             }
         }
-        links.into_iter().for_each(|link| self.read_link(link));
+        for link in links {
+            self.read_link(link);
+        }
         for &(element, object) in &objects {
-            element.children_named("slot").for_each(|slot| self.read_slot(object, slot));
+            for slot in element.children_named("slot") {
+                self.read_slot(object, slot);
+            }
             self.read_states(object, element);
         }
         for (object, feature, order) in std::mem::take(&mut self.orders) {
@@ -137,15 +141,19 @@ impl InstanceReader<'_> {
             let parts = model.all_features(class).iter().filter(|&&part| model.is_part_of_value(class, part));
             let content: Vec<Value> = parts.map(|&part| objects.get(model, object, part).clone()).collect();
             let first = if content.is_empty() { object } else { *first_of.entry((class, content)).or_insert(object) };
-            duplicates.extend((first != object).then_some((object, first)));
+            if first != object {
+                duplicates.push((object, first));
+            }
         }
         for &(duplicate, first) in &duplicates {
             for (feature, holder) in objects.referrers(duplicate).to_vec() {
                 let held: Vec<ObjectId> = objects.targets(model, holder, feature).collect();
-                held.iter().for_each(|&value| objects.unlink(model, holder, feature, value));
-                held.iter().for_each(|&value| {
-                    _ = objects.link(model, holder, feature, if value == duplicate { first } else { value })
-                });
+                for &value in &held {
+                    objects.unlink(model, holder, feature, value);
+                }
+                for &value in &held {
+                    objects.link(model, holder, feature, if value == duplicate { first } else { value });
+                }
             }
             objects.remove(model, duplicate);
         }
@@ -268,9 +276,13 @@ impl InstanceReader<'_> {
         let targets: Vec<ObjectId> = values.iter().filter_map(Value::as_object).collect();
         if model[feature].target().is_some() {
             if model.is_settable(class, feature) {
-                targets.iter().for_each(|&target| self.link(object, feature, target, slot));
+                for &target in &targets {
+                    self.link(object, feature, target, slot);
+                }
             }
-            self.orders.extend((targets.len() > 1).then_some((object, feature, targets)));
+            if targets.len() > 1 {
+                self.orders.push((object, feature, targets));
+            }
         } else if !model.is_computed(class, feature) {
             self.set(object, feature, values, slot);
         }

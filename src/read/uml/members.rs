@@ -24,7 +24,9 @@ impl<'d> Reader<'d> {
             for attribute in element.children_named("ownedAttribute").filter(|found| !ends.contains(&found.key())) {
                 self.add_attribute(attribute, class);
             }
-            element.children_named("ownedOperation").for_each(|operation| self.add_operation(operation, class));
+            for operation in element.children_named("ownedOperation") {
+                self.add_operation(operation, class);
+            }
         }
         for (element, package, ends) in associations {
             self.add_association(element, package, &ends);
@@ -205,7 +207,9 @@ impl<'d> Reader<'d> {
         let lowered: Vec<_> =
             add_association(&mut self.model, association).ends.iter().map(|end| end.lowered.clone()).collect();
         for (&(end, _), lowered) in ends.iter().zip(lowered) {
-            lowered.navigations.iter().for_each(|&navigation| self.qualify(end, navigation));
+            for &navigation in &lowered.navigations {
+                self.qualify(end, navigation);
+            }
             for (qualifier, key) in end.children_named("qualifier").zip(lowered.keys) {
                 self.model.features[key.index()].origin = qualifier.origin();
             }

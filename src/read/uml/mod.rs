@@ -55,7 +55,9 @@ pub(crate) fn read(
     let mut reader = Reader::new(&files, sources);
     reader.collect_words(documents);
     reader.find_applications();
-    files.all.iter().for_each(|file| reader.declare_file(file));
+    for file in &files.all {
+        reader.declare_file(file);
+    }
     reader.place_machines();
     reader.link_generalizations();
     inheritance::repair(&mut reader.model, &mut reader.diagnostics);

@@ -46,10 +46,9 @@ impl<'d> Reader<'d> {
         } else if element.name() == "transition" {
             self.read_transition(element);
         } else if element.name() == "subvertex" {
-            self.files
-                .targets(element, "stateInvariant")
-                .into_iter()
-                .for_each(|rule| self.add_state_invariant(element, rule));
+            for rule in self.files.targets(element, "stateInvariant") {
+                self.add_state_invariant(element, rule);
+            }
         } else if let Some(guard) =
             element.child("guard").filter(|&guard| ocl_of(guard).is_ok_and(|text| text.is_labelled))
         {
@@ -65,7 +64,9 @@ impl<'d> Reader<'d> {
             ("bodyCondition", Role::Body(operation)),
         ];
         for (property, role) in roles {
-            self.files.targets(element, property).into_iter().for_each(|rule| self.add_rule(rule, role.clone()));
+            for rule in self.files.targets(element, property) {
+                self.add_rule(rule, role.clone());
+            }
         }
         let methods = self.files.targets(element, "method").into_iter().chain([element]);
         let body = methods.filter_map(|method| ocl_of(method).ok()).find(|text| text.is_labelled);

@@ -16,7 +16,9 @@ impl<'d> Reader<'d> {
         for element in self.content.clone().into_iter().filter(|element| element.name() == "ownedOperation") {
             let Some(special) = self.operation(element) else { continue };
             for general in self.files.targets(element, "redefinedOperation") {
-                self.operation(general).into_iter().for_each(|general| self.forward(general, special));
+                if let Some(general) = self.operation(general) {
+                    self.forward(general, special);
+                }
             }
         }
     }

@@ -99,7 +99,9 @@ impl<'d> Reader<'d> {
             // Two regions side by side may have states of one name.
             let name = Some(region.label()).filter(|name| !name.is_empty());
             let mut outer = outer.clone();
-            outer.path.extend(is_orthogonal.then(|| name.unwrap_or_else(|| format!("Region{}", position + 1))));
+            if is_orthogonal {
+                outer.path.push(name.unwrap_or_else(|| format!("Region{}", position + 1)));
+            }
             let states: Vec<Element> =
                 region.children_named("subvertex").filter(|vertex| vertex.kind().ends_with("State")).collect();
             if states.is_empty() {

@@ -23,7 +23,9 @@ impl Builder<'_> {
         }
         self.model.reindex();
         for (end, navigations) in added {
-            navigations.into_iter().for_each(|navigation| self.refine(end, navigation));
+            for navigation in navigations {
+                self.refine(end, navigation);
+            }
         }
     }
 

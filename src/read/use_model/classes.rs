@@ -64,12 +64,13 @@ impl<'a> Builder<'a> {
             }
         }
         for (class, declared) in self.classes_of(files) {
-            declared.supers.iter().for_each(|&name| self.add_superclass(class, name));
+            for &name in &declared.supers {
+                self.add_superclass(class, name);
+            }
         }
-        files
-            .iter()
-            .flat_map(|file| &file.packages)
-            .for_each(|&[name, path, uri]| self.move_to_package(name, path, uri));
+        for &[name, path, uri] in files.iter().flat_map(|file| &file.packages) {
+            self.move_to_package(name, path, uri);
+        }
         self.model.reindex();
     }
 
@@ -214,12 +215,16 @@ impl<'a> Builder<'a> {
                 }
             }
             let members = declared.operations.iter().filter(|operation| !is_constructor(declared, operation));
-            members.for_each(|operation| self.add_operation(class, operation));
+            for operation in members {
+                self.add_operation(class, operation);
+            }
         }
         classes.sort_by_key(|&(class, _)| self.model.lineage(class).len());
         for (class, declared) in classes {
             let constructors = declared.operations.iter().filter(|operation| is_constructor(declared, operation));
-            constructors.for_each(|constructor| self.add_components(class, &constructor.signature));
+            for constructor in constructors {
+                self.add_components(class, &constructor.signature);
+            }
         }
         self.model.reindex();
     }

@@ -29,7 +29,9 @@ impl Builder<'_> {
             }
         }
         for (class, declared) in classes {
-            declared.machines.iter().for_each(|machine| self.add_machine(class, machine));
+            for machine in &declared.machines {
+                self.add_machine(class, machine);
+            }
         }
     }
 

@@ -20,7 +20,9 @@ impl Builder<'_> {
                 self.embed(Role::Invariant(owner), Some(state.name.text.to_owned()), text);
             }
         }
-        machine.transitions.iter().for_each(|transition| self.add_transition(owner, machine, transition));
+        for transition in &machine.transitions {
+            self.add_transition(owner, machine, transition);
+        }
     }
 
     fn add_states(&mut self, owner: ClassId, machine: &Machine, states: &[Piece]) {
@@ -58,9 +60,10 @@ impl Builder<'_> {
         }
         let operation = transition.operation.and_then(|name| {
             let found = operations_named(&self.model, owner, name.text).next();
-            let message = format!("class `{}` has no operation `{}`", self.model[owner].name, name.text);
-            let error = Diagnostic::error("use::unknown_operation", message).at(name.span);
-            self.diagnostics.extend(found.is_none().then_some(error));
+            if found.is_none() {
+                let message = format!("class `{}` has no operation `{}`", self.model[owner].name, name.text);
+                self.diagnostics.push(Diagnostic::error("use::unknown_operation", message).at(name.span));
+            }
             found
         });
         let name = format!("{}_to_{}", source.text, target.text);

@@ -89,7 +89,9 @@ fn quoted_length(text: &str) -> Option<usize> {
     let (_, closers) = QUOTES.iter().find(|(opener, _)| *opener == first)?;
     while let Some((position, character)) = characters.next() {
         match character {
-            '\\' => drop(characters.next()),
+            '\\' => {
+                characters.next();
+            }
             '\n' | '\r' => return Some(position),
             _ if closers.contains(&character) => return Some(position + character.len_utf8()),
             _ => {}

@@ -93,7 +93,8 @@ impl Reader<'_> {
     /// Counts an object. Each has its path, so depth times breadth can fill the memory too.
     fn count_object(&mut self, fragment: &str, span: Span) -> bool {
         let partial = &mut self.partial;
-        (partial.object_count, partial.path_bytes) = (partial.object_count + 1, partial.path_bytes + fragment.len());
+        partial.object_count += 1;
+        partial.path_bytes += fragment.len();
         let excess = match (partial.object_count > MAX_OBJECTS, partial.path_bytes > MAX_PATH_BYTES) {
             (false, false) => return true,
             (true, _) => format!("there are more objects than the limit of {MAX_OBJECTS}"),
@@ -269,7 +270,9 @@ impl Reader<'_> {
                 }
                 Entry::Attribute(text, span) => values.extend(self.value(feature, text, *span)),
                 Entry::Child(child) if is_nil(*child) => {
-                    values.extend((!is_many && !shape.never_null).then_some(Value::Null))
+                    if !is_many && !shape.never_null {
+                        values.push(Value::Null);
+                    }
                 }
                 Entry::Child(child) if child.children().next().is_some() => {
                     let message = format!("`{}` holds a value, not elements", model.feature_title(feature));

@@ -78,10 +78,14 @@ impl<'a> TreeBuilder<'a> {
 
     pub fn build(&self) -> ObjectTree {
         let mut children: FxHashMap<Option<ObjectId>, Vec<ObjectId>> = FxHashMap::default();
-        self.objects.ids().for_each(|object| children.entry(self.parent(object)).or_default().push(object));
+        for object in self.objects.ids() {
+            children.entry(self.parent(object)).or_default().push(object);
+        }
         let mut pinned = vec![false; self.objects.id_limit()];
         for &(_, object) in self.roles {
-            std::iter::successors(Some(object), |&at| self.parent(at)).for_each(|at| pinned[at.index()] = true);
+            for at in std::iter::successors(Some(object), |&at| self.parent(at)) {
+                pinned[at.index()] = true;
+            }
         }
         let mut tree = ObjectTree { boxes: Vec::new(), omitted: self.objects.ids().count() };
         let mut queue = VecDeque::from([(None::<usize>, children.remove(&None).unwrap_or_default())]);
@@ -249,7 +253,11 @@ fn spanning_forest(model: &ClassModel, objects: &ObjectModel, roles: Roles<'_>) 
         std::iter::successors(Some(object), |&at| Some(objects.container(at)?.0)).last()
     };
     for start in roles.iter().filter_map(top).chain(objects.roots()) {
-        let mut queue = VecDeque::from_iter((!std::mem::replace(&mut seen[start.index()], true)).then_some(start));
+        if seen[start.index()] {
+            continue;
+        }
+        seen[start.index()] = true;
+        let mut queue = VecDeque::from([start]);
         while let Some(object) = queue.pop_front() {
             for &feature in model.all_features(objects.class_of(object)) {
                 for target in objects.targets(model, object, feature) {

@@ -59,7 +59,9 @@ fn conditions(report: &Report) -> impl Iterator<Item = &ConditionReport> {
 /// The most frequent first.
 fn tally<K: Ord>(items: impl Iterator<Item = K>) -> Vec<(K, usize)> {
     let mut counts: BTreeMap<K, usize> = BTreeMap::new();
-    items.for_each(|item| *counts.entry(item).or_default() += 1);
+    for item in items {
+        *counts.entry(item).or_default() += 1;
+    }
     let mut counts = Vec::from_iter(counts);
     counts.sort_by_key(|&(_, count)| Reverse(count));
     counts

@@ -90,15 +90,21 @@ fn note_renamings(old: &ClassModel, new: &ClassModel, target: Notation, losses: 
             losses.rewrite(RENAMED, format!("{owner}{}{old} to {new}", if owner.is_empty() { "" } else { "::" }));
         }
     };
-    old.classes.iter().zip(&new.classes).for_each(|(old, new)| compare("", &old.name, &new.name));
+    for (old, new) in old.classes.iter().zip(&new.classes) {
+        compare("", &old.name, &new.name);
+    }
     for (old, new) in old.enums.iter().zip(&new.enums) {
         compare("", &old.name, &new.name);
-        old.literals.iter().zip(&new.literals).for_each(|(was, is)| compare(&old.name, &was.name, &is.name));
+        for (was, is) in old.literals.iter().zip(&new.literals) {
+            compare(&old.name, &was.name, &is.name);
+        }
     }
     for (was, is) in old.features.iter().zip(&new.features).filter(|_| target != Notation::Uml) {
         compare(&old[was.owner].name, &was.name, &is.name);
     }
-    old.operations.iter().zip(&new.operations).for_each(|(was, is)| compare(&old[was.owner].name, &was.name, &is.name));
+    for (was, is) in old.operations.iter().zip(&new.operations) {
+        compare(&old[was.owner].name, &was.name, &is.name);
+    }
 }
 
 fn drop_static(model: &mut ClassModel, losses: &mut Losses) {

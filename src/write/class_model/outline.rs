@@ -67,12 +67,16 @@ impl<'a> Outline<'a> {
         let keeps_refinements =
             target == Notation::Uml || target == Notation::Use && model.refinements.iter().all(is_of_ends);
         let mut members: Vec<Members> = model.classes.iter().map(|_| Members::default()).collect();
-        model.feature_ids().for_each(|feature| members[model[feature].owner.index()].features.push(feature));
+        for feature in model.feature_ids() {
+            members[model[feature].owner.index()].features.push(feature);
+        }
         let (ocl, derivations, data_type_invariants) = (Rewriter::new(spec, model, target), Vec::new(), Vec::new());
         let mut outline = Self { spec, ocl, members, derivations, data_type_invariants, keeps_refinements, ends };
         outline.derivations = spec.model.feature_ids().map(|feature| outline.derivation(feature, losses)).collect();
         outline.add_operations(losses);
-        spec.constraints.iter().for_each(|constraint| outline.add_constraint(constraint, losses));
+        for constraint in &spec.constraints {
+            outline.add_constraint(constraint, losses);
+        }
         if target == Notation::Ecore {
             outline.demand_rival_containers();
         }
@@ -251,7 +255,9 @@ impl<'a> Outline<'a> {
                 && constraint.kind == ConstraintKind::Invariant
                 && can_be_listed(&constraint.name);
             let text = self.ocl.text(&self.spec[message]).ok().filter(|_| is_kept);
-            text.is_none().then(|| losses.lose("the messages of constraints are left out", constraint.title()));
+            if text.is_none() {
+                losses.lose("the messages of constraints are left out", constraint.title());
+            }
             text
         });
         // Ecore can keep nearly any name of a class's invariant, and a report then finds it under its own.
@@ -293,7 +299,9 @@ impl<'a> Outline<'a> {
             _ => {
                 losses.rewrite("guards become preconditions of new operations", constraint.title());
                 let mut parameters = constraint.parameters.clone();
-                parameters.iter_mut().for_each(|parameter| parameter.name = self.ocl.legal(&parameter.name));
+                for parameter in &mut parameters {
+                    parameter.name = self.ocl.legal(&parameter.name);
+                }
                 let signature = Operation { name: format!("fire_{}", rule.name), parameters, ..Operation::default() };
                 let position = self.add_method(class, signature, None, None);
                 self.members[class.index()].methods[position].preconditions.push(rule);

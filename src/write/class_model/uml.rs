@@ -32,7 +32,11 @@ fn note_losses(model: &ClassModel, losses: &mut Losses) {
             (is_nested(&model[id].shape.ty), "tuples and nested collections are left without a type"),
             (model[id].transient && !model[id].derived, "transient features become ordinary ones"),
         ];
-        facts.into_iter().filter(|(holds, _)| *holds).for_each(|(_, what)| losses.lose(what, model.feature_title(id)));
+        for (holds, what) in facts {
+            if holds {
+                losses.lose(what, model.feature_title(id));
+            }
+        }
     }
     for enumeration in
         model.enums.iter().filter(|own| own.literals.iter().any(|literal| literal.literal != literal.name))

@@ -55,7 +55,11 @@ fn note_losses(outline: &Outline, losses: &mut Losses) {
             (feature.read_only && feature.default.is_none(), "read-only features without a value become ordinary ones"),
             (feature.derived && !feature.read_only, "derived features without a derivation become ordinary ones"),
         ];
-        facts.into_iter().filter(|(holds, _)| *holds).for_each(|(_, what)| losses.lose(what, &title));
+        for (holds, what) in facts {
+            if holds {
+                losses.lose(what, &title);
+            }
+        }
     }
 }
 
@@ -208,13 +212,17 @@ impl Writer<'_> {
         let role = navigation.map_or(&end.name, |feature| &model[feature].name);
         let mut words =
             vec![format!("{INDENT}{}[{}] role {role}", model[end.class].name, multiplicity(end.multiplicity))];
-        words.extend((end.multiplicity.ordered && end.multiplicity.is_many()).then(|| "ordered".to_owned()));
-        words.extend(
-            (!facing.qualifiers.is_empty()).then(|| format!("qualifier {}", self.parameters(&facing.qualifiers))),
-        );
+        if end.multiplicity.ordered && end.multiplicity.is_many() {
+            words.push("ordered".to_owned());
+        }
+        if !facing.qualifiers.is_empty() {
+            words.push(format!("qualifier {}", self.parameters(&facing.qualifiers)));
+        }
         let refinements = model.refinements.iter().filter(|_| self.outline.keeps_refinements);
         for refinement in refinements.filter(|refinement| Some(refinement.feature) == navigation) {
-            words.extend(refinement.is_union.then(|| "union".to_owned()));
+            if refinement.is_union {
+                words.push("union".to_owned());
+            }
             words.extend(refinement.subsets.iter().map(|&general| format!("subsets {}", model[general].name)));
             words.extend(refinement.redefines.iter().map(|&general| format!("redefines {}", model[general].name)));
         }

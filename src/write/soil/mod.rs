@@ -49,10 +49,16 @@ pub(crate) fn script(model: &ClassModel, objects: &ObjectModel, title: &str) -> 
     let ends = writer.ends();
     let links = writer.links(&ends);
     let order = writer.order(&links);
-    order.iter().try_for_each(|&position| writer.link(&links[position]))?;
-    objects.ids().try_for_each(|object| writer.attributes(object))?;
+    for &position in &order {
+        writer.link(&links[position])?;
+    }
+    for object in objects.ids() {
+        writer.attributes(object)?;
+    }
     writer.restore_order(&links, &order)?;
-    (0..objects.id_limit()).filter(|&id| !objects.is_alive(id.into())).for_each(|id| writer.names[id].clear());
+    for id in (0..objects.id_limit()).filter(|&id| !objects.is_alive(id.into())) {
+        writer.names[id].clear();
+    }
     Ok(Script { text: writer.lines.join("\n") + "\n", names: writer.names })
 }
 
@@ -100,7 +106,9 @@ impl<'a> Writer<'a> {
         }
         let depth =
             |plain: &Plain| plain.association.ends.iter().map(|end| model.lineage(end.class).len()).sum::<usize>();
-        ends.values_mut().for_each(|plains| plains.sort_by_key(|plain| Reverse(depth(plain))));
+        for plains in ends.values_mut() {
+            plains.sort_by_key(|plain| Reverse(depth(plain)));
+        }
         ends
     }
 
@@ -146,7 +154,9 @@ impl<'a> Writer<'a> {
     /// An order of insertion that gives each reference its order, as far as one does.
     fn order(&self, links: &[Link]) -> Vec<usize> {
         let mut graph: DiGraph<(), ()> = DiGraph::new();
-        links.iter().for_each(|_| _ = graph.add_node(()));
+        for _ in links {
+            graph.add_node(());
+        }
         let numbered = || links.iter().zip((0..).map(NodeIndex::new));
         let makers: FxHashMap<ObjectId, NodeIndex> =
             numbered().filter_map(|(link, node)| Some((link.object?, node))).collect();
@@ -159,7 +169,9 @@ impl<'a> Writer<'a> {
                     self.objects.targets(self.model, source, feature).take_while(|&other| other != target).last()?;
                 inserters.get(&(source, feature, before))
             });
-            needed.chain(earlier).for_each(|&first| _ = graph.add_edge(first, node, ()));
+            for &first in needed.chain(earlier) {
+                graph.add_edge(first, node, ());
+            }
         }
         let mut waits: Vec<usize> =
             graph.node_indices().map(|node| graph.neighbors_directed(node, Incoming).count()).collect();
@@ -175,7 +187,9 @@ impl<'a> Writer<'a> {
             order.push(next);
             for follower in graph.neighbors(NodeIndex::new(next)).map(NodeIndex::index) {
                 waits[follower] -= 1;
-                ready.extend((waits[follower] == 0 && !is_placed[follower]).then_some(Reverse(follower)));
+                if waits[follower] == 0 && !is_placed[follower] {
+                    ready.push(Reverse(follower));
+                }
             }
         }
         order

@@ -105,7 +105,9 @@ fn package(markup: &Markup, model: &ClassModel, tests: &[EmbeddedTest]) -> xmltr
     let mut package = markup.element("packagedElement", "Package", PACKAGE_ID);
     set(&mut package, "name", "MCDC tests");
     add(&mut package, markup.comment(&format!("{PACKAGE_ID}.notice"), NOTICE, None));
-    tests.iter().for_each(|test| add(&mut package, test_package(markup, model, test)));
+    for test in tests {
+        add(&mut package, test_package(markup, model, test));
+    }
     package
 }
 

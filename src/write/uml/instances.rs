@@ -50,7 +50,9 @@ impl<'a> InstanceWriter<'a> {
             let class = self.objects.class_of(object);
             add(package, self.object(object, slots.entry(class).or_insert_with(|| self.slots(class, &unordered))));
         }
-        links.into_iter().for_each(|link| add(package, link));
+        for link in links {
+            add(package, link);
+        }
     }
 
     /// Eclipse OCL reads slots only, and knows no defaults, so all that a class owns is written.

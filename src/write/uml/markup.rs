@@ -49,7 +49,9 @@ impl Markup<'_> {
     pub fn comment(&self, id: &str, body: &str, about: Option<&str>) -> Element {
         let body = plain(body);
         let mut comment = self.sealed("ownedComment", "Comment", id, &body);
-        about.iter().for_each(|about| set(&mut comment, "annotatedElement", about));
+        if let Some(about) = about {
+            set(&mut comment, "annotatedElement", about);
+        }
         add_text(&mut comment, "body", &body);
         comment
     }

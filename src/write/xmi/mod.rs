@@ -87,7 +87,9 @@ impl Writer<'_> {
             pairs.extend(location(package).map(|location| format!("{namespace} {location}")));
             header.push((format!("xmlns:{prefix}"), namespace.into_owned()));
         }
-        header.extend((!pairs.is_empty()).then(|| ("xsi:schemaLocation".to_owned(), pairs.join(" "))));
+        if !pairs.is_empty() {
+            header.push(("xsi:schemaLocation".to_owned(), pairs.join(" ")));
+        }
         header
     }
 

@@ -41,9 +41,13 @@ fn awkward_values_read_back() {
     ];
     let mut objects = ObjectModel::default();
     let object = objects.create(model, class(model, "A"));
-    values.iter().for_each(|(title, value)| objects.set(model, object, feature(model, title), value.clone()));
+    for (title, value) in &values {
+        objects.set(model, object, feature(model, title), value.clone());
+    }
     let read = round_trip(&project, &objects);
-    values.iter().for_each(|(title, value)| assert_eq!(read.get(model, object, feature(model, title)), value));
+    for (title, value) in &values {
+        assert_eq!(read.get(model, object, feature(model, title)), value);
+    }
 }
 
 #[test]
@@ -54,19 +58,23 @@ fn both_ends_keep_their_order_even_where_no_order_of_links_gives_it() {
     let (bs, back) = (feature(model, "A::bs"), feature(model, "B::as"));
     for first_list in [[2, 3], [3, 2]] {
         let mut objects = ObjectModel::default();
-        ["A", "A", "B", "B"].iter().for_each(|name| _ = objects.create(model, class(model, name)));
+        for name in ["A", "A", "B", "B"] {
+            objects.create(model, class(model, name));
+        }
         let lists = [(0, bs, first_list), (1, bs, [3, 2]), (2, back, [1, 0]), (3, back, [0, 1])];
         for (source, end, targets) in lists {
-            targets.iter().for_each(|&target| _ = objects.link(model, ObjectId(source), end, ObjectId(target)));
+            for &target in &targets {
+                objects.link(model, ObjectId(source), end, ObjectId(target));
+            }
         }
         for (source, end, targets) in lists {
             let items = targets.map(|target| Value::Object(ObjectId(target))).to_vec();
             objects.set(model, ObjectId(source), end, Value::collection(CollectionKind::OrderedSet, items));
         }
         let read = round_trip(&project, &objects);
-        lists.iter().for_each(|&(source, end, _)| {
-            assert_eq!(read.get(model, ObjectId(source), end), objects.get(model, ObjectId(source), end))
-        });
+        for &(source, end, _) in &lists {
+            assert_eq!(read.get(model, ObjectId(source), end), objects.get(model, ObjectId(source), end));
+        }
     }
 }
 

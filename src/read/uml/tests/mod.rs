@@ -94,7 +94,9 @@ struct Project {
 /// The first file is the model, and each `.ocl` file is given with it.
 fn try_load(files: &[(&str, &str)]) -> Result<Project, Vec<Diagnostic>> {
     let folder = tempfile::tempdir().unwrap();
-    files.iter().for_each(|(name, text)| std::fs::write(folder.path().join(name), text).unwrap());
+    for (name, text) in files {
+        std::fs::write(folder.path().join(name), text).unwrap();
+    }
     let documents = files.iter().filter(|(name, _)| name.ends_with(".ocl")).map(|(name, _)| folder.path().join(name));
     let request =
         Request { model: folder.path().join(files[0].0), documents: documents.collect(), ..Request::default() };

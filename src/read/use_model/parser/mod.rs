@@ -270,7 +270,9 @@ impl<'a> Parser<'a> {
                 return Err(self.cursor.expected("the `end` of the operation"));
             }
             match self.cursor.advance().text {
-                "." | "->" | "::" | "#" => drop(self.cursor.advance()),
+                "." | "->" | "::" | "#" => {
+                    self.cursor.advance();
+                }
                 "begin" | "if" | "for" | "while" => depth += 1,
                 "end" | "endif" => depth -= 1,
                 _ => {}

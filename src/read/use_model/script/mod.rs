@@ -117,7 +117,9 @@ impl Run<'_> {
             ));
         }
         self.depth += 1;
-        statements.iter().try_for_each(|statement| self.statement(statement))?;
+        for statement in statements {
+            self.statement(statement)?;
+        }
         self.depth -= 1;
         Ok(())
     }
@@ -130,7 +132,9 @@ impl Run<'_> {
 
     fn statement(&mut self, statement: &Statement) -> Parsed<()> {
         match statement {
-            Statement::Create { name, creation } => _ = self.create(creation, Some(*name))?,
+            Statement::Create { name, creation } => {
+                self.create(creation, Some(*name))?;
+            }
             Statement::Declare(variable) => self.assign(variable.text, Value::Null),
             Statement::Assign { variable, value } => {
                 let value = self.source(value)?;
@@ -140,10 +144,14 @@ impl Run<'_> {
                 let (object, value) = (self.object(*object)?, self.source(value)?);
                 self.system.set(object, *attribute, value)?;
             }
-            Statement::Run(source) => drop(self.source(source)?),
+            Statement::Run(source) => {
+                self.source(source)?;
+            }
             Statement::Destroy(objects) => {
                 let destroyed = self.value(*objects)?;
-                destroyed.items().iter().filter_map(Value::as_object).for_each(|object| self.system.destroy(object));
+                for object in destroyed.items().iter().filter_map(Value::as_object) {
+                    self.system.destroy(object);
+                }
             }
             Statement::Link { association, participants, is_insertion } => {
                 let link = self.link(*association, participants)?;

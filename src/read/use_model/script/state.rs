@@ -116,11 +116,12 @@ impl<'m> SystemState<'m> {
             self.objects.set(model, object, feature, value);
             return Ok(());
         }
-        old.items()
-            .iter()
-            .filter_map(Value::as_object)
-            .for_each(|old| self.objects.unlink(model, object, feature, old));
-        value.items().iter().filter_map(Value::as_object).for_each(|new| self.connect((object, feature, new), name));
+        for old in old.items().iter().filter_map(Value::as_object) {
+            self.objects.unlink(model, object, feature, old);
+        }
+        for new in value.items().iter().filter_map(Value::as_object) {
+            self.connect((object, feature, new), name);
+        }
         Ok(())
     }
 
@@ -193,9 +194,13 @@ impl<'m> SystemState<'m> {
         }
         let object = self.create(class, name, place)?;
         for (end, &participant) in link.association.ends.iter().zip(&link.objects) {
-            end.lowered.participant.iter().for_each(|&feature| self.connect((object, feature, participant), place));
+            if let Some(feature) = end.lowered.participant {
+                self.connect((object, feature, participant), place);
+            }
         }
-        link.keys.iter().for_each(|(key, value)| self.objects.set(self.model, object, *key, value.clone()));
+        for (key, value) in &link.keys {
+            self.objects.set(self.model, object, *key, value.clone());
+        }
         Ok(object)
     }
 
@@ -208,7 +213,9 @@ impl<'m> SystemState<'m> {
         }
         let edge @ (source, feature, target) = self.edge(link, place)?;
         match self.waiting.iter().position(|(waiting, _)| *waiting == edge) {
-            Some(position) => drop(self.waiting.remove(position)),
+            Some(position) => {
+                self.waiting.remove(position);
+            }
             None if self.objects.is_linked(self.model, source, feature, target) => {
                 self.objects.unlink(self.model, source, feature, target);
             }
