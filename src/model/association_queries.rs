@@ -7,7 +7,7 @@ impl ClassModel {
         self.associations.iter().flat_map(|association| association.ends.iter().map(move |end| (association, end)))
     }
 
-    /// The end for whose sake the feature exists. `None` for a feature that is declared as such.
+    /// The association end that lowering made this feature for. `None` if the model declares the feature itself.
     pub fn end_of(&self, feature: FeatureId) -> Option<(&Association, &AssociationEnd)> {
         self.association_ends().find(|(_, end)| end.lowered.features().any(|lowered| lowered == feature))
     }
@@ -26,7 +26,7 @@ impl ClassModel {
         self.associations.iter().find(|association| association.link_class == Some(class))
     }
 
-    /// The feature that stores the value of one that redefines it; any other feature itself.
+    /// The feature that stores this one's value: the feature that it redefines, or else the feature itself.
     pub fn storage_of(&self, feature: FeatureId) -> FeatureId {
         let refinement = self.refinements.iter().find(|refinement| refinement.feature == feature);
         refinement.and_then(|refinement| refinement.stored_in).unwrap_or(feature)
@@ -50,7 +50,8 @@ impl ClassModel {
         self.metaclasses.get(&class).is_some_and(|kind| kind == "DataType" || kind == "PrimitiveType")
     }
 
-    /// Whether a feature of a data type tells its values apart. The way back to the holder of a value does not.
+    /// Whether the feature counts when two values of a data type are compared. A reference back to the value's holder
+    /// does not.
     pub fn is_part_of_value(&self, class: ClassId, feature: FeatureId) -> bool {
         self.is_settable(class, feature)
             && !self[feature].derived
@@ -62,7 +63,7 @@ impl ClassModel {
         self.lineage(class).iter().find_map(|&ancestor| self.reified_by(ancestor))
     }
 
-    /// The links of USE's `job[role]`, where the role is that of the object from which it starts.
+    /// The feature that USE's `job[role]` reads. In USE, `role` names the end at which the navigation starts.
     pub fn links_from_role(&self, class: ClassId, name: &str, role: &str) -> Option<FeatureId> {
         let is_called = |links: ClassId| default_role(&self[links].name) == name;
         let mut ends = self.association_ends().filter(|(association, _)| association.link_class.is_some_and(is_called));

@@ -35,7 +35,7 @@ pub(crate) struct AssociationEnd {
     pub class: ClassId,
     /// How many objects are at this end, for given objects at the other ends and given qualifiers.
     pub multiplicity: Multiplicity,
-    /// As in UML, it marks the end of the parts, not that of the whole.
+    /// As in UML, it is set on the end of the parts, not on the end of the whole.
     pub aggregation: Aggregation,
     /// As in UML, the keys that select among the objects at *this* end.
     pub qualifiers: Vec<Parameter>,
@@ -45,7 +45,7 @@ pub(crate) struct AssociationEnd {
     pub lowered: LoweredEnd,
 }
 
-/// What stands for an end in the class model.
+/// The features and the operation to which an association end is lowered.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct LoweredEnd {
     /// The features that lead to this end, one for each class at another end. They are derived if it is reified.
@@ -80,7 +80,7 @@ pub(crate) struct LoweredOcl {
 }
 
 impl LoweredEnd {
-    /// Every feature that exists for the sake of this end.
+    /// Every feature that lowering made for this end.
     pub fn features(&self) -> impl Iterator<Item = FeatureId> + '_ {
         self.navigations.iter().chain(&self.participant).chain(&self.links).chain(&self.keys).copied()
     }

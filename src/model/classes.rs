@@ -40,7 +40,7 @@ struct ClassTable {
     settable: Vec<FeatureId>,
     operations: Vec<OperationId>,
     blank: Vec<Value>,
-    /// By slot: its feature, if the slot alone gives the value.
+    /// For each slot, its feature, if reading the slot is enough to get the feature's value.
     stored: Vec<Option<FeatureId>>,
 }
 
@@ -92,7 +92,7 @@ impl ClassModel {
         self.assign_slots();
     }
 
-    /// Reverse postorder, so that a class comes before all that it inherits from.
+    /// The class and its ancestors in reverse postorder, so that each class comes before all that it inherits from.
     fn trace_lineage(&self, class: ClassId) -> Vec<ClassId> {
         let mut finished = Vec::new();
         let mut seen = rustc_hash::FxHashSet::from_iter([class]);
@@ -223,7 +223,7 @@ impl ClassModel {
         })
     }
 
-    /// What OCL sees where a file gives no value.
+    /// The value that OCL reads from a feature that a file leaves unset.
     pub fn unset_value(&self, feature: FeatureId) -> Value {
         let Feature { shape, default, .. } = &self[feature];
         match (default, &shape.ty) {

@@ -22,14 +22,14 @@ impl Domain {
     }
 }
 
-/// Up to 15 significant digits survive the way to a double and back.
+/// Whether the number has at most 15 significant digits, so that converting it to a double and back keeps it.
 fn has_few_digits(number: &Decimal) -> bool {
     matches!(*number, Decimal::Small { mantissa, scale } if mantissa.unsigned_abs() < 10u64.pow(f64::DIGITS) && scale < 300)
 }
 
 impl Shape {
-    /// Whether one value, or one item where there are many, is of the type and in the domain.
-    /// Any object passes for any class, as only its object model knows its class.
+    /// Whether a single value, or one item of a collection, has the right type and lies in the domain. The class of an
+    /// object is not checked, since only its object model knows it.
     pub fn admits(&self, model: &ClassModel, value: &Value) -> bool {
         match value {
             Value::Null => self.admits_null(),

@@ -142,7 +142,7 @@ pub(crate) struct Feature {
     pub opposite: Option<FeatureId>,
     /// What OCL calls the way back along a reference that has no opposite.
     pub way_back: Option<WayBack>,
-    /// An Ecore feature for which Eclipse itself has no derivation, whatever other OCL says.
+    /// An Ecore feature that Eclipse treats as stored, although OCL that Eclipse does not read may derive it.
     pub is_stored_by_eclipse: bool,
     /// In the file, its opposite does not name it back.
     pub is_one_sided: bool,
@@ -161,9 +161,9 @@ pub(crate) struct Feature {
     pub is_def: bool,
     /// The declared default; a collection if the feature is many-valued.
     pub default: Option<Value>,
-    /// An expression says with which value it starts. A test need not keep that.
+    /// An expression gives its initial value. A test may give it another value.
     pub has_initializer: bool,
-    /// The classes in which, and below which, a derivation gives the value.
+    /// The classes that have a derivation for it, which also holds in their subclasses.
     pub computed_in: Vec<ClassId>,
     pub origin: Origin,
 }
@@ -183,7 +183,8 @@ impl Feature {
         self.shape.multiplicity.is_many()
     }
 
-    /// The default of a feature that merely cannot be written to a file is only where it starts.
+    /// Whether the feature always has its default: it has one, and is read-only or static. For any other feature the
+    /// default is only the initial value.
     pub fn is_constant(&self) -> bool {
         self.default.is_some() && (self.read_only || self.is_static)
     }

@@ -53,12 +53,12 @@ impl ClassModel {
 }
 
 impl ClassGraph {
-    /// For making objects, which fill all that they can.
+    /// The graph for creating objects: every feature with a lower bound counts as required.
     pub fn new(model: &ClassModel) -> Self {
         Self::requiring(model, |model, feature| model[feature].shape.multiplicity.lower > 0)
     }
 
-    /// For proofs, which must allow for every valid object.
+    /// The graph for proofs: a feature counts as required only if no valid object can leave it empty.
     pub fn of_least_needs(model: &ClassModel) -> Self {
         Self::requiring(model, ClassModel::must_be_filled)
     }
@@ -78,14 +78,14 @@ impl ClassGraph {
         for nodes in &components {
             this.settle_component(model, nodes);
         }
-        // Last come the classes of which Eclipse may refuse an object.
-        let awkward: Vec<bool> =
+        // Classes whose objects Eclipse may refuse to load are sorted last, so that tests avoid them.
+        let needs_code: Vec<bool> =
             model.class_ids().map(|class| super::validity::needs_generated_code(model, class)).collect();
         let creatable = |class| {
             let mut classes: Vec<ClassId> = model.subclasses(class).to_vec();
             classes.retain(|&subclass| this.cost(subclass).is_some());
             classes.sort_by_key(|&subclass| {
-                (awkward[subclass.index()], this.cost(subclass), model.lineage(subclass).len())
+                (needs_code[subclass.index()], this.cost(subclass), model.lineage(subclass).len())
             });
             classes
         };
@@ -93,8 +93,9 @@ impl ClassGraph {
         this
     }
 
-    /// Objects can close a cycle of plain references among themselves, but a chain of containment must end.
-    /// So plain references inside the component are first taken on trust, and those that fail are withdrawn.
+    /// Computes the costs within one strongly connected component. A cycle of plain references can be satisfied by
+    /// objects that refer to each other, but a chain of containments must end. So the plain references inside the
+    /// component are first assumed to be satisfiable, and each that turns out not to be is withdrawn.
     fn settle_component(&mut self, model: &ClassModel, nodes: &[NodeIndex]) {
         let mut trusted: rustc_hash::FxHashSet<NodeIndex> = nodes.iter().copied().collect();
         loop {

@@ -11,9 +11,10 @@ pub(crate) enum Place {
     Container(ObjectId),
     /// Who refers to the object by this one-way reference.
     Referrers(ObjectId, FeatureId),
-    /// Changed only: the object's class, on which anything may depend.
+    /// The object's class. Only edits record this place, and any evaluation may depend on it.
     Class(ObjectId),
-    /// Read: the instances of a class and its subclasses. Changed: an object of exactly this class came or went.
+    /// When read: the instances of a class and its subclasses. When changed: an object of exactly this class was added
+    /// or removed.
     Extent(ClassId),
 }
 
@@ -85,7 +86,8 @@ impl ObjectModel {
         self.objects[object.index()].slots.get(model.slot(feature)).unwrap_or(&Value::Null)
     }
 
-    /// The value, if the object lives and has the feature, and its slot is all there is to it.
+    /// The value in the feature's slot. `None` if the object is removed, lacks the feature, or gets its value in
+    /// another way.
     #[inline]
     pub fn stored(&self, model: &ClassModel, object: ObjectId, feature: FeatureId) -> Option<&Value> {
         let object = self.objects.get(object.index()).filter(|object| object.alive)?;

@@ -34,7 +34,7 @@ impl Scenario {
         State { now: &self.objects, before: self.before.as_ref() }
     }
 
-    /// The same test, as an engine sees it that takes each set in reverse order.
+    /// The same test with each set in reverse order, as another OCL engine might iterate over it.
     pub fn with_sets_reversed(&self) -> Self {
         Self {
             objects: self.objects.with_sets_reversed(),
@@ -44,9 +44,9 @@ impl Scenario {
         }
     }
 
-    /// Two states, numbered apart and without removed objects, in which the pairs of `same` are one object. The later
-    /// state keeps its ids. Also gives the earlier id for each id. `None` unless each object is paired at most once,
-    /// and with one of its class.
+    /// Joins two separately numbered states, which have no removed objects, into one scenario. Each pair in `same` is
+    /// one object before and after. The later state keeps its ids, and the second result gives the earlier id for each
+    /// id. `None` if an object is paired twice, or with an object of another class.
     pub fn joining(
         model: &ClassModel,
         mut before: ObjectModel,
@@ -83,7 +83,7 @@ impl Scenario {
         self.renumbered(model, self.objects.document_order(model))
     }
 
-    /// Likewise, for a file that lists the roots the other way round.
+    /// Like [`Self::in_document_order`], for a file that lists the roots in reverse order.
     pub fn with_roots_reversed(&self, model: &ClassModel) -> Scenario {
         let order = self.objects.document_order(model);
         let trees = order.chunk_by(|_, &next| self.objects.container(next).is_some());

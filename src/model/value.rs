@@ -55,7 +55,7 @@ impl Value {
         Self::Collection(Arc::new(Collection { kind, items }))
     }
 
-    /// The type of a value that shows its own.
+    /// The type of the value, where the value alone determines it.
     pub fn literal_type(&self) -> Option<Type> {
         Some(match self {
             Self::Invalid => Type::Invalid,

@@ -1,4 +1,4 @@
-//! OCL: syntax, types, printing and evaluation. Knows neither file formats nor MC/DC.
+//! OCL: syntax, types, printing and evaluation. Reads no model file, and knows nothing of MC/DC.
 
 mod builtin;
 mod check;

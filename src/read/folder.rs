@@ -30,7 +30,7 @@ pub(super) fn inputs(root: &Path, diagnostics: &mut Vec<Diagnostic>) -> Vec<Path
     files.iter().map(|file| Some(normalize(file)).filter(|normal| normal.is_file()).unwrap_or(file.clone())).collect()
 }
 
-/// What was generated straight into the folder, among the user's files.
+/// The files that `generate` wrote directly into the folder, beside the user's own.
 fn own_output(root: &Path) -> FxHashSet<PathBuf> {
     let manifest = std::fs::read_to_string(root.join(OUTPUT_MANIFEST)).unwrap_or_default();
     manifest.lines().filter_map(|line| Some(root.join(line.split_once(' ')?.1))).collect()

@@ -74,7 +74,7 @@ fn real(text: &str, domain: Domain) -> Option<Value> {
     if matches!(text.strip_prefix(['+', '-']).unwrap_or(text), "NaN" | "Infinity") {
         return Some(Value::Invalid);
     }
-    // Java allows a type suffix, and Rust words such as `inf`.
+    // Java allows a type suffix such as `f`. Rust would also accept words such as `inf`, which Java does not.
     let number = text.strip_suffix(['d', 'D', 'f', 'F']).unwrap_or(text);
     let number = Some(number).filter(|number| number.ends_with(|c: char| c.is_ascii_digit() || c == '.'))?;
     let double = if domain == Domain::Float { number.parse::<f32>().ok()?.into() } else { number.parse().ok()? };

@@ -3,7 +3,7 @@
 use super::excerpt::shortened;
 use super::{ConditionReport, ConstraintReport, Report, Status, Summary, columns, counted, one_line};
 
-/// The table gives up rows for the conditions below it.
+/// The lines that the table and the list of uncovered conditions share. A longer list leaves the table fewer rows.
 const MAX_LINES: usize = 24;
 const MIN_ROWS: usize = 4;
 const MAX_ROWS: usize = 12;

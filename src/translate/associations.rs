@@ -16,7 +16,8 @@ pub(crate) fn add_missing_associations(model: &mut ClassModel, every_reference: 
     features.sort_by_key(|&feature| model[feature].opposite.is_some_and(|back| model[back].containment));
     for feature in features {
         let declared = &model[feature];
-        // In Ecore an end is independent of an opposite that has a derivation. In an association it would follow that.
+        // In Ecore a stored end is independent of a derived opposite. In an association it would follow the derivation,
+        // so the two are not paired.
         let is_stored = |end: FeatureId| !model.is_computed(model[end].owner, end);
         let back = declared.opposite.filter(|&back| back != feature && is_stored(feature) && is_stored(back));
         let is_plain = model.is_settable(declared.owner, feature) && declared.shape.multiplicity.unique;
@@ -37,7 +38,7 @@ pub(crate) fn add_missing_associations(model: &mut ClassModel, every_reference: 
     }
 }
 
-/// An Ecore type that is never null does not keep a derivation from giving null.
+/// Lets derived features be null: a derivation can give null even if its Ecore type, such as `EInt`, cannot hold it.
 pub(super) fn let_derivations_be_null(model: &mut ClassModel) {
     for feature in model.features.iter_mut().filter(|feature| feature.computed_in.contains(&feature.owner)) {
         feature.shape.never_null = false;

@@ -4,13 +4,13 @@ use super::associations::return_role;
 use super::names::{Names, ecore_name, rename_members};
 use crate::model::{ClassModel, Domain, FeatureId, PackageId, Type};
 
-/// Eclipse OCL loses its own type if a model has one of the same name.
+/// A classifier with one of these names would hide the standard type from Eclipse OCL.
 pub(super) const OCL_TYPES: [&str; 4] = ["Boolean", "Integer", "Real", "String"];
 
 /// XMI gives these attributes a meaning of its own.
 const XMI_ATTRIBUTES: [&str; 2] = ["href", "xmlns"];
 
-/// With one root package, a namespace for each package, and names that XMI can write.
+/// The model with one root package, a namespace for each package, and names that XMI can write.
 pub(crate) fn as_ecore(original: &ClassModel) -> ClassModel {
     let mut model = original.clone();
     nest_packages(&mut model, own_packages(original));
@@ -38,7 +38,8 @@ pub(super) fn nest_packages(model: &mut ClassModel, mut roots: Vec<PackageId>) {
     }
 }
 
-/// A fragment finds subpackages and classifiers alike by name, so they are all `siblings`.
+/// Gives each package a legal name, prefix and namespace. A URI fragment finds subpackages and classifiers alike by
+/// name, so `siblings` holds the names of both.
 fn name_packages(model: &mut ClassModel, mut siblings: Vec<Names>) {
     let mut prefixes = Names::reserving(["xmi", "xsi", "ecore"]);
     for id in own_packages(model) {
@@ -86,7 +87,7 @@ fn adapt_feature(model: &mut ClassModel, original: &ClassModel, id: FeatureId) {
     if declared.shape.domain == Domain::Unwritable && !is_derived(id) {
         feature.shape.multiplicity.lower = 0;
     }
-    // No file can set these to nothing, once they have a default.
+    // If such a feature had a default, no file could make it empty or null.
     let may_be_none = declared.is_many() || matches!(declared.shape.ty, Type::Enum(_)) && declared.shape.admits_null();
     if may_be_none && original.is_settable(declared.owner, id) {
         feature.default = None;

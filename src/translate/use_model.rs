@@ -7,8 +7,8 @@ use crate::model::{Aggregation, ClassModel, FeatureId};
 
 const BUILT_IN_TYPES: [&str; 6] = ["Boolean", "Integer", "Real", "String", "OclAny", "OclVoid"];
 
-/// With names that USE accepts, all in one namespace, and a named association for every link.
-/// For `every_reference`, see [`add_missing_associations`].
+/// The model with names that USE accepts, all in one namespace, and a named association for every link. For
+/// `every_reference`, see [`add_missing_associations`].
 pub(crate) fn as_use(original: &ClassModel, every_reference: bool) -> ClassModel {
     let mut model = original.clone();
     let mut names = Names::reserving(BUILT_IN_TYPES);
@@ -43,7 +43,8 @@ pub(crate) fn as_use(original: &ClassModel, every_reference: bool) -> ClassModel
     model
 }
 
-/// USE has no feature that code outside the model sets, and a state must not have to give it a value.
+/// Makes optional each feature that is left to code outside the model. USE has no such features, and would demand a
+/// value in every state.
 fn relax_unset_features(model: &mut ClassModel) {
     let is_unset = |&id: &FeatureId| model.is_left_to_code(model[id].owner, id);
     for feature in Vec::from_iter(model.feature_ids().filter(is_unset)) {

@@ -96,7 +96,7 @@ impl Decimal {
     /// The nearest double, which may be infinite.
     pub fn to_f64(&self) -> f64 {
         match *self {
-            // Both operands are exact, so the one rounding is the right one.
+            // Both operands are exact as doubles, so the result is rounded only once, and is therefore the nearest.
             Self::Small { mantissa, scale } if mantissa.unsigned_abs() < EXACT_IN_DOUBLE && scale <= 18 => {
                 mantissa as f64 / POWERS_OF_TEN[scale as usize] as f64
             }
@@ -132,7 +132,7 @@ impl Decimal {
         }
     }
 
-    /// The nearest integer, and the greater of two, with a scale of 0.
+    /// The nearest integer, with a scale of 0. A tie is rounded up.
     pub fn round(&self) -> Self {
         (self + &Self::new(5, 1)).floor()
     }

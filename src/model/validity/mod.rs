@@ -105,7 +105,7 @@ pub(crate) fn id_attribute(model: &ClassModel, class: ClassId) -> Option<Feature
     model.all_features(class).iter().copied().find(|&feature| model[feature].is_id && model[feature].target().is_none())
 }
 
-/// IDs are compared as text, across all classes. A value that is merely the default is none.
+/// The object's ID as text, which is how IDs are compared across all classes. A default value does not count as an ID.
 pub(crate) fn id_of(model: &ClassModel, objects: &ObjectModel, object: ObjectId) -> Option<(FeatureId, String)> {
     let feature = id_attribute(model, objects.class_of(object))?;
     let value = objects.get(model, object, feature);

@@ -145,7 +145,8 @@ impl Checker<'_> {
         Ok(self.node(ExprKind::Builtin { op: signature.op, args }, ty, range))
     }
 
-    /// Complains of an item that no collection of such elements holds. Pivot looks for it among the keys of a map.
+    /// Warns if a collection is searched for an item whose type it can never hold. On a map Pivot searches the keys
+    /// instead, which is not supported.
     fn check_sought(&mut self, element: &Type, item: &Expr) -> Checked<()> {
         if overlaps(self.model, element, &item.ty) || matches!(element, Type::Void) {
             return Ok(());
@@ -229,7 +230,7 @@ impl Checker<'_> {
     }
 }
 
-/// How badly the arguments fit: the worst one counts first, and then how general the parameters are.
+/// Ranks an overload: first by its worst-fitting argument, and then by how general its parameters are.
 fn misfit(model: &ClassModel, operation: OperationId, arguments: &[Expr]) -> (usize, isize) {
     let (mut worst, mut generality) = (0, 0);
     for (parameter, argument) in model[operation].parameters.iter().zip(arguments) {

@@ -50,8 +50,8 @@ impl Checker<'_> {
         Err(super::Reported)
     }
 
-    /// Pivot does not hold a value to the declared type. So a variable that does not fit keeps the type of what it
-    /// holds, and is cast only where a use needs the declared one.
+    /// Declares a variable. Pivot does not check its value against the declared type, so a variable whose value does
+    /// not conform keeps the value's type. It is cast only where a use needs the declared type.
     pub(super) fn declare(&mut self, name: &Name, declared: Option<Type>, held: &Type, range: TextRange) -> VarId {
         let ty = match declared {
             Some(Type::UnlimitedNatural) if *held == Type::Integer => Type::Integer,

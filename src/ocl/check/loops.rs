@@ -11,7 +11,8 @@ use crate::ocl::syntax::{Arguments, Declaration, Member, Node};
 use crate::ocl::{Builtin, Dialect, Expr, ExprKind, LoopOp, VarId};
 use crate::source::{Diagnostic, TextRange};
 
-/// How often in one body the type of a variable may be widened, which makes nested loops dearer each time.
+/// How often one body may be checked again with a wider variable type. Without a limit, each nested loop would multiply
+/// the cost.
 const MAX_RECHECKS: usize = 200;
 
 type Variables = SmallVec<[VarId; 2]>;
@@ -36,7 +37,8 @@ impl Checker<'_> {
         Ok(self.loop_node(op, source, vars, body, range))
     }
 
-    /// Pivot builds what is selected or sorted in the declared kind, so a variable that is declared as a set loses its repeats there.
+    /// Converts a variable that is declared as a set, but holds repeats, to its declared kind. Pivot builds the result
+    /// of selecting or sorting in that kind, and so drops the repeats.
     fn as_declared(&mut self, source: Expr) -> Expr {
         let ExprKind::Var(var) = source.kind else { return source };
         match self.narrowed.iter().find(|(narrowed, _)| *narrowed == var).map(|(_, declared)| kind_of(declared)) {

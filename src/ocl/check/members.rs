@@ -52,7 +52,8 @@ impl Checker<'_> {
         self.find_exactly(ty, member).or_else(|| self.find_loosely(ty, member))
     }
 
-    /// Looks in the subtypes that declarations promised: that of one variable, or else those of any in the body.
+    /// Looks for the member in the declared types of variables that are narrower than their values: in that of `var`,
+    /// or without `var` in those of all such variables in the body.
     pub(super) fn find_narrowed(&self, ty: &Type, member: &Member, var: Option<VarId>) -> Option<Found> {
         let promised = self.narrowed.iter().rev().filter(|(declared, _)| var.is_none_or(|var| var == *declared));
         promised
@@ -74,7 +75,8 @@ impl Checker<'_> {
         self.model.class_ids().filter(|&class| overlaps(self.model, ty, &Type::Class(class))).filter(declares).collect()
     }
 
-    /// Where only one subclass has the member, that must be meant, as for a generic type with its argument dropped.
+    /// If exactly one subclass has the member, casts to that subclass and warns. This is needed where a generic type
+    /// has lost its argument.
     pub(super) fn find_in_heir(&mut self, ty: &Type, member: &Member) -> Option<Found> {
         let [heir] = self.heirs_with(ty, member)[..] else { return None };
         let (heir, message) = (Type::Class(heir), format!("`{}` has no `{}`", self.show(ty), member.name()));

@@ -23,7 +23,7 @@ use super::{Body, Builtin, Dialect, Expr, ExprKind, VarId, Variable, print_type}
 use crate::model::{ClassModel, PackageId, Type, Value};
 use crate::source::{Diagnostic, Snippet, TextRange};
 
-/// The collections and tuple parts in one type. A few `let`s could otherwise square their number again and again.
+/// The most collections and tuple parts in one type. Without a limit, each `let` could square their number.
 const MAX_TYPE_SIZE: usize = 2_000;
 
 /// An error that is already among the checker's diagnostics.

@@ -34,8 +34,8 @@ impl Checker<'_> {
         self.navigate(source, member, range)
     }
 
-    /// To Pivot, the name of a class is the class. Where `member` makes no sense on that, it can only be meant as the
-    /// way back along a reference from the class.
+    /// Reads a bare class name as navigation against a reference from that class. Pivot takes the name for the class
+    /// itself, so this applies only where `member` means nothing on the class.
     fn bare_opposite(&mut self, node: &Node, member: &Member) -> Option<Checked> {
         let Syntax::Member(bare) = &*node.syntax else { return None };
         let class = self.find_type(node.as_path().filter(|path| !self.names_a_value(path))?)?;
@@ -212,7 +212,8 @@ impl Checker<'_> {
         Ok(self.node(kind, Type::collection(CollectionKind::Set, ty.clone()), range))
     }
 
-    /// Where a name means nothing after `.` but something after `->`, or the other way round, it is taken so.
+    /// If a member exists only after `->` but is written after `.`, or the other way round, it is read with the other
+    /// operator.
     fn navigate(&mut self, source: Expr, member: &Member, range: TextRange) -> Checked {
         let many = if source.ty.is_collection() {
             source.ty.clone()
@@ -253,7 +254,8 @@ impl Checker<'_> {
         }
     }
 
-    /// The last resort, a subclass that has the member, is not tried for `self`, where it would be a plain mistake.
+    /// Finds a member on the source's element type. With `insist`, the last resort is a subclass that has the member,
+    /// except on `self`, where a missing member is simply a mistake.
     fn find_on_element(&mut self, source: &Expr, member: &Member, insist: bool) -> Option<Found> {
         let (element, var) =
             (innermost(&source.ty), if let ExprKind::Var(var) = source.kind { Some(var) } else { None });
@@ -265,7 +267,8 @@ impl Checker<'_> {
         found
     }
 
-    /// After `?->` an operation gives null for a collection that is null, although a loop is invalid.
+    /// Applies a member after `->` or `?->`. After `?->`, an operation on a null collection gives null, but a loop over
+    /// it is invalid.
     fn arrow(&mut self, source: Expr, found: Found, member: &Member, range: TextRange) -> Checked {
         if !member.safe {
             return self.apply(source, found, member, range);
@@ -278,7 +281,7 @@ impl Checker<'_> {
         if needs_guard { self.unless_null(source, range, apply) } else { apply(self, source) }
     }
 
-    /// False for the usual collections that cannot be.
+    /// Whether a collection may be null. It is false only for the common forms that never are.
     fn may_be_null(&self, collection: &Expr) -> bool {
         match &collection.kind {
             ExprKind::Property { feature, .. } => !self.model[*feature].computed_in.is_empty(),

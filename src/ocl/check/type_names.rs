@@ -76,7 +76,8 @@ impl Checker<'_> {
         self.standard_type(path).or_else(of_model).or_else(|| library_type(&path.name.text))
     }
 
-    /// A class that is named like a standard type is meant only where the name is escaped.
+    /// The standard type of that name. If the model has a classifier of the same name, the escaped name means that
+    /// classifier.
     fn standard_type(&self, path: &Path) -> Option<Type> {
         let of_library = path.qualifiers.iter().all(|name| matches!(name.text.as_str(), "ocl" | "oclstdlib"));
         let ty = STANDARD_TYPES.into_iter().find(|ty| of_library && self.model.bare_type_name(ty) == path.name.text)?;

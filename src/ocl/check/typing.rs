@@ -105,7 +105,8 @@ impl Checker<'_> {
         self.force(expr, &Type::Boolean)
     }
 
-    /// Like [`Self::coerce`], where Pivot accepts even a value that can never fit, and finds it invalid.
+    /// Like [`Self::coerce`], but a value that can never fit is only a warning: Pivot accepts it here, and evaluates it
+    /// to invalid.
     pub(super) fn force(&mut self, expr: Expr, wanted: &Type) -> Checked {
         if overlaps(self.model, &expr.ty, wanted) {
             return self.coerce(expr, wanted);

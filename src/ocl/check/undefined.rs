@@ -6,7 +6,8 @@ use crate::model::{Type, Value};
 use crate::ocl::{Builtin, CompareOp, Expr, ExprKind};
 
 impl Checker<'_> {
-    /// The expression itself, unless it is such a test.
+    /// Replaces a test of whether a collection is undefined by a read of its flag. Any other expression is returned
+    /// unchanged.
     pub(super) fn reading_undefined_flag(&mut self, kind: ExprKind) -> ExprKind {
         let is_null = |expr: &Expr| matches!(expr.kind, ExprKind::Literal(Value::Null));
         let (tested, is_negated) = match &kind {

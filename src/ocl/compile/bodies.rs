@@ -101,7 +101,8 @@ impl Compiler {
         });
     }
 
-    /// A document often repeats the named constraints of the model file, which makes no new ones.
+    /// Whether a constraint of a document repeats a named one of the model file. That is common, and adds no second
+    /// constraint.
     fn repeats_the_model(
         &self,
         task: &Task,
@@ -122,7 +123,7 @@ impl Compiler {
         print(&self.spec, &self.spec[first], &self.spec[first].expr) == print(&self.spec, second, &second.expr)
     }
 
-    /// The constraint stands without its message, so an error in that is only a warning.
+    /// Checks a constraint's message. The constraint is usable without it, so its errors become warnings.
     fn message(&mut self, task: &Task, inputs: &[Parameter], node: &Node) -> Option<BodyId> {
         let before = self.diagnostics.len();
         let checked = self.check(task, inputs, |checker| {
@@ -134,7 +135,7 @@ impl Compiler {
         checked.ok().filter(|(body, _)| body.expr.ty == Type::String).map(|checked| self.keep(checked))
     }
 
-    /// With `coerced` the value is held to the declared type.
+    /// Checks a body or a derivation. With `coerced`, its value must fit the declared type.
     fn value(&mut self, task: &Task, coerced: bool) -> Option<(Body, usize)> {
         let model = &self.spec.model;
         let (shape, inputs) = match &task.subject {
@@ -150,7 +151,7 @@ impl Compiler {
         self.check(task, inputs, |checker| checker.with_self_named(own_name, node.range, value)).ok()
     }
 
-    /// The expression is checked again later, so nothing is reported now.
+    /// Checks a body and drops its diagnostics, since it is checked again later.
     pub(super) fn check_quietly(&mut self, task: &Task) -> Option<Body> {
         let before = self.diagnostics.len();
         let checked = self.value(task, false);

@@ -9,7 +9,7 @@ use crate::ocl::{Expr, ExprKind, Implementation, VarId};
 use crate::source::Diagnostic;
 
 impl Compiler {
-    /// Reports them and marks them as broken.
+    /// Reports the derivations that always depend on themselves, and marks them as broken.
     pub(super) fn break_cycles(&mut self) {
         let spec = &self.spec;
         let edges = spec.model.feature_ids().flat_map(|feature| {

@@ -6,7 +6,7 @@ use crate::model::{ClassId, ClassModel, OperationId};
 use crate::ocl::check::innermost;
 use crate::ocl::{Implementation, Spec};
 
-/// Before, each operation lists only its own bodies.
+/// Gives each operation the bodies of the operations that redeclare it. Until then it lists only its own.
 pub(super) fn share_bodies(spec: &mut Spec) {
     let model = &spec.model;
     let mut by_name: FxHashMap<&str, Vec<OperationId>> = FxHashMap::default();
@@ -36,7 +36,8 @@ fn redeclares(model: &ClassModel, one: OperationId, other: OperationId) -> bool 
         && model.subclasses(model[one].owner).iter().any(|&class| model.conforms(class, model[other].owner))
 }
 
-/// A redeclaration with no body hides the body above it, as it is implemented elsewhere.
+/// The implementations to which a call of the first operation of `family` can be dispatched. A redeclaration with no
+/// body hides the inherited body, since code outside the model implements it.
 fn implementations(spec: &Spec, family: &[OperationId]) -> Vec<(ClassId, Implementation)> {
     let model = &spec.model;
     let mut found: Vec<(ClassId, Implementation)> = Vec::new();
@@ -45,7 +46,7 @@ fn implementations(spec: &Spec, family: &[OperationId]) -> Vec<(ClassId, Impleme
             found.push((class, implementation));
         }
     }
-    // A body from a class beside the owner's line serves only where that line has none.
+    // A body from a class that is neither above nor below the owner is kept only if some subclass has no other body.
     let called = model[family[0]].owner;
     let is_in_line = |class| model.conforms(class, called) || model.conforms(called, class);
     let in_line: Vec<ClassId> = found.iter().map(|&(class, _)| class).filter(|&class| is_in_line(class)).collect();
@@ -59,7 +60,7 @@ fn implementations(spec: &Spec, family: &[OperationId]) -> Vec<(ClassId, Impleme
             found.push((owner, Implementation::Missing));
         }
     }
-    // What a nearer declaration hides from every object is never called.
+    // Drop each body that a nearer declaration overrides for every object, since it is never called.
     let heirs = model.subclasses(model[family[0]].owner);
     let nearest = |heir: &ClassId| {
         model.lineage(*heir).iter().copied().find(|class| found.iter().any(|(known, _)| known == class))

@@ -4,7 +4,7 @@ use super::{Embedded, Role};
 use crate::ocl::{ConstraintKind, Spec};
 use crate::source::Span;
 
-/// The provisional name of a rule, and the text of its guard.
+/// For each source-state rule: its provisional name, and the span of its guard's text.
 pub(super) struct Ties(Vec<(String, Span)>);
 
 impl Ties {
@@ -22,7 +22,8 @@ impl Ties {
         Self(ties)
     }
 
-    /// Such a rule has no class, as it holds on the `self` of its guard only.
+    /// Links each guard to its source-state rule. The rule loses its class, since it applies only to the guard's `self`
+    /// and not to every object.
     pub fn tie(self, spec: &mut Spec) {
         for (name, text) in self.0 {
             let Some(rule) = spec.constraint_ids().find(|&id| spec[id].name == name) else { continue };

@@ -15,9 +15,9 @@ use crate::ocl::{Builtin, Expr, ExprKind, Spec};
 
 /// A smaller collection is quicker to scan than to index.
 const WORTH_INDEXING: usize = 32;
-/// The steps from which a derived value is worth keeping.
+/// A derived value is cached only if computing it took about this many steps or more.
 const WORTH_KEEPING: u64 = 64;
-/// The items that the derived values which are kept may have in all.
+/// The most items in all cached derived values together.
 const MAX_KEPT_ITEMS: usize = 10_000_000;
 
 #[derive(Clone)]
@@ -47,7 +47,7 @@ struct Entry<'s> {
 }
 
 impl Entry<'_> {
-    /// Whether this source is also the last one. If not, it becomes that.
+    /// Records the source, and says whether it is the same as the last one.
     fn meet(&mut self, source: &Arc<Collection>) -> bool {
         let is_known = self.source.as_ref().is_some_and(|known| Arc::ptr_eq(known, source));
         if !is_known {
@@ -102,7 +102,7 @@ impl<'s> Evaluator<'s> {
         self.cache.as_deref_mut().filter(|_| self.is_instrumented && !self.is_watching)
     }
 
-    /// An expression from outside the specification has none, whatever its id.
+    /// The cache entry of an expression. One from outside the specification has none, even if its id is in range.
     fn entry(&mut self, expr: &Expr) -> Option<&mut Entry<'s>> {
         self.cache()?.entries.get_mut(expr.id.index())?.as_deref_mut().filter(|entry| std::ptr::eq(entry.expr, expr))
     }
@@ -234,7 +234,7 @@ impl<'s> Evaluator<'s> {
             this.value(state, test.key, frame)
         })?;
         let probe = valid(self.value(state, test.probe, frame))?;
-        // A recursive probe can have moved the entry on to another source.
+        // Evaluating the probe may have run this loop recursively on another source, so the entry is checked again.
         let entry = self.entry(it.expr)?;
         entry.meet(source);
         let index = entry.index.as_ref()?;

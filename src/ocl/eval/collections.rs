@@ -43,7 +43,7 @@ impl<T: Eq + Hash> Seen<T> {
     }
 }
 
-/// A test for being one of `items`, which will be put `questions` times.
+/// A membership test for `items`. `questions` is how often it will be called, which decides whether hashing pays.
 fn membership(items: &[Value], questions: usize) -> impl Fn(&Value) -> bool {
     let hashed: Option<FxHashSet<&Value>> = (items.len().min(questions) > FEW).then(|| items.iter().collect());
     move |value| hashed.as_ref().map_or_else(|| items.contains(value), |hashed| hashed.contains(value))
@@ -281,7 +281,7 @@ impl Evaluator<'_> {
             self.note_order(left);
             self.note_order(right);
         }
-        // A derived union is mostly of empty parts.
+        // Most parts of a derived union are empty, so it pays to return the other operand without copying it.
         if let Some([whole, _]) =
             [[left, right], [right, left]].into_iter().find(|[a, b]| a.kind == kind && b.items.is_empty())
         {

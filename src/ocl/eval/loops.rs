@@ -96,8 +96,8 @@ impl Evaluator<'_> {
         valid(self.value(state, it.body, frame))
     }
 
-    /// Eclipse stops a loop once it is decided. This asks whether the items that it skipped could have changed the
-    /// value, and leaves no other trace: no hit, no incident, and no limit.
+    /// Runs `could_differ`, which checks whether the items after the deciding one could have changed a loop's value:
+    /// Eclipse skips those items. The hits, incidents and limits of this check are discarded.
     fn look_ahead(&mut self, could_differ: impl FnOnce(&mut Self) -> bool) -> bool {
         let (incidents, last_step, hits) = (self.incidents, self.last_step, self.hits.len());
         let differs = could_differ(self) || self.is_cut_short();

@@ -5,10 +5,10 @@ use super::limits::{MAX_DIGITS, NUMBER_SIZE, digits};
 use crate::model::{Decimal, Value};
 use crate::ocl::Builtin;
 
-/// Eclipse rounds a quotient at this many places, or at more if the dividend has more than the divisor by as many.
+/// The decimal places to which Eclipse rounds a quotient, unless the dividend's scale exceeds the divisor's by more.
 const QUOTIENT_PLACES: u32 = 32;
 
-/// The result if both operands and it are machine words.
+/// The fast path: the result of an operation on two `i64`s, if it is an `i64` too.
 #[inline]
 fn in_words(op: Builtin, left: i64, right: i64) -> Option<i64> {
     match op {
@@ -44,7 +44,7 @@ impl Evaluator<'_> {
     pub(super) fn number_op(&mut self, op: Builtin, left: &Value, right: Option<&Value>) -> Option<Value> {
         if let (&Value::Int(left), Some(&Value::Int(right))) = (left, right) {
             let result = in_words(op, left, right);
-            // Eclipse means to be exact, but lets these sums wrap around.
+            // Eclipse's integers are meant to be unbounded, but it lets these sums wrap around.
             self.incidents.quirk |= matches!(op, Builtin::Add | Builtin::Subtract)
                 && (result.is_none() || (left == right && left == i64::from(i32::MIN) && op == Builtin::Add));
             if let Some(result) = result {

@@ -18,7 +18,7 @@ fn trim(text: &str) -> &str {
     text.trim_matches(|character| character <= ' ')
 }
 
-/// Java compares character by character, so one whose other case is several characters has none.
+/// Folds case as Java does, one character at a time. A character whose other case is several characters stays as it is.
 fn fold_case(character: char) -> char {
     fn single(mut mapped: impl ExactSizeIterator<Item = char>) -> Option<char> {
         if mapped.len() == 1 { mapped.next() } else { None }

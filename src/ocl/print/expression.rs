@@ -66,7 +66,8 @@ impl<'a> Printer<'a> {
         }
     }
 
-    /// Restores `oclIsInState`, if the state's name says which is meant. The outer states have been tested before.
+    /// Prints the test of a state's feature as `oclIsInState`, if the state's name is unique. The enclosing expression
+    /// has already tested the outer states.
     fn state_test(&self, expr: &Expr) -> Option<Printed> {
         let ExprKind::Compare { op: op @ (CompareOp::Eq | CompareOp::Ne), left, right } = &expr.kind else {
             return None;

@@ -50,7 +50,7 @@ pub(super) struct Names<'a> {
 }
 
 impl Names<'_> {
-    /// USE has no escapes.
+    /// The name, escaped if need be. USE has no escapes, so there it stays as it is.
     pub fn name(self, name: &str) -> String {
         if self.dialect == Dialect::Use { name.to_owned() } else { print_name(name) }
     }

@@ -73,7 +73,7 @@ impl Printer<'_> {
         matches!(source.kind, ExprKind::Var(read) if read == var) && !source.ty.is_collection() && !is_replaced()
     }
 
-    /// `->` makes a set of a single value by itself.
+    /// Prints `source.member` or `source->member`. An `oclAsSet()` before `->` is left out, since `->` implies it.
     fn after(&self, source: &Expr, access: &str, member: &Expr) -> Printed {
         let source = match &source.kind {
             ExprKind::Builtin { op: Builtin::OclAsSet, args } if access == "->" && !args[0].ty.is_collection() => {

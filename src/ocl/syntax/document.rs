@@ -12,7 +12,7 @@ const CLAUSE_KEYWORDS: [&str; 9] = ["inv", "pre", "post", "body", "derive", "der
 pub(crate) fn parse_document(snippet: &Snippet, diagnostics: &mut Vec<Diagnostic>) -> Document {
     let mut parser = Parser::new(snippet, Dialect::Eclipse, diagnostics);
     let document = parser.document(Document::default());
-    // What is left of the last constraint may well be one, with another meaning.
+    // A truncated constraint may still parse, with another meaning, so the user is warned.
     if let Some(open) = parser.package.take() {
         let warning =
             Diagnostic::warning("source::cut_short", "the file may be cut short: it ends before `endpackage`");
@@ -234,7 +234,7 @@ impl Parser<'_> {
         Ok(())
     }
 
-    /// As Pivot does, so that `result = a and b` gives `a and b`.
+    /// Skips a leading `result =`, as Pivot does, so that `result = a and b` has the value `a and b`.
     fn skip_result(&mut self) {
         if self.at("result") && self.text(1) == "=" {
             self.position += 2;
@@ -259,7 +259,7 @@ impl Parser<'_> {
 
     fn end_of_clause(&mut self) -> Parsed<()> {
         self.eat(";");
-        // A broken heading is the next clause's fault.
+        // A keyword ends this clause even if the heading that it starts is broken. The next clause reports that.
         let keyword = CLAUSE_KEYWORDS.contains(&self.text(0)) || self.at("context");
         if self.at_end() || keyword || self.at_heading() { Ok(()) } else { Err(self.expected("an operator")) }
     }

@@ -118,7 +118,8 @@ struct Lexer<'a> {
     dialect: Dialect,
     at: usize,
     warnings: &'a mut Vec<Diagnostic>,
-    /// OCL 2.4 nests comments and Pivot does not, so they nest until that leaves one open.
+    /// Whether block comments nest. They do in OCL 2.4 and not in Pivot, so nesting is tried first and given up if it
+    /// leaves a comment open.
     comments_nest: bool,
     warned_of_typography: bool,
 }

@@ -23,7 +23,8 @@ struct Detail {
     is_delegated: bool,
 }
 
-/// Tools agree on no source, but nearly all end a part of it with `OCL`.
+/// Whether an annotation with this source holds OCL. Tools use different sources, but nearly all have `OCL` as a
+/// segment.
 fn is_ocl_source(source: &str) -> bool {
     const NOT_EXPRESSIONS: [&str; 7] =
         ["Import", "Collection", "MetaAnnotation", "ASLibrary", "ASMetamodel", "GenModel", "Map"];
@@ -144,7 +145,7 @@ impl Lowering<'_> {
         }
     }
 
-    /// Only generated code makes a feature and the one that it `redefines` under another name share their value.
+    /// Warns of a feature that `redefines` one of another name. Only generated code makes the two share their value.
     fn warn_of_redefinitions(&mut self, elements: &[(Element<'_>, Declared)]) {
         let redefines = |element| annotations_of(element, |source| source == "redefines").next().is_some();
         let mut redefining = elements.iter().filter_map(|&(element, declared)| match declared {
@@ -251,7 +252,8 @@ impl Lowering<'_> {
         }
     }
 
-    /// Without setting delegates, Eclipse uses the OCL of a feature only if that is marked as derived.
+    /// Uses a feature's OCL as a derivation or an initial value, or ignores it, as Eclipse does. Without setting
+    /// delegates, Eclipse uses the OCL only if the feature is marked as derived.
     fn give_value(&mut self, element: Element<'_>, feature: FeatureId, detail: Detail, is_derivation: bool) {
         let has_delegate = detail.is_delegated && has_setting_delegates(element);
         if has_delegate {
@@ -271,8 +273,8 @@ impl Lowering<'_> {
         }
     }
 
-    /// An initial value stands in wherever a file gives none, so tests spell the value out, and only an initial
-    /// null lets it be null.
+    /// Gives an attribute an initial value from OCL. Eclipse uses that value whenever a file gives none. So tests must
+    /// always write the attribute out, and it can be null only if the initial value is null.
     fn start_with(&mut self, feature: FeatureId, initial: &str) {
         let declared = &self.model[feature];
         if declared.is_many() || declared.target().is_some() {

@@ -12,7 +12,7 @@ pub(super) fn features(class: Element<'_>) -> impl Iterator<Item = Element<'_>> 
     members(class).filter(|member| matches!(member.declared_type(), Some((_, "EAttribute" | "EReference"))))
 }
 
-/// Wherever it stands.
+/// Whether the element is an operation, either of a class or inside a `duplicates` annotation.
 pub(super) fn is_operation(element: Element<'_>) -> bool {
     element.name() == "eOperations" || matches!(element.declared_type(), Some((_, "EOperation")))
 }

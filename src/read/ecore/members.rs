@@ -103,7 +103,7 @@ impl<'f> Lowering<'f> {
     }
 
     fn define_operation(&mut self, element: Element<'f>, owner: ClassId) {
-        // Arguments and results stand in no file, so any value of their type will do.
+        // Arguments and results are never written to an XMI file, so they may take any value of their type.
         let passed = |shape: Shape| match shape.domain {
             Domain::Unwritable => Shape { domain: Domain::Unbounded, ..shape },
             _ => shape,

@@ -76,7 +76,7 @@ enum Declared {
     Package(PackageId),
     Class(ClassId),
     Enum(EnumId),
-    /// With whether it is one of Java's primitive types.
+    /// The flag says whether it is one of Java's primitive types.
     DataType(DataTypeId, bool),
     Feature(FeatureId),
     Operation(OperationId),

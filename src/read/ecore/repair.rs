@@ -43,7 +43,8 @@ impl Lowering<'_> {
         }
     }
 
-    /// A file names a class by its package and name, and EMF finds the first.
+    /// Makes a class abstract if an earlier one in its package has the same name. EMF always finds the earlier one, so
+    /// no file can hold an object of it.
     fn hide_namesake_classes(&mut self) {
         let mut seen = FxHashSet::default();
         for class in &mut self.model.classes {
@@ -107,7 +108,8 @@ impl Lowering<'_> {
         self.warn(feature, code, fault);
     }
 
-    /// EMF cannot add to a feature that has a setting delegate, so it refuses every link by the opposite end.
+    /// Keeps tests from setting the opposite of a feature that has a setting delegate. EMF cannot add to such a
+    /// feature, so it refuses every link made from the opposite end.
     pub(super) fn close_opposite(&mut self, delegated: FeatureId) {
         let is_stored = |&back: &FeatureId| !self.model[back].derived && !self.model[back].read_only;
         if let Some(back) = self.model[delegated].opposite.filter(is_stored) {
@@ -119,7 +121,8 @@ impl Lowering<'_> {
         }
     }
 
-    /// To make an object, EMF with no generated code asks for one of the first built-in superclass.
+    /// Notes the classes whose first built-in superclass is abstract. Without generated code, EMF makes an object by
+    /// instantiating that superclass.
     fn note_abstract_ecore_bases(&mut self) {
         let model = &self.model;
         let is_built_in = |&class: &ClassId| model[model[class].package].file.is_none();

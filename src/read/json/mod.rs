@@ -119,7 +119,8 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    /// The other end of a link may have come first, and in another order.
+    /// Gives a reference the order that the file states. Links that were made from the opposite end may have come in
+    /// another order.
     fn put_in_order(&mut self, object: ObjectId, feature: FeatureId, stated: Value) -> Result<(), Diagnostic> {
         let sorted = |value: &Value| {
             let mut targets: Vec<_> = value.items().iter().map(Value::as_object).collect();
@@ -136,7 +137,7 @@ impl<'a> Reader<'a> {
     }
 }
 
-/// Each object is found again by its id, after the key `"id"` that follows the object before.
+/// Finds each object's place in the text, by searching on from the object before for an `"id"` key with its id.
 fn origins(document: &Document, file: FileId, text: &str) -> Vec<Origin> {
     let mut keys = text.match_indices("\"id\"").map(|(at, key)| at + key.len());
     let origin = |object: &Object| {

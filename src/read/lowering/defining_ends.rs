@@ -10,15 +10,16 @@ use crate::model::{ClassModel, FeatureId};
 use crate::ocl::{self, Builtin, CompareOp, Embedded, Expr, ExprKind, LoopOp, Role, Spec, VarId};
 use crate::source::Snippet;
 
-/// Parts each such end from its opposite, and adds the rules that make the two agree. Gives all the ends that have a
-/// derivation, in the model or in a document. The model must be indexed.
+/// Detaches each end whose derivation reads its own opposite, and adds rules that keep the two consistent. Returns all
+/// the ends that have a derivation, in the model or in a document. The model must be indexed.
 pub(super) fn free(model: &mut ClassModel, embedded: &mut Vec<Embedded>, documents: &[Snippet]) -> Vec<FeatureId> {
     let derives_an_end = |own: &Embedded| matches!(own.role, Role::Derivation(_, end) if model[end].opposite.is_some());
     let may_derive = |document: &Snippet| document.text.contains("derive") || document.text.contains("init");
     if !embedded.iter().any(derives_an_end) && !documents.iter().any(may_derive) {
         return Vec::new();
     }
-    // Only checked OCL shows what a name stands for. Its errors are reported when all is compiled.
+    // The OCL is compiled to learn which features its names refer to. Errors are dropped here, since the final
+    // compilation reports them.
     let values = embedded.iter().filter(|own| matches!(own.role, Role::Body(_) | Role::Derivation(..)));
     let spec = ocl::compile(model.clone(), values.cloned().collect(), documents.to_vec(), &mut Vec::new());
     let is_derived = |end: FeatureId| spec.model.is_computed(model[end].owner, end);

@@ -5,8 +5,9 @@ use std::collections::BTreeSet;
 use crate::model::{ClassModel, FeatureId};
 use crate::source::Diagnostic;
 
-/// A part has one whole at a time, so a class with two required ones could have no object. Editors give an end the
-/// multiplicity 1 unasked, so such an end that only its association owns is read as optional, with a warning.
+/// Relaxes a class's required containers if it has several: a part has one container at a time, so the class could have
+/// no object. Editors give an end the multiplicity 1 by default, so such an end is read as optional, with a warning, if
+/// its association owns it.
 pub(crate) fn relax_rival_owners(model: &mut ClassModel) -> Vec<Diagnostic> {
     let mut rivals = BTreeSet::new();
     for class in model.class_ids() {

@@ -58,7 +58,8 @@ fn is_union(model: &ClassModel, feature: FeatureId) -> bool {
     model.refinements.iter().any(|known| known.feature == feature && known.is_union)
 }
 
-/// Links of an end that subsets another are links of the other's association, so a union at the far end has them too.
+/// If an end subsets another, its opposite also subsets the other's opposite. Records this where that opposite is a
+/// derived union, which would otherwise miss those links.
 pub(super) fn subset_opposites(model: &mut ClassModel) {
     let mut implied = Vec::new();
     for refinement in &model.refinements {
@@ -77,7 +78,8 @@ pub(super) fn subset_opposites(model: &mut ClassModel) {
     }
 }
 
-/// A read-only end without a derivation has the links that a test gives to the attribute opposite.
+/// Makes a read-only end settable if it has no derivation and its opposite is a settable attribute, since setting that
+/// attribute makes the links of both.
 fn follow_stored_opposites(model: &mut ClassModel, derived_ends: &[FeatureId]) {
     let is_free = |end: FeatureId| !is_union(model, end) && !model[end].is_static && !derived_ends.contains(&end);
     let is_attribute =
@@ -127,7 +129,7 @@ impl FeatureSources {
         (self.source(feature) == Source::Stored).then_some(feature)
     }
 
-    /// Whether a test decides the value, so that a rule about it can be kept.
+    /// Whether a test can choose the feature's value, and so can satisfy a rule about it.
     fn is_free(&self, feature: FeatureId) -> bool {
         self.storage(feature).is_some() || self.source(feature) == Source::Links
     }
@@ -220,7 +222,7 @@ impl FeatureSources {
         }
     }
 
-    /// A redefinition of a feature that a test sets.
+    /// Adds the rule that ties `special` to the feature that it redefines, where a test sets that feature.
     fn require_same(&self, rules: &mut Rules, special: FeatureId, general: FeatureId) {
         let model = rules.model;
         let class = model[special].owner;
@@ -296,7 +298,8 @@ fn derive_inverse(rules: &mut Rules, feature: FeatureId, back: FeatureId) {
     rules.derive(model[feature].owner, feature, gather(&holders, model[feature].shape.multiplicity));
 }
 
-/// One derivation for each class that has other subsets of the union than its only superclass.
+/// Derives a union from its subsets. A subclass gets a derivation of its own only if it has more subsets than it
+/// inherits from a single superclass.
 fn derive_union(rules: &mut Rules, union: FeatureId, overrides: &BTreeMap<(FeatureId, ClassId), FeatureId>) {
     let model = rules.model;
     let subsets = model.refinements.iter().filter(|refinement| refinement.subsets.contains(&union));

@@ -61,7 +61,8 @@ impl<'d> Reader<'d> {
         }
     }
 
-    /// The model was indexed before any tag was adopted.
+    /// Whether a related class has a feature of this name. It scans the list, since the model's tables do not know the
+    /// adopted tags yet.
     fn is_taken(&self, class: ClassId, name: &str) -> bool {
         let model = &self.model;
         let is_related = |owner| model.conforms(class, owner) || model.conforms(owner, class);

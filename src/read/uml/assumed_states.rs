@@ -15,7 +15,7 @@ const OTHER: &str = "OtherState";
 struct Named {
     states: Vec<String>,
     first: Option<Span>,
-    /// One constraint names two, so they may be nested or concurrent.
+    /// Whether one constraint names two of the states, in which case they may be nested or concurrent.
     may_overlap: bool,
 }
 

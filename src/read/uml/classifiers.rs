@@ -68,7 +68,7 @@ impl<'d> Reader<'d> {
         (self.model.packages.len() - 1).into()
     }
 
-    /// For a classifier that is the root of its file.
+    /// Adds a package named after the file, for a classifier that is the file's root and so has none.
     fn add_file_package(&mut self, path: &Path) -> PackageId {
         let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
         self.model.packages.push(Package { name, file: Some(path.to_owned()), ..Package::default() });
@@ -155,7 +155,7 @@ impl<'d> Reader<'d> {
                 _ => None,
             });
         let mut names: Vec<_> = lineage.iter().map(|general| (general.label(), false)).chain(outside).collect();
-        // A library's type of the same name settles the range.
+        // Prefer a library type that matches the element's own name, since its range is certain.
         if let Some(sure) = names
             .iter()
             .position(|(name, is_sure)| *is_sure && primitives::by_name(name) == primitives::by_name(&element.label()))
@@ -223,7 +223,8 @@ impl<'d> Reader<'d> {
         }
     }
 
-    /// A file that is missing as a whole has its own warning.
+    /// Reports a reference whose target is missing. A reference into a missing file is skipped, since the file has its
+    /// own warning.
     pub(super) fn report_dangling(&mut self, pointer: &Pointer) {
         if let Pointer::To(text, holder) = pointer
             && self.files.is_within_reach(text, *holder)

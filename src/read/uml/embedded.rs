@@ -25,8 +25,8 @@ pub(crate) fn is_package_of_tests(element: Element) -> bool {
     element.xmi("id").is_some_and(|id| id.value() == PACKAGE_ID)
 }
 
-/// Ends the id of an element that has content, so that an edit shows. It survives Eclipse's way of saving,
-/// which leaves out a zero and respells a real.
+/// A hash of an element's content, which ends its id so that a later edit can be detected. Numbers are normalized
+/// first, because Eclipse leaves out a zero and respells a real when it saves.
 pub(crate) fn seal(kind: &str, content: &str) -> String {
     let content = match (kind, content.parse::<f64>()) {
         ("LiteralBoolean", _) => (content == "true").to_string(),

@@ -203,7 +203,7 @@ fn mentions(document: &Document) -> Vec<Mention> {
     mentions
 }
 
-/// MagicDraw exports its own profiles beside the model.
+/// Whether the file is one of the tool's own profiles, which MagicDraw exports beside the model.
 fn is_of_a_tool(location: &str) -> bool {
     location.rsplit(['/', '\\']).next().is_some_and(|name| name.starts_with("UML_Standard_Profile."))
 }

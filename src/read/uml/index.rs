@@ -19,7 +19,8 @@ pub(super) enum Declared {
     Literal(EnumId, u32),
 }
 
-/// By id, and by the name of the file only where ids repeat: tests stay readable when they or the model move.
+/// Finds the model element that an instance refers to. It goes by id, and uses the file name only where ids repeat, so
+/// that tests can still be read after they or the model have moved.
 pub(super) struct Index<'a> {
     paths: &'a FxHashMap<FileId, PathBuf>,
     /// The file of instances.

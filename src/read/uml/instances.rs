@@ -103,7 +103,8 @@ struct InstanceReader<'a> {
     objects: ObjectModel,
     origins: Vec<Origin>,
     by_element: FxHashMap<usize, ObjectId>,
-    /// The order in which each slot lists its objects, which links made from the other end would upset.
+    /// The order in which each slot lists its objects. It is restored at the end, since links made from the opposite
+    /// end can change it.
     orders: Vec<(ObjectId, FeatureId, Vec<ObjectId>)>,
 }
 
@@ -164,7 +165,7 @@ impl InstanceReader<'_> {
         self.diagnostics.push(Diagnostic::error(code, message).at(element.origin().span));
     }
 
-    /// Of several classifiers, the one that specializes the others.
+    /// The classifier of an instance. If it names several, this is the one that specializes the others.
     fn classifier(&mut self, element: Element) -> Option<Declared> {
         let pointers = element.pointers("classifier");
         let found: Vec<Declared> =

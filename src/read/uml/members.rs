@@ -121,7 +121,7 @@ impl<'d> Reader<'d> {
         feature
     }
 
-    /// Takes over what attributes and ends have in common.
+    /// Copies to the feature the properties that attributes and association ends have in common.
     fn qualify(&mut self, element: Element<'d>, id: FeatureId) {
         let default = self.default_value(id, element);
         let feature = &mut self.model.features[id.index()];
@@ -177,7 +177,7 @@ impl<'d> Reader<'d> {
         self.model.operations.push(operation);
     }
 
-    /// Those of an operation or a behaviour.
+    /// The parameters of an operation or a behaviour.
     pub(super) fn parameters(&mut self, element: Element<'d>) -> Vec<crate::model::Parameter> {
         let declared = element.children_named("ownedParameter").filter(|&parameter| !is_result(parameter));
         declared.map(|parameter| self.parameter(parameter)).collect()
@@ -233,7 +233,8 @@ impl<'d> Reader<'d> {
         }
     }
 
-    /// The inherited attributes that one repeats, as a class does those of its interfaces, or a stereotype its base.
+    /// The inherited attributes that this feature declares again, as a class does those of its interfaces, or a
+    /// stereotype its base.
     fn repeated(&self, feature: FeatureId) -> Vec<FeatureId> {
         let own = &self.model[feature];
         let is_repeated = |other: &Feature| {
@@ -248,7 +249,7 @@ impl<'d> Reader<'d> {
 
 fn is_result(parameter: Element) -> bool {
     let says_so = |operation: Element| operation.is("isQuery") || !operation.pointers("bodyCondition").is_empty();
-    // An abstract operation may leave that to those that redeclare it.
+    // An abstract operation may not say that it is a query, so operations of the same name are consulted too.
     let is_query = || {
         parameter.parent().is_some_and(|own| {
             let mut others = own.document().elements().filter(|other| other.name() == "ownedOperation");
@@ -257,7 +258,7 @@ fn is_result(parameter: Element) -> bool {
     };
     match parameter.property("direction") {
         Some(direction) => direction == "return",
-        // Some exports lose the direction.
+        // Some exports drop the direction, so the result is recognized by its name.
         None => ["", "result", "return"].contains(&parameter.label().as_str()) && is_query(),
     }
 }

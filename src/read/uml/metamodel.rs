@@ -97,7 +97,7 @@ fn typing_xmi(typing: &str) -> String {
     xmi
 }
 
-/// It has no id, as its links are not written: the slots of its ends say it all.
+/// The association for a line with `<->`. It needs no id, since its links are written only as the slots of its ends.
 fn association_xmi(class: &str, line: &str) -> Option<String> {
     let opposite = line.split_once(" <-> ")?.1;
     let name = line.split_once(':')?.0;

@@ -11,7 +11,8 @@ use crate::read::xml::Element;
 use crate::source::{Diagnostic, Snippet};
 
 impl<'d> Reader<'d> {
-    /// An owner comes before its rules in the file, but a rule may get its role from anywhere.
+    /// Reads all rules in two passes. Any element can give a rule its role by referring to it, so those references come
+    /// first. The remaining rules are then placed by their own content.
     pub(super) fn read_rules(&mut self) {
         let content = self.content.clone();
         for &transition in content.iter().filter(|element| element.name() == "transition") {
@@ -206,7 +207,8 @@ impl<'d> Reader<'d> {
         }
     }
 
-    /// Of a library only the definitions count, and they hold no decisions of the user's.
+    /// Adds OCL to the model. From a library only bodies and derivations are kept, and without their spans, so that
+    /// their decisions are not tested.
     pub(super) fn push(&mut self, source: Element, role: Role, name: Option<String>, mut text: Snippet) {
         if self.files.file_of(source).is_library {
             if !matches!(role, Role::Body(_) | Role::Derivation(..)) {
@@ -217,7 +219,7 @@ impl<'d> Reader<'d> {
         self.embedded.push(Embedded { role, name, text, dialect: Dialect::Eclipse });
     }
 
-    /// Some tools name a rule by its text, which makes no name.
+    /// The name of a rule. Some tools use the rule's text as its name, and such a name is ignored.
     pub(super) fn rule_name(&self, rule: Element) -> Option<String> {
         let name = rule.label();
         let text = ocl_of(rule.child("specification").unwrap_or(rule)).ok();

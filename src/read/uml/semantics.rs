@@ -66,21 +66,22 @@ impl Reader<'_> {
     }
 }
 
-/// A base that redefines another is no further one.
+/// The `base_` references of a stereotype. One that redefines another is not counted a second time.
 pub(super) fn bases(model: &ClassModel, stereotype: ClassId) -> Vec<FeatureId> {
     let is_base = |&feature: &FeatureId| model[feature].name.starts_with("base_") && model[feature].target().is_some();
     let redefines = |feature| model.refinements.iter().any(|own| own.feature == feature && !own.redefines.is_empty());
     model.all_features(stereotype).iter().copied().filter(|feature| is_base(feature) && !redefines(*feature)).collect()
 }
 
-/// OCL compares objects by identity and values by content. The two agree if equal values are one shared object.
+/// Requires equal values of a data type to be one shared object. Values are lowered to objects, which OCL compares by
+/// identity, so only then does `=` compare their content.
 fn require_one_object_per_value(rules: &mut Rules, class: ClassId) {
     let model = rules.model;
     let parts = model.all_features(class).iter().filter(|&&part| model.is_part_of_value(class, part));
     let differences: Vec<String> = parts
         .map(|&part| format!(" or {} <> {}", rules.read("other", class, part), rules.read("self", class, part)))
         .collect();
-    // With nothing to tell values apart by, they are as opaque as objects.
+    // A data type with no features to compare needs no rule: its values are told apart by identity.
     if !differences.is_empty() {
         let others = format!("{}.allInstances()", rules.class(class));
         let same_type = if model.subclasses(class).len() > 1 { " or other.oclType() <> self.oclType()" } else { "" };

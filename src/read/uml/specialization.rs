@@ -10,8 +10,8 @@ use crate::read::lowering::{Rules, quoted};
 use crate::read::xml::Element;
 
 impl<'d> Reader<'d> {
-    /// A call is dispatched by name, so a redefinition of another name gets an operation that calls it.
-    /// The model must be indexed, and must be again.
+    /// Calls are dispatched by name. So where an operation redefines one of another name, this adds an operation of
+    /// that name which calls it. The model must be indexed before, and indexed again afterwards.
     pub(super) fn forward_redefined_operations(&mut self) {
         for element in self.content.clone().into_iter().filter(|element| element.name() == "ownedOperation") {
             let Some(special) = self.operation(element) else { continue };
@@ -50,7 +50,8 @@ impl<'d> Reader<'d> {
         }
     }
 
-    /// A set that covers its general class leaves that no objects but those of its members.
+    /// Reads the generalization sets. A covering set requires every object of the general class to belong to one of the
+    /// set's subclasses.
     pub(super) fn add_generalization_sets(&mut self) {
         for (set, generalizations) in self.generalization_sets().into_values() {
             let mut members: Vec<ClassId> =

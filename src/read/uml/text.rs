@@ -67,7 +67,8 @@ pub(super) fn is_keyword(word: &str) -> bool {
     KEYWORDS.split_whitespace().any(|keyword| keyword == word)
 }
 
-/// OCL has an operator between any two names, and a mistake in it seldom loses them all.
+/// Whether the text is natural language and not OCL: it has two names in a row and no sign of an operator. Even faulty
+/// OCL nearly always has an operator.
 pub(super) fn is_prose(text: &str) -> bool {
     let is_name = |word: &str| word.chars().all(char::is_alphanumeric) && !is_keyword(word);
     let words: Vec<&str> = text.split_whitespace().map(|word| word.trim_end_matches(['.', ','])).collect();

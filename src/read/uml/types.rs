@@ -77,7 +77,7 @@ impl<'d> Reader<'d> {
         let mut upper = self.bound(element, "upper").unwrap_or(Some(1));
         let mut lower = lower.unwrap_or(u32::from(element.kind() != "ExtensionEnd"));
         if let Some(most) = upper.filter(|&upper| upper < lower) {
-            // Either bound may be the mistake, so what each would allow is allowed.
+            // It is unclear which bound is the mistake, so the multiplicity allows what either would.
             (lower, upper) = (most, (lower == 1).then_some(1));
             let bounds = format!("{lower}..{}", if upper.is_some() { "1" } else { "*" });
             let message = format!(

@@ -104,7 +104,7 @@ impl Builder<'_> {
         }
     }
 
-    /// A multiplicity such as `1, 3..4` is its hull and this rule.
+    /// A multiplicity with gaps, such as `1, 3..4`, is lowered to `1..4`. This adds the rule that excludes the gaps.
     fn exclude_gaps(&mut self, end: &End, feature: FeatureId) {
         let declared = &self.model[feature];
         let size = format!("self.{}->size()", declared.name);

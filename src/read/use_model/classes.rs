@@ -50,7 +50,7 @@ impl<'a> Builder<'a> {
         self.diagnostics.push(Diagnostic::error("use::duplicate", message).at(name.span));
     }
 
-    /// Leaves the model indexed, so that inheritance can be asked about.
+    /// Adds the types, and indexes the model so that later steps can look up inheritance.
     pub fn add_types(&mut self, files: &[syntax::Model]) {
         for declared in files.iter().flat_map(|file| &file.enums) {
             if self.claim(declared.name, Type::Enum(self.model.enums.len().into())) {

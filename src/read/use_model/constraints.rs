@@ -52,7 +52,8 @@ impl Builder<'_> {
         self.embed(role, name, text);
     }
 
-    /// Where the model does not declare the operation just so, the compiler is given the heading to resolve.
+    /// Adds a pre- or postcondition. If the class declares no operation with exactly this signature, the text gets a
+    /// `context` line for the OCL compiler to resolve.
     fn add_contract(&mut self, constraint: &Constraint, name: Option<String>, signature: &Signature, is_post: bool) {
         let class = self.find_class(constraint.class.text);
         let is_same = |&operation: &OperationId| {

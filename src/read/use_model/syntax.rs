@@ -19,7 +19,8 @@ impl<'a> Piece<'a> {
         Snippet::verbatim(self.text, self.span.file, self.span.start)
     }
 
-    /// The text between two others that the file does not hold.
+    /// This piece with `before` and `after` around it. The file holds neither, so they map to the piece's start and
+    /// end.
     pub fn wrapped(&self, before: &str, after: &str) -> Snippet {
         let start = self.span.start;
         let mut anchors: Vec<_> = (0..=before.len() as u32).map(|offset| (offset, start)).collect();
@@ -63,7 +64,7 @@ pub(super) struct Model<'a> {
     pub associations: Vec<Association<'a>>,
     /// In the order of the file, wherever they stand.
     pub constraints: Vec<Constraint<'a>>,
-    /// Those that mean nothing here.
+    /// The annotations that this reader does not interpret.
     pub annotations: Vec<Piece<'a>>,
 }
 

@@ -34,7 +34,8 @@ impl Builder<'_> {
     }
 }
 
-/// The names that may be tested for being undefined. One too many costs only an attribute.
+/// The names that the text may test for being undefined. It errs towards too many, since each only costs an extra
+/// attribute.
 fn tested_names(text: &str) -> Vec<&str> {
     let mut tokens = tokenize(text, 0);
     tokens.retain(|token| token.kind != Kind::Comment && !matches!(token.text, "(" | ")" | "@" | "pre"));

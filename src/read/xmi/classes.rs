@@ -24,7 +24,7 @@ impl<'a> Classes<'a> {
         Self { model, schema_location, plain_location, found: FxHashMap::default() }
     }
 
-    /// The diagnostic has no place yet.
+    /// Finds a class by its name. The caller adds a span to the error.
     pub fn find(&mut self, namespace: &'a str, name: &'a str) -> Result<ClassId, Diagnostic> {
         if let Some(&class) = self.found.get(&(namespace, name)) {
             return Ok(class);

@@ -57,8 +57,8 @@ impl Reader<'_> {
         }
     }
 
-    /// EMF leaves a single-valued end to its opposite, unless that is transient, or is single-valued too and has
-    /// been read already.
+    /// Whether EMF ignores this link when loading. It ignores a single-valued end and relies on the opposite end,
+    /// unless the opposite is transient, or is single-valued too and has been read already.
     fn is_skipped(&self, link: &Link, target: ObjectId) -> bool {
         let declared = &self.model[link.feature];
         let Some(back) = declared.opposite.map(|back| &self.model[back]) else { return false };

@@ -70,7 +70,7 @@ struct PartialInstance {
     origins: Vec<Origin>,
     parts: Vec<Part>,
     links: Vec<Link>,
-    /// The features whose values are dropped, once that has been said.
+    /// The features whose values are dropped, and for which that has been reported.
     unreadable: FxHashSet<FeatureId>,
     /// The objects that were met, and the bytes of their paths.
     object_count: usize,

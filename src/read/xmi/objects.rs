@@ -90,7 +90,8 @@ impl Reader<'_> {
         }
     }
 
-    /// Counts an object. Each has its path, so depth times breadth can fill the memory too.
+    /// Counts an object against the limits, and says whether it fits. Each object stores its path, so the paths' total
+    /// length is limited too.
     fn count_object(&mut self, fragment: &str, span: Span) -> bool {
         let partial = &mut self.partial;
         partial.object_count += 1;

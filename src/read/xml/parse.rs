@@ -104,7 +104,7 @@ impl Parser<'_> {
         start: usize,
         scope: &mut Option<u32>,
     ) -> Result<(), Diagnostic> {
-        // quick-xml lends names and raw values out of the tag, so their addresses give their offsets.
+        // quick-xml returns names and raw values as slices of the tag, so their offsets follow from their addresses.
         let range_of = |part: &str| {
             let offset = start + (part.as_ptr().addr() - tag.as_ptr().addr());
             offset..offset + part.len()

@@ -105,7 +105,8 @@ impl Page<'_> {
         }
     }
 
-    /// A browser that runs scripts skips the content as plain text, until `report.js` asks for it. Any other shows it.
+    /// Content that a browser with scripts does not parse until `report.js` asks for it, so that a large report opens
+    /// quickly. A browser without scripts shows it at once.
     fn deferred(&self, content: Markup) -> Markup {
         if self.unfolded {
             content

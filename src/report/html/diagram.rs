@@ -15,12 +15,12 @@ const COLUMN_GAP: usize = 28;
 const INDENT: usize = 22;
 /// A tree that is wider in columns is drawn as an indented outline.
 const MAX_WIDTH: usize = 600;
-/// Rows that differ are shown beyond this.
+/// The most rows in a box, except that rows which differ from the other test are always shown.
 const MAX_ROWS: usize = 7;
 
 struct Placed<'a> {
     shape: &'a ObjectBox,
-    /// With whether it differs.
+    /// The title, and whether it differs from the other test.
     title: (String, bool),
     lines: Vec<(String, bool)>,
     caption: String,

@@ -59,7 +59,7 @@ pub(crate) fn html(report: &Report, model: &ClassModel, exhibits: &Exhibits) -> 
     markup.into_string()
 }
 
-/// Hidden until the script runs, as it does nothing without.
+/// The filter controls. They need the script, so they are hidden until it runs.
 fn filter(report: &Report) -> Markup {
     html! {
         nav id="filter" hidden {

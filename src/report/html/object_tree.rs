@@ -8,7 +8,8 @@ use crate::model::{ClassId, ClassModel, FeatureId, ObjectId, ObjectModel, Value}
 use crate::report::excerpt::shortened;
 
 const MAX_BOXES: usize = 24;
-/// More siblings of one class than this share a box, or up to this many boxes if their values fall into so few kinds.
+/// The most siblings of one class that get a box each. More siblings are grouped by their values if that gives at most
+/// this many boxes, and otherwise share one box.
 const MAX_SIBLINGS: usize = 3;
 const MAX_LISTED_VALUES: usize = 4;
 const MAX_TEXT: usize = 36;
@@ -21,7 +22,7 @@ pub(super) struct ObjectTree {
 }
 
 pub(super) struct ObjectBox {
-    /// The way to it from a root, by which the other test of a pair finds its counterpart.
+    /// Its path from a root, which identifies the corresponding box in the other test of a pair.
     pub key: String,
     pub parent: Option<(usize, FeatureId)>,
     pub class: ClassId,
@@ -39,9 +40,9 @@ pub(super) struct Row {
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Relevance {
-    /// A line of the diagram says the same.
+    /// A line in the diagram already shows this value.
     Drawn,
-    /// It is as if it had not been set, and the decision does not read it.
+    /// It has its unset value, and the decision does not read it.
     Unset,
     Set,
     /// The decision can read it.
@@ -92,7 +93,7 @@ impl<'a> TreeBuilder<'a> {
         while let Some((parent, siblings)) = queue.pop_front() {
             let mut ordinals: FxHashMap<String, usize> = FxHashMap::default();
             for members in self.groups(&siblings, &pinned, parent.is_some_and(|at| tree.boxes[at].count > 1)) {
-                // The way to a named object gets room of its own.
+                // Named objects and their ancestors get a higher limit, so that other boxes do not crowd them out.
                 if tree.boxes.len() >= MAX_BOXES * if pinned[members[0].index()] { 2 } else { 1 } {
                     continue;
                 }
@@ -135,7 +136,7 @@ impl<'a> TreeBuilder<'a> {
         groups
     }
 
-    /// Its key is only the last step so far.
+    /// The box for a group of objects. Its key is only the last step of its path; the caller prepends the rest.
     fn object_box(&self, members: &[ObjectId], parent: Option<usize>) -> ObjectBox {
         let (first, class) = (members[0], self.objects.class_of(members[0]));
         let feature = self.parents[first.index()].map(|(_, feature)| feature);
@@ -157,7 +158,8 @@ impl<'a> TreeBuilder<'a> {
         }
     }
 
-    /// No file holds them, but a reader needs them to check a comparison.
+    /// Rows for the constants that the decision reads. No test file holds them, but a reader needs them to check a
+    /// comparison.
     fn constants(&self, class: ClassId) -> impl Iterator<Item = Row> {
         let is_shown = move |&&feature: &&FeatureId| {
             self.reads.contains(&feature)
@@ -245,7 +247,8 @@ pub(super) fn short(text: &str) -> String {
     shortened(&text.replace(['\n', '\t'], " "), MAX_TEXT)
 }
 
-/// Containment, and for each other root the reference by which a walk from the named objects first comes to it.
+/// The parent of each object in the diagram: its container, or else the object and reference through which a
+/// breadth-first walk from the named objects first reaches it.
 fn spanning_forest(model: &ClassModel, objects: &ObjectModel, roles: Roles<'_>) -> Vec<Option<(ObjectId, FeatureId)>> {
     let mut parents: Vec<_> = (0..objects.id_limit()).map(|at| objects.container(at.into())).collect();
     let mut seen = vec![false; parents.len()];

@@ -285,7 +285,8 @@ impl Writer<'_> {
         ACCESSORS.into_iter().filter(|(prefix, _)| is_declared(prefix)).map(|(_, key)| (key, "true")).collect()
     }
 
-    /// A feature that is never null may have a type that can be.
+    /// The default that a never-null feature must state, because its Ecore type is boxed and would otherwise start as
+    /// null.
     fn implied_default(&self, id: FeatureId) -> Option<Value> {
         let shape = &self.model[id].shape;
         let is_plain = match shape.data_type {
@@ -306,7 +307,7 @@ impl Writer<'_> {
             (None, Some(constant)) if feature.is_many() && !is_settable => {
                 Some(("derivation", self.outline.ocl.literal(constant)))
             }
-            // Unset, it would be the first literal.
+            // EMF reads an unset enumeration as its first literal, so an optional one needs null as its initial value.
             (None, None | Some(Value::Null))
                 if matches!(feature.shape.ty, Type::Enum(_)) && !feature.shape.never_null && !feature.is_many() =>
             {

@@ -2,7 +2,7 @@
 
 use crate::source::{Diagnostic, Severity};
 
-/// One entry for each kind of loss, with the names of all that it befalls.
+/// One entry for each kind of loss, with the names of the elements that it affects.
 #[derive(Default)]
 pub(crate) struct Losses(Vec<(Severity, String, Vec<String>)>);
 

@@ -57,7 +57,7 @@ pub(crate) fn to_bytes(
     }
 }
 
-/// What no writer sees, as the model that it is given no longer has it.
+/// Records the losses that the writers cannot notice, because the translated model no longer shows them.
 fn note_losses(old: &ClassModel, new: &ClassModel, target: Notation, losses: &mut Losses) {
     for data_type in old.data_types.iter().filter(|own| target == Notation::Use && !old.is_registered(own.package)) {
         losses.rewrite("data types are replaced by the primitive types that they stand for", &data_type.name);

@@ -191,7 +191,7 @@ impl<'a> Outline<'a> {
         let selectors: Vec<_> = spec.model.association_ends().filter_map(|(_, end)| end.lowered.selector).collect();
         let mut operations: Vec<OperationId> = (0..spec.model.operations.len()).map(OperationId::from).collect();
         operations.retain(|operation| self.ocl.notation == Notation::Ecore || !selectors.contains(operation));
-        // An operation that only carries an invariant of another name is written anew with it.
+        // An operation that only exists to carry an invariant is dropped here, and written again with that invariant.
         operations.retain(|&operation| {
             let Operation { owner, name, parameters, .. } = &spec.model[operation];
             let is_carried =

@@ -6,7 +6,8 @@ use crate::ocl::{Body, Expr, Spec, VarId, print_name};
 use crate::read::Notation;
 use crate::translate;
 
-/// Eclipse would reject or misread the author's text there: it takes `berth[1]` for `berth`, for one.
+/// Prints OCL for the Ecore form of a model. On that form Eclipse would reject or misread the author's text: for
+/// example, it takes `berth[1]` for `berth`.
 pub(crate) struct EcoreOcl<'a>(Rewriter<'a>);
 
 impl<'a> EcoreOcl<'a> {

@@ -10,7 +10,7 @@ use crate::read::Notation;
 use crate::source::Snippet;
 use crate::translate::{ecore_name, use_name};
 
-/// How deep the bodies of static members are written into each other.
+/// How deep the bodies of static members are inlined into each other.
 const MAX_INLINING: usize = 4;
 
 pub(super) struct Rewriter<'a> {
@@ -30,7 +30,7 @@ pub(super) struct Scope<'a> {
     subject: &'a str,
     /// How many bodies it is written into.
     depth: usize,
-    /// What the expression has, and the target lacks.
+    /// Set to a construct that the expression uses and the target notation lacks.
     missing: &'a Cell<Option<&'static str>>,
 }
 
@@ -60,7 +60,8 @@ impl<'a> Rewriter<'a> {
         }
     }
 
-    /// The text as its author wrote it if the target reads it so, or else what the target lacks.
+    /// The author's own text if the target reads it the same way, and otherwise a rewritten one. The error names what
+    /// the target lacks.
     pub fn text(&self, body: &Body) -> Result<String, &'static str> {
         let printed = self.text_on(body, "self")?;
         let written = body.text(&body.expr);
@@ -166,7 +167,8 @@ impl<'a> Rewriter<'a> {
         })
     }
 
-    /// Only UML has static members. Elsewhere `self` is asked, or the member's value is written in its place.
+    /// Rewrites the use of a static member, which only UML has. The member is read on `self` instead, or its value is
+    /// inlined.
     fn without_static(&self, scope: Scope, expr: &Expr) -> Option<Printed> {
         let (source, model) = (self.source, self.model());
         let is_class = |object: &Expr| match object.kind {

@@ -96,7 +96,8 @@ impl<'a> Writer<'a> {
         let mut ends: FxHashMap<FeatureId, Vec<Plain>> = FxHashMap::default();
         for association in model.associations.iter().filter(|association| association.link_class.is_none()) {
             let stored = |end: usize| Some(model.storage_of(*association.ends[end].lowered.navigations.first()?));
-            // Of two opposites, every association that shares them goes by the same one.
+            // Take the lesser of two opposite features, so that all associations that share them are filed under the
+            // same one.
             let sides =
                 [(1, false), (0, true)].into_iter().filter_map(|(end, reversed)| Some((stored(end)?, reversed)));
             let settable = sides.filter(|&(feature, _)| model.is_settable(model[feature].owner, feature));
@@ -151,7 +152,8 @@ impl<'a> Writer<'a> {
         })
     }
 
-    /// An order of insertion that gives each reference its order, as far as one does.
+    /// An order in which to insert the links so that each reference ends up in its own order, as far as that is
+    /// possible.
     fn order(&self, links: &[Link]) -> Vec<usize> {
         let mut graph: DiGraph<(), ()> = DiGraph::new();
         for _ in links {
@@ -178,7 +180,7 @@ impl<'a> Writer<'a> {
         let mut ready: BinaryHeap<_> = (0..links.len()).filter(|&link| waits[link] == 0).map(Reverse).collect();
         let (mut order, mut is_placed) = (Vec::new(), vec![false; links.len()]);
         while order.len() < links.len() {
-            // Orders can contradict each other. Then the next link is any whose objects exist.
+            // The orders can contradict each other. Then any link whose objects already exist comes next.
             let exists = |object| makers.get(object).is_none_or(|maker| is_placed[maker.index()]);
             let open = || (0..links.len()).filter(|&link| !is_placed[link]);
             let forced = || open().find(|&link| links[link].participants.iter().all(exists)).or(open().next());

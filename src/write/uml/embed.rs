@@ -150,18 +150,19 @@ fn shown(model: &ClassModel, value: &Value, name: &dyn Fn(ObjectId) -> String) -
     }
 }
 
-/// That of the members of the root.
+/// The indentation of the root's members.
 fn indentation<'t>(root: Element, text: &'t str) -> &'t str {
     let start = root.children().next().map(|member| member.span().start as usize);
     start.and_then(|start| Some(&text[line_start(text, start)?..start])).unwrap_or("  ")
 }
 
-/// The one with which the text ends.
+/// The line end with which the text ends.
 fn line_end(text: &str) -> &'static str {
     ["\r\n", "\r"].into_iter().find(|line_end| text.ends_with(line_end)).unwrap_or("\n")
 }
 
-/// A document as ASCII lines of another, which every encoding can hold; without a layout, as part of one line.
+/// Prepares an XML document for embedding in another file. It is escaped to ASCII, which every encoding can hold.
+/// `layout` gives the indentation and the line end; without it all goes on one line.
 fn lay_out(document: &str, layout: Option<(&str, &str)>) -> String {
     let lines = document.lines().skip(1).map(|line| match layout {
         Some((indentation, line_end)) => format!("{indentation}{line}{line_end}"),

@@ -55,8 +55,9 @@ impl<'a> InstanceWriter<'a> {
         }
     }
 
-    /// Eclipse OCL reads slots only, and knows no defaults, so all that a class owns is written.
-    /// An end of the association has a slot only where it has no links, or they cannot tell its order.
+    /// The slots to write for a class. Eclipse OCL reads only slots and ignores defaults, so every property that the
+    /// class owns gets one. An end that the association owns gets one only if no links are written for it, or they
+    /// cannot show its order.
     fn slots(&self, class: ClassId, unordered: &FxHashSet<FeatureId>) -> Vec<Slot<'a>> {
         let model = self.model;
         let mut slots = Vec::new();

@@ -34,7 +34,7 @@ impl Markup<'_> {
         element
     }
 
-    /// An element whose id ends in a seal of its content.
+    /// An element whose id ends in a hash of its content, so that a later edit can be detected.
     pub fn sealed(&self, tag: &str, kind: &str, id: &str, content: &str) -> Element {
         self.element(tag, kind, &format!("{id}.{}", seal(kind, content)))
     }

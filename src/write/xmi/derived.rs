@@ -6,7 +6,7 @@ use std::borrow::Cow;
 use crate::model::{Domain, Feature, ObjectModel, Value};
 use crate::ocl::{Evaluator, Spec};
 
-/// Setting up the evaluator's cache looks at all the OCL, which a small test does not repay.
+/// Setting up the evaluator's cache scans all the OCL, which does not pay for a test smaller than this.
 const WORTH_CACHING: usize = 500;
 
 /// The objects, with a value for each feature that only a document or another tool's annotation derives.

@@ -146,7 +146,8 @@ impl Writer<'_> {
         Ok(())
     }
 
-    /// Nesting gives the container. EMF loads a read-only list, which the opposite end may need.
+    /// Whether a feature is written to the file. A container is not, since the nesting shows it. A read-only list is,
+    /// since EMF loads it and the opposite end may need it.
     fn is_written(&self, class: ClassId, feature: FeatureId) -> bool {
         let (model, declared) = (self.model, &self.model[feature]);
         match declared.opposite {

@@ -25,7 +25,8 @@ use statements::{Call, Source, Statement};
 /// How many statements a script may run, loops, calls and included files counted.
 const MAX_STEPS: u64 = 1_000_000;
 
-/// A comment to USE, and a command here. It sets what SOIL cannot, such as the active state.
+/// Starts a line that USE takes for a comment and this reader runs as a command. It sets what SOIL cannot, such as the
+/// active state.
 pub(crate) const HIDDEN_COMMAND: &str = "--!";
 
 pub(crate) fn is_script(path: &Path, text: &str) -> bool {

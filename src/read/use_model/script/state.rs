@@ -28,7 +28,8 @@ pub(super) struct SystemState<'m> {
     by_name: FxHashMap<String, ObjectId>,
     /// The last number that each class has used in a name.
     numbers: FxHashMap<ClassId, usize>,
-    /// Links for which there is no room yet. A script may add a new link before it deletes the old one.
+    /// Links that cannot be made yet because an end is taken. A script may add a new link before it deletes the old
+    /// one.
     waiting: Vec<(Edge, Box<Diagnostic>)>,
 }
 
@@ -72,7 +73,7 @@ impl<'m> SystemState<'m> {
         Ok(object)
     }
 
-    /// Its link objects go with it.
+    /// Destroys an object, and the link objects in which it takes part.
     pub fn destroy(&mut self, object: ObjectId) {
         let model = self.model;
         let mut destroyed = vec![object];
