@@ -161,7 +161,7 @@ impl Parser<'_> {
     }
 
     fn signature(&mut self) -> Parsed<Signature> {
-        let parameters = self.eat("(").then(|| self.list_until(")", Self::parameter)).transpose()?;
+        let parameters = if self.eat("(") { Some(self.list_until(")", Self::parameter)?) } else { None };
         let typed = self.eat(":") && !self.at_heading() && !self.at("=");
         Ok(Signature { parameters, ty: typed.then(|| self.bounded_type()).transpose()? })
     }

@@ -164,7 +164,7 @@ impl Parser<'_> {
             qualifiers.extend(self.list_until("]", Self::expression)?);
         }
         at_pre |= self.at_pre()?;
-        let arguments = self.eat("(").then(|| self.arguments(path.is("iterate"))).transpose()?;
+        let arguments = if self.eat("(") { Some(self.arguments(path.is("iterate"))?) } else { None };
         at_pre |= self.at_pre()?;
         Ok(Member { source: None, arrow: false, safe: false, path, qualifiers, at_pre, arguments })
     }

@@ -48,7 +48,7 @@ impl Parser<'_> {
     fn collection_type(&mut self, kind: CollectionKind) -> Parsed<TypeSyntax> {
         let close = if self.text(1) == "(" { ")" } else { ">" };
         self.position += 2;
-        let element = (!self.eat("?")).then(|| self.type_syntax()).transpose()?;
+        let element = if self.eat("?") { None } else { Some(self.type_syntax()?) };
         self.multiplicity()?;
         self.expect(close)?;
         Ok(TypeSyntax::Collection(kind, element.map(Box::new)))

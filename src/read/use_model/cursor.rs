@@ -156,7 +156,7 @@ impl<'a> Cursor<'a> {
             // The parameters that the constructor of a data type hands to its supertype.
             self.arguments(|cursor| cursor.name("a parameter"))?;
         }
-        let result = self.eat(":").then(|| self.type_name()).transpose()?;
+        let result = if self.eat(":") { Some(self.type_name()?) } else { None };
         Ok(Signature { whole: self.since(start), name, parameters, result })
     }
 
