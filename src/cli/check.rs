@@ -56,7 +56,7 @@ fn check_file(input: &Input, rules: &Rules<'_>, path: &Path, console: &Console) 
         console.status(printable(&format!("{}: cannot be loaded", path.display())));
     }
     for instance in instances.iter().flatten() {
-        let findings = crate::verify::validate(input, rules, instance);
+        let findings = crate::verify::validate(rules, &input.selected, instance);
         console.diagnostics(&sources, &findings);
         let world = if instance.name.is_empty() { String::new() } else { format!(", {}", instance.name) };
         let objects = counted(instance.objects.ids().count(), "object");

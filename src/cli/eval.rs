@@ -183,8 +183,8 @@ fn past_limit(limit: &str) -> Diagnostic {
 
 fn caveats(incidents: Incidents) -> Vec<Diagnostic> {
     let all = [
-        (incidents.no_body, "eval::no_body", "an operation or feature that is implemented outside the model"),
-        (incidents.broken_body, "eval::broken_body", "a body or derivation that has an error"),
+        (incidents.no_body(), "eval::no_body", "an operation or feature that is implemented outside the model"),
+        (incidents.broken_body(), "eval::broken_body", "a body or derivation that has an error"),
         (incidents.quirk, "eval::quirk", "a rounded quotient, or on a point where Eclipse differs from OCL 2.4"),
         (
             incidents.unordered,

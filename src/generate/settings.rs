@@ -2,9 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::mcdc::Form;
+use crate::mcdc::{Decisions, Form, Rules};
 use crate::model::FeatureId;
 use crate::search::Preference;
+use crate::verify::Verifier;
 
 /// What the other invariants mean for a test.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
@@ -58,4 +59,18 @@ pub(crate) struct Settings {
     pub preferences: FxHashMap<FeatureId, Preference>,
     /// Prove what can be proved, but search for nothing: only the given tests count.
     pub measure_only: bool,
+}
+
+impl Settings {
+    pub fn requires_clean(&self) -> bool {
+        self.invariants == InvariantPolicy::Require
+    }
+
+    pub fn keeps_rules(&self) -> bool {
+        self.invariants != InvariantPolicy::Ignore
+    }
+
+    pub fn verifier<'a, 's>(&self, decisions: &'a Decisions<'s>, rules: &'a Rules<'s>) -> Verifier<'a, 's> {
+        Verifier { decisions, rules, criterion: self.criterion, requires_clean: self.requires_clean() }
+    }
 }

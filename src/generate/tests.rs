@@ -1,9 +1,10 @@
 use super::*;
-use crate::mcdc::{Form, observe, pair_form};
-use crate::model::{Value, validity};
-use crate::ocl::{Evaluator, Spec, compile_query};
+use crate::mcdc::{Decisions, Form, Rules, observe, pair_form};
+use crate::model::{PremiseKind, Value, validity};
+use crate::ocl::{ConstraintId, Evaluator, Spec, compile_query};
 use crate::source::Snippet;
 use crate::testing;
+use crate::verify::{Verdict, VerifiedTest};
 
 const PLANT: &str = r#"
     enum Mode { OFF, IDLE, RUN }
@@ -17,50 +18,64 @@ const PLANT: &str = r#"
         op audit(): EBoolean; op raise(step: EInt): EInt
     }"#;
 
-/// The results for the first constraint, each checked against the evaluator and the definition of a pair.
-fn generated(spec: &Spec, settings: &Settings) -> Vec<DecisionResult> {
-    let (rules, decisions) = (Rules::new(spec), Decisions::find(spec, &[Default::default()], true));
-    let results = generate(&decisions, &rules, settings, Vec::new(), &|| ());
-    for (id, result) in decisions.ids().zip(&results) {
-        for test in &result.tests {
-            assert_eq!(validity::faults(&spec.model, &test.scenario.objects), []);
-            let seen = observe(&decisions, &[id], test.constraint, test.scenario.state(), test.scenario.inputs());
-            assert!(seen.iter().any(|seen| seen.vector == test.observation.vector));
+pub(crate) struct Judged {
+    pub tests: Vec<VerifiedTest>,
+    pub verdicts: Vec<Verdict>,
+}
+
+/// The results for one constraint, each checked against the evaluator and the definition of a pair.
+pub(crate) fn generated_for(spec: &Spec, target: ConstraintId, settings: &Settings) -> Vec<Judged> {
+    let (rules, decisions) = (Rules::new(spec), Decisions::find(spec, &[target], true));
+    let generator = Generator::new(&decisions, &rules, &settings.preferences);
+    let context = generator.context(settings, &());
+    let mut all = Vec::new();
+    for (id, result) in decisions.ids().zip(generate(&context, Vec::new())) {
+        let verdicts = result.verdicts(&context.search.verifier, id);
+        let tests: Vec<VerifiedTest> = result.tests.into_iter().map(|test| test.verified).collect();
+        for test in &tests {
+            assert_eq!(validity::faults(&spec.model, &test.scenario().objects), []);
+            let seen = observe(&decisions, &[id], test.constraint(), test.scenario().state(), test.scenario().inputs());
+            assert!(seen.iter().any(|seen| seen.vector == *test.vector()));
         }
-        for (condition, status) in result.statuses.iter().enumerate() {
-            if let Status::Covered { form, pair } = status {
-                let [a, b] = pair.map(|test| &result.tests[test].observation.vector);
-                assert_eq!(pair_form(&decisions[id].formula, condition, a, b), Some(*form));
+        for (condition, verdict) in verdicts.iter().enumerate() {
+            if let Verdict::Covered(covered) = verdict {
+                let [a, b] = covered.pair().map(|test| tests[test].vector());
+                assert_eq!(pair_form(&decisions[id].formula, condition, a, b), Some(covered.form()));
             }
         }
+        all.push(Judged { tests, verdicts });
     }
-    results
+    all
+}
+
+fn generated(spec: &Spec, settings: &Settings) -> Vec<Judged> {
+    generated_for(spec, ConstraintId::default(), settings)
 }
 
 fn plant(rules: &str) -> Spec {
     testing::spec(PLANT, &format!("context Plant {rules}"))
 }
 
-fn vectors(result: &DecisionResult) -> Vec<String> {
-    result.tests.iter().map(|test| test.observation.vector.to_string()).collect()
+fn vectors(result: &Judged) -> Vec<String> {
+    result.tests.iter().map(|test| test.vector().to_string()).collect()
 }
 
-fn statuses(result: &DecisionResult) -> Vec<&'static str> {
-    let name = |status: &Status| match status {
-        Status::Covered { form, .. } => form.name(),
-        Status::Infeasible(_) => "infeasible",
-        Status::Unknown(cause) | Status::Unsupported(cause) => cause.code,
+fn statuses(result: &Judged) -> Vec<&'static str> {
+    let name = |verdict: &Verdict| match verdict {
+        Verdict::Covered(covered) => covered.form().name(),
+        Verdict::Proved(_) => "infeasible",
+        Verdict::Open(open) => open.cause.code(),
     };
-    result.statuses.iter().map(name).collect()
+    result.verdicts.iter().map(name).collect()
 }
 
 /// What an expression gives on the subject of each test.
-fn values(spec: &Spec, result: &DecisionResult, ocl: &str) -> Vec<Value> {
+fn values(spec: &Spec, result: &Judged, ocl: &str) -> Vec<Value> {
     let context = spec.constraints[0].class.map(crate::model::Type::Class);
     let body = compile_query(spec, context, &[], Snippet::synthetic(ocl)).unwrap();
-    let on = |test: &Test| {
-        let mut frame = body.frame([Value::Object(test.scenario.subject)]);
-        Evaluator::new(spec).eval(test.scenario.state(), &body.expr, &mut frame)
+    let on = |test: &VerifiedTest| {
+        let mut frame = body.frame([Value::Object(test.scenario().subject)]);
+        Evaluator::new(spec).eval(test.scenario().state(), &body.expr, &mut frame)
     };
     result.tests.iter().map(on).collect()
 }
@@ -108,7 +123,7 @@ fn numbers_sit_on_the_boundary_and_a_pair_differs_in_one_of_them() {
     assert_eq!(vectors(root), ["TT", "TF", "FT"]);
     assert_eq!(values(&spec, root, "a"), [9, 9, 10].map(Value::Int));
     assert_eq!(values(&spec, root, "b"), [500, 499, 500].map(Value::Int));
-    assert!(root.tests.iter().all(|test| test.scenario.objects.ids().count() == 1));
+    assert!(root.tests.iter().all(|test| test.scenario().objects.ids().count() == 1));
 }
 
 #[test]
@@ -118,7 +133,8 @@ fn tests_keep_the_other_invariants_where_they_can() {
     );
     let violations = |policy| {
         let root = generated(&spec, &with_policy(policy)).remove(0);
-        let titles = |test: &Test| test.violates.iter().map(|rule| rule.title(&spec)).collect::<Vec<_>>().join(" ");
+        let titles =
+            |test: &VerifiedTest| test.violates().iter().map(|rule| rule.title(&spec)).collect::<Vec<_>>().join(" ");
         (statuses(&root), root.tests.iter().map(titles).collect::<Vec<_>>())
     };
     assert_eq!(
@@ -137,7 +153,7 @@ fn a_rule_that_holds_only_in_one_order_of_a_set_is_listed() {
     );
     let root = &generated(&spec, &Settings::default())[0];
     assert_eq!(vectors(root)[0], "TT");
-    assert_eq!(root.tests[0].violates.iter().map(|rule| rule.title(&spec)).collect::<Vec<_>>(), ["Room::first"]);
+    assert_eq!(root.tests[0].violates().iter().map(|rule| rule.title(&spec)).collect::<Vec<_>>(), ["Room::first"]);
 }
 
 #[test]
@@ -155,8 +171,8 @@ fn no_vector_rests_on_the_order_of_a_set() {
 fn a_clean_pair_beats_a_stronger_form() {
     let spec = plant("inv: a > 0 and (b > 0 or x > 0)  inv: (a > 0) = (b > 0) and (a > 0) <> (x > 0)");
     let root = &generated(&spec, &Settings::default())[0];
-    let Status::Covered { form, pair } = root.statuses[0] else { panic!("{:?}", root.statuses[0]) };
-    assert_eq!((form, pair.map(|test| root.tests[test].violates.len())), (Form::Masking, [0, 0]));
+    let Verdict::Covered(covered) = root.verdicts[0] else { panic!("{:?}", root.verdicts[0]) };
+    assert_eq!((covered.form(), covered.pair().map(|test| root.tests[test].violates().len())), (Form::Masking, [0, 0]));
 }
 
 #[test]
@@ -180,9 +196,9 @@ fn hard_conditions_are_covered_with_no_setting() {
     for constraint in constraints {
         for result in generated(&plant(&format!("inv: {constraint}")), &Settings::default()) {
             assert!(
-                result.statuses.iter().all(|status| matches!(status, Status::Covered { .. })),
+                result.verdicts.iter().all(|status| matches!(status, Verdict::Covered(_))),
                 "{constraint}: {:?}",
-                result.statuses
+                result.verdicts
             );
         }
     }
@@ -193,7 +209,7 @@ fn nested_decisions_are_reached_through_branches_loops_and_calls() {
     let spec =
         plant("inv: if a = 77 then parts->selectByKind(Valve)->exists(v | v.mass < 9 and v.leaks(4)) else true endif");
     let results = generated(&spec, &Settings::default());
-    assert_eq!(results.iter().map(|result| result.statuses.len()).collect::<Vec<_>>(), [1, 1, 1, 2, 2]);
+    assert_eq!(results.iter().map(|result| result.verdicts.len()).collect::<Vec<_>>(), [1, 1, 1, 2, 2]);
     assert_eq!(vectors(&results[4]), ["TT", "TF", "FT"]);
     assert_eq!(values(&spec, &results[4], "a"), [77, 77, 77].map(Value::Int));
 }
@@ -242,7 +258,7 @@ fn cycles_of_required_references_are_closed() {
 fn what_has_no_body_is_unsupported_and_not_infeasible() {
     let root = &generated(&plant("inv: audit() or a > 0"), &Settings::default())[0];
     assert_eq!(statuses(root), ["no-body", "no-body"]);
-    let Status::Unsupported(cause) = &root.statuses[0] else { panic!() };
+    let Verdict::Open(cause) = &root.verdicts[0] else { panic!() };
     assert!(cause.message.contains("`Plant::audit`"), "{}", cause.message);
 }
 
@@ -261,14 +277,14 @@ fn the_states_of_a_postcondition_differ_only_where_they_must() {
     let root = &generated(&spec, &Settings::default())[0];
     assert_eq!(statuses(root), ["unique-cause"; 2]);
     for test in &root.tests {
-        let (after, before) = (&test.scenario.objects, test.scenario.before.as_ref().unwrap());
+        let (after, before) = (&test.scenario().objects, test.scenario().before.as_ref().unwrap());
         let differs = |&&feature: &&_| {
-            after.get(&spec.model, test.scenario.subject, feature)
-                != before.get(&spec.model, test.scenario.subject, feature)
+            after.get(&spec.model, test.scenario().subject, feature)
+                != before.get(&spec.model, test.scenario().subject, feature)
         };
-        let changed = spec.model.all_features(after.class_of(test.scenario.subject)).iter().filter(differs);
+        let changed = spec.model.all_features(after.class_of(test.scenario().subject)).iter().filter(differs);
         assert!(changed.map(|&feature| &spec.model[feature].name).all(|name| name == "a"));
-        assert_eq!(test.violates, []);
+        assert_eq!(test.violates(), []);
     }
 }
 
@@ -321,8 +337,7 @@ fn no_proof_rests_on_an_owner_that_the_built_in_metamodel_lacks() {
         let request = crate::read::Request { model, documents: vec![document], ..Default::default() };
         let spec = crate::read::load(&request, &mut Default::default(), &mut Vec::new()).unwrap().spec;
         let target = spec.constraint_ids().find(|&id| spec[id].text == condition).unwrap();
-        let decisions = Decisions::find(&spec, &[target], false);
-        statuses(&generate(&decisions, &Rules::new(&spec), &Settings::default(), Vec::new(), &|| ())[0])
+        statuses(&generated_for(&spec, target, &Settings::default())[0])
     };
     assert_eq!(root("base_Lifeline.owner <> null"), ["partial-metamodel"]);
     assert_eq!(root("base_Lifeline <> null"), ["infeasible"]);
@@ -355,7 +370,7 @@ fn an_object_that_must_be_owned_is_housed_up_to_a_root() {
     let result = &generated(&testing::spec(model, ocl), &Settings::default())[0];
     assert_eq!(statuses(result), ["unique-cause"]);
     for test in &result.tests {
-        assert_eq!((test.violates.len(), test.scenario.objects.ids().count()), (0, 4));
+        assert_eq!((test.violates().len(), test.scenario().objects.ids().count()), (0, 4));
     }
 }
 
@@ -385,4 +400,37 @@ fn a_branch_that_no_caller_of_a_recursion_takes_is_infeasible() {
     );
     let all: Vec<_> = generated(&spec, &Settings::default()).iter().flat_map(statuses).collect();
     assert_eq!(all, ["unique-cause", "infeasible", "unique-cause"]);
+}
+
+#[test]
+fn the_unsat_core_names_only_the_missing_body_that_is_in_the_way() {
+    let model = "class A { n: EInt; op ready(): EBoolean; op spare(): EBoolean }";
+    let spec = testing::spec(model, "context A inv: let unused = spare() in ready() or n > 0");
+    let Verdict::Open(open) = &generated(&spec, &Settings::default())[0].verdicts[0] else { panic!() };
+    assert!(open.message.contains("`A::ready`") && !open.message.contains("spare"), "{}", open.message);
+}
+
+#[test]
+fn the_cause_is_the_premise_that_blocks_and_not_one_that_is_merely_near() {
+    let model = "class A { n: EInt; op ready(): EBoolean; op drop(): EBoolean }";
+    let ocl = "context A::drop() : Boolean post: let unused = ready() in A.allInstances()->excludes(self)";
+    let root = &generated(&testing::spec(model, ocl), &Settings::default())[0];
+    assert_eq!(statuses(root), ["self-lifetime"]);
+    let Verdict::Open(open) = &root.verdicts[0] else { panic!() };
+    assert_eq!(Vec::from_iter(open.premises.iter().map(|it| it.kind)), [PremiseKind::SelfInBothStates]);
+}
+
+#[test]
+fn a_cancelled_run_searches_no_further() {
+    struct Cancelled;
+    impl crate::progress::Watcher for Cancelled {
+        fn is_cancelled(&self) -> bool {
+            true
+        }
+    }
+    let (spec, settings) = (plant("inv: a > 0 and b > 0"), Settings::default());
+    let (rules, decisions) = (Rules::new(&spec), Decisions::find(&spec, &[ConstraintId::default()], true));
+    let generator = Generator::new(&decisions, &rules, &settings.preferences);
+    let results = generate(&generator.context(&settings, &Cancelled), Vec::new());
+    assert_eq!((results[0].evaluations, results[0].tests.len()), (0, 0));
 }

@@ -4,9 +4,10 @@ use rustc_hash::FxHashSet;
 
 use super::layout::{expressions_of, features_of};
 use super::{Builder, WholeModel};
-use crate::mcdc::{Breach, Rule, reached_from};
+use crate::mcdc::{Rule, reached_from};
 use crate::model::{ClassId, ClassModel, FeatureId, ObjectId, ObjectModel, Place, Type, Value, validity};
 use crate::ocl::{Evaluator, Expr, ExprKind, LoopOp, Spec};
+use crate::verify::{Breach, breaches};
 
 pub(super) struct LearnedLimits {
     /// By feature: whether each of its values is to be used in one window only.
@@ -127,7 +128,7 @@ impl Builder<'_, '_> {
         // Keys with many values are kept distinct, so a fault comes from a key with few, such as a Boolean. The
         // reference that has this key gets no more links.
         add_all(&mut self.learned.closed_references, faults.iter().filter_map(|fault| fault.feature).collect());
-        let mut breaches = self.space.rules.breaches(&mut Evaluator::for_unchanging(spec), objects);
+        let mut breaches = breaches(self.space.rules, objects);
         breaches.sort_by_key(|breach| breach.rule);
         breaches.dedup_by_key(|breach| breach.rule);
         for &breach in &breaches {

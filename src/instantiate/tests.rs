@@ -2,7 +2,6 @@ use rustc_hash::FxHashSet;
 
 use super::*;
 use crate::model::{Value, validity};
-use crate::ocl::Evaluator;
 use crate::testing;
 
 const PORT: &str = r#"
@@ -30,7 +29,7 @@ fn build(model: &str, ocl: &str, objects: usize, counts: &[(&str, usize)]) -> Bu
         &|_| {},
     );
     assert_eq!(validity::faults(&spec.model, &built.objects), []);
-    assert_eq!(Rules::new(&spec).breaches(&mut Evaluator::new(&spec), &built.objects), []);
+    assert_eq!(crate::verify::breaches(&Rules::new(&spec), &built.objects), []);
     BuiltModel { spec, built }
 }
 

@@ -1,5 +1,8 @@
 //! Finds the root and nested decisions of every constraint.
 
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::DiGraph;
+
 use std::ops::Index;
 
 use rustc_hash::FxHashMap;
@@ -93,7 +96,7 @@ impl<'s> Decisions<'s> {
         for constraint in spec.constraint_ids() {
             finder.constraint(constraint, false);
         }
-        Self { chains: super::size_limit::chains(&finder.found.call_sites), ..finder.found }
+        Self { chains: chains(&finder.found.call_sites), ..finder.found }
     }
 
     pub fn ids(&self) -> impl Iterator<Item = DecisionId> + use<> {
@@ -268,4 +271,21 @@ fn split<'s>(expr: &'s Expr, conditions: &mut Vec<&'s Expr>) -> Formula {
             Formula::Condition(conditions.len() - 1)
         }
     }
+}
+
+/// For each body, the longest chain of calls that starts in it.
+fn chains(call_sites: &[Vec<CallSite<'_>>]) -> Vec<usize> {
+    let calls =
+        call_sites.iter().zip(0..).flat_map(|(sites, callee)| sites.iter().map(move |site| (site.caller.0, callee)));
+    let graph: DiGraph<(), ()> = DiGraph::from_edges(calls);
+    let mut chains = vec![0; call_sites.len()];
+    // Callees come before their callers.
+    for cycle in kosaraju_scc(&graph) {
+        let callees = cycle.iter().flat_map(|&body| graph.neighbors(body));
+        let longest = callees.map(|callee| chains[callee.index()] + 1).max().unwrap_or(0);
+        for body in cycle {
+            chains[body.index()] = longest;
+        }
+    }
+    chains
 }

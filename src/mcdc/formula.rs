@@ -55,8 +55,13 @@ impl Not for Letter {
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct Vector(pub Vec<Letter>);
 
-#[cfg(test)]
 impl Vector {
+    /// Each letter with the number of its condition.
+    pub fn numbered(&self) -> Vec<(usize, Letter)> {
+        self.iter().copied().enumerate().collect()
+    }
+
+    #[cfg(test)]
     pub fn parse(text: &str) -> Option<Self> {
         text.chars().map(|letter| "TFU".find(letter).map(|at| Letter::ALL[at])).collect::<Option<_>>().map(Self)
     }

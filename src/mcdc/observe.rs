@@ -1,8 +1,8 @@
 //! Which vectors a scenario reaches, according to the plain evaluator.
 
 use super::{DecisionId, Decisions, Letter, Vector};
-use crate::model::{Scenario, State, Value};
-use crate::ocl::{ConstraintId, Evaluator, ExprId, Frame};
+use crate::model::{PremiseSet, Scenario, State, Value};
+use crate::ocl::{Constraint, ConstraintId, ConstraintKind, Evaluator, ExprId, Frame};
 
 /// One evaluation of a decision that ended in true or false.
 #[derive(Clone, Debug)]
@@ -18,8 +18,8 @@ pub(crate) struct Observation {
     pub in_before: bool,
     /// The vector may rest on the order of a Set or Bag.
     pub unordered: bool,
-    /// The vector may rest on the value that stands in for something implemented elsewhere.
-    pub no_body: bool,
+    /// What the vector may rest on.
+    pub premises: PremiseSet,
 }
 
 impl Scenario {
@@ -43,6 +43,7 @@ pub(crate) fn observe(
     let mut evaluator = Evaluator::new(spec);
     evaluator.watched = wanted.iter().map(|&decision| decisions[decision].expr.id).collect();
     evaluator.watched.sort();
+    evaluator.notes_premises = true;
     evaluator.eval(state, &spec[body].expr, &mut spec[body].frame(inputs));
     let on_the_way = evaluator.incidents;
     evaluator.watched.clear();
@@ -68,32 +69,14 @@ pub(crate) fn observe(
                 calls: hit.calls,
                 in_before: hit.in_before,
                 unordered: evaluator.incidents.unordered,
-                no_body: evaluator.incidents.no_body,
+                premises: evaluator.incidents.premises,
             });
         }
     }
     observations
 }
 
-/// Whether the observation also holds if another engine takes the scenario's sets in reverse order.
-/// For a nested decision that is asked under the same bindings, as its test states them.
-pub(crate) fn holds_in_reverse(
-    decisions: &Decisions<'_>,
-    constraint: ConstraintId,
-    scenario: &Scenario,
-    seen: &Observation,
-) -> bool {
-    if !seen.unordered {
-        return true;
-    }
-    let reversed = scenario.with_sets_reversed();
-    let (decision, state) = (&decisions[seen.decision], reversed.state());
-    if decision.root {
-        let again = observe(decisions, &[seen.decision], constraint, state, scenario.inputs());
-        return again.iter().any(|again| again.vector == seen.vector);
-    }
-    let state = state.before.filter(|_| seen.in_before).map_or(state, State::from);
-    let (mut evaluator, mut frame) = (Evaluator::new(decisions.spec), seen.frame.clone());
-    let letters = decision.conditions.iter().map(|condition| Letter::of(&evaluator.eval(state, condition, &mut frame)));
-    letters.eq(seen.vector.iter().copied())
+/// Whether it takes more than an object to evaluate the constraint: arguments, or a state before.
+pub(crate) fn needs_call(constraint: &Constraint) -> bool {
+    constraint.kind == ConstraintKind::Postcondition || !constraint.parameters.is_empty()
 }

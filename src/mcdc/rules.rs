@@ -1,6 +1,6 @@
-//! The rules that a clean test keeps, and the ones that a scenario breaks.
+//! The rules that a clean test keeps.
 
-use crate::model::{ClassId, FeatureId, ObjectId, Scenario, State, Value};
+use crate::model::{ClassId, FeatureId, ObjectId, State, Value};
 use crate::ocl::{BodyId, ConstraintId, ConstraintKind, Evaluator, Expr, ExprKind, Spec, VarId};
 
 /// Something that should hold on each object of a class.
@@ -56,15 +56,9 @@ impl Rule {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Breach {
-    pub rule: Rule,
-    pub object: ObjectId,
-}
-
 /// The rules of a model, by class.
 pub(crate) struct Rules<'s> {
-    spec: &'s Spec,
+    pub spec: &'s Spec,
     by_class: Vec<Vec<Rule>>,
     /// For each constraint, whether its body does without `self`.
     selfless: Vec<bool>,
@@ -75,7 +69,9 @@ impl<'s> Rules<'s> {
         let model = &spec.model;
         let mut by_class = vec![Vec::new(); model.classes.len()];
         let mut add = |context: ClassId, rule| {
-            model.subclasses(context).iter().for_each(|class| by_class[class.index()].push(rule))
+            for class in model.subclasses(context) {
+                by_class[class.index()].push(rule);
+            }
         };
         for id in spec.constraint_ids() {
             let constraint = &spec[id];
@@ -135,49 +131,5 @@ impl<'s> Rules<'s> {
                     && spec[other].body.is_ok()
             })
             .chain(spec[target].source_state.filter(|&rule| spec[rule].body.is_ok()))
-    }
-
-    /// Every rule that an object of the state breaks.
-    pub fn breaches(&self, evaluator: &mut Evaluator<'_>, objects: &crate::model::ObjectModel) -> Vec<Breach> {
-        let all = objects.ids().flat_map(|object| {
-            self.of_class(objects.class_of(object)).iter().map(move |&rule| Breach { rule, object })
-        });
-        let mut shared = rustc_hash::FxHashMap::default();
-        let mut holds = |Breach { rule, object }| {
-            let mut evaluate = || rule.holds(evaluator, objects.into(), object, &[]);
-            if self.ignores_self(rule) { *shared.entry(rule).or_insert_with(evaluate) } else { evaluate() }
-        };
-        all.filter(|&breach| !holds(breach)).collect()
-    }
-
-    /// The rules that a test of `target` breaks, sorted: in either state, and the target on `self` aside.
-    pub fn violated(&self, target: ConstraintId, scenario: &Scenario) -> Vec<Rule> {
-        self.violated_via(target, target, scenario)
-    }
-
-    /// Likewise for a nested decision that is listed under `target`, where the scenario is one for `entry`.
-    pub fn violated_via(&self, target: ConstraintId, entry: ConstraintId, scenario: &Scenario) -> Vec<Rule> {
-        let mut evaluator = Evaluator::new(self.spec);
-        let states = std::iter::once(&scenario.objects).chain(&scenario.before);
-        let mut breaches = Vec::new();
-        for objects in states {
-            breaches.extend(self.breaches(&mut evaluator, objects));
-            // Another engine may order a set otherwise, so a rule that needs our order is not promised to hold.
-            if evaluator.incidents.unordered {
-                breaches.extend(self.breaches(&mut evaluator, &objects.with_sets_reversed()));
-            }
-        }
-        let excused = Breach { rule: Rule::Constraint(target), object: scenario.subject };
-        let mut violated: Vec<Rule> =
-            breaches.into_iter().filter(|&breach| breach != excused).map(|breach| breach.rule).collect();
-        let at_call = scenario.before.as_ref().unwrap_or(&scenario.objects);
-        let preconditions = self.preconditions(entry).filter(|&other| other != target).map(Rule::Constraint);
-        violated.extend(
-            preconditions
-                .filter(|rule| !rule.holds(&mut evaluator, at_call.into(), scenario.subject, &scenario.arguments)),
-        );
-        violated.sort();
-        violated.dedup();
-        violated
     }
 }

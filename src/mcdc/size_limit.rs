@@ -1,9 +1,6 @@
 //! Finds the decisions whose OCL is too large for tests to be made in reasonable time.
 
-use petgraph::algo::kosaraju_scc;
-use petgraph::graph::DiGraph;
-
-use super::{CallSite, DecisionId, Decisions};
+use super::{DecisionId, Decisions};
 use crate::ocl::{BodyId, Expr, ExprKind};
 
 /// The conditions of all the decisions in one body. The work on them grows about with the cube of their number.
@@ -50,19 +47,4 @@ fn loop_nesting(top: &Expr) -> usize {
         pending.extend(expr.children().into_iter().map(|child| (child, depth + usize::from(body == Some(child.id)))));
     }
     deepest
-}
-
-/// For each body, the longest chain of calls that starts in it.
-pub(super) fn chains(call_sites: &[Vec<CallSite<'_>>]) -> Vec<usize> {
-    let calls =
-        call_sites.iter().zip(0..).flat_map(|(sites, callee)| sites.iter().map(move |site| (site.caller.0, callee)));
-    let graph: DiGraph<(), ()> = DiGraph::from_edges(calls);
-    let mut chains = vec![0; call_sites.len()];
-    // Callees come before their callers.
-    for cycle in kosaraju_scc(&graph) {
-        let callees = cycle.iter().flat_map(|&body| graph.neighbors(body));
-        let longest = callees.map(|callee| chains[callee.index()] + 1).max().unwrap_or(0);
-        cycle.iter().for_each(|body| chains[body.index()] = longest);
-    }
-    chains
 }

@@ -2,7 +2,6 @@
 
 mod association_queries;
 mod associations;
-mod assumptions;
 mod classes;
 mod decimal;
 mod domain;
@@ -10,6 +9,8 @@ mod elements;
 mod graph;
 mod ids;
 mod objects;
+mod premise_queries;
+mod premises;
 mod scenario;
 mod scripts;
 mod types;
@@ -17,13 +18,13 @@ pub(crate) mod validity;
 mod value;
 
 pub(crate) use associations::*;
-pub(crate) use assumptions::{Assumed, Assumption};
 pub(crate) use classes::ClassModel;
 pub(crate) use decimal::Decimal;
 pub(crate) use elements::*;
 pub(crate) use graph::ClassGraph;
 pub(crate) use ids::*;
 pub(crate) use objects::{Checkpoint, ObjectModel, Place, renumber};
+pub(crate) use premises::{About, Assumed, Assumption, Premise, PremiseKind, PremiseSet};
 pub(crate) use scenario::{Scenario, State};
 pub(crate) use scripts::Scripts;
 pub(crate) use types::{CollectionKind, Type};

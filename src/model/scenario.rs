@@ -34,6 +34,11 @@ impl Scenario {
         State { now: &self.objects, before: self.before.as_ref() }
     }
 
+    /// The object model, and then the one before if there is one.
+    pub fn states(&self) -> impl Iterator<Item = &ObjectModel> {
+        std::iter::once(&self.objects).chain(&self.before)
+    }
+
     /// The same test with each set in reverse order, as another OCL engine might iterate over it.
     pub fn with_sets_reversed(&self) -> Self {
         Self {

@@ -7,6 +7,7 @@ mod cycles;
 mod definitions;
 mod naming;
 mod overriding;
+mod premises;
 mod source_states;
 #[cfg(test)]
 mod tests;
@@ -104,6 +105,7 @@ pub(crate) fn compile(
     compiler.name_constraints();
     ties.tie(&mut compiler.spec);
     overriding::share_bodies(&mut compiler.spec);
+    premises::attach(&mut compiler.spec);
     diagnostics.extend(in_order(compiler.diagnostics));
     compiler.spec
 }

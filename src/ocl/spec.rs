@@ -4,8 +4,8 @@ use std::ops::Index;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Body, BodyId};
-use crate::model::{ClassId, ClassModel, DataTypeId, FeatureId, OperationId, Parameter, ids};
+use super::{Body, BodyId, ExprId};
+use crate::model::{ClassId, ClassModel, DataTypeId, FeatureId, OperationId, Parameter, Premise, PremiseKind, ids};
 use crate::source::Span;
 
 ids!(ConstraintId);
@@ -68,6 +68,11 @@ pub(crate) enum Implementation {
 }
 
 impl Implementation {
+    /// What is assumed in place of one that is no body.
+    pub fn premise_kind(self) -> PremiseKind {
+        if self == Self::Broken { PremiseKind::BrokenBody } else { PremiseKind::NoBody }
+    }
+
     pub fn body(self) -> Option<BodyId> {
         if let Self::Body(body) = self { Some(body) } else { None }
     }
@@ -88,6 +93,7 @@ pub(crate) struct Spec {
     pub(super) derivations: FxHashMap<FeatureId, Vec<(ClassId, Implementation)>>,
     /// The words of all the OCL that has an error.
     pub(super) broken_words: FxHashSet<String>,
+    pub(super) premises: FxHashMap<ExprId, Vec<Premise>>,
 }
 
 pub(super) fn words(text: &str) -> impl Iterator<Item = &str> {
@@ -113,6 +119,15 @@ impl Index<ConstraintId> for Spec {
 impl Spec {
     pub fn constraint_ids(&self) -> impl Iterator<Item = ConstraintId> + use<> {
         (0..self.constraints.len()).map(ConstraintId::from)
+    }
+
+    pub fn has_premises(&self) -> bool {
+        !self.premises.is_empty() || !self.model.assumptions.is_empty()
+    }
+
+    /// What was assumed about this one node, not counting its operands or the bodies that it calls.
+    pub fn premises_of(&self, expr: ExprId) -> &[Premise] {
+        self.premises.get(&expr).map_or(&[], Vec::as_slice)
     }
 
     /// Every implementation that a call of the operation can be dispatched to, with the class that declares it.

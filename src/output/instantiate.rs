@@ -6,8 +6,8 @@ use crate::config::Format;
 use crate::input::Input;
 use crate::instantiate::{self, Built, InstanceRequest, Obstacle};
 use crate::mcdc::{Rule, Rules};
-use crate::model::{ClassId, ClassModel, ObjectModel, validity};
-use crate::ocl::{Evaluator, Spec};
+use crate::model::{ClassId, ClassModel, ObjectModel};
+use crate::ocl::Spec;
 use crate::output::file::refuse_input;
 use crate::output::write_file;
 use crate::read::read_instance_bytes;
@@ -91,9 +91,7 @@ impl Order {
             let cause = errors.first().map_or("objects are missing", |error| &error.message);
             return Err(self.unwritable(format_args!("it would not read back: {cause}")));
         };
-        let breach = Rules::new(spec).breaches(&mut Evaluator::for_unchanging(spec), objects).pop();
-        let fault = validity::faults(&spec.model, objects).pop().and_then(|fault| fault.feature);
-        match breach.map(|breach| breach.rule.title(spec)).or(fault.map(|feature| spec.model.feature_title(feature))) {
+        match crate::verify::first_flaw(&Rules::new(spec), objects) {
             Some(title) => Err(self.unwritable(format_args!("read back, it would break `{title}`"))),
             None => Ok(()),
         }

@@ -4,7 +4,9 @@
 pub(crate) mod experiment;
 mod plan;
 pub(crate) mod search;
+mod strategy;
 mod table;
 
 pub(crate) use plan::{plan_document, plan_text};
+pub(crate) use strategy::generate;
 pub(crate) use table::PairSet;

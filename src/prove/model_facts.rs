@@ -38,10 +38,7 @@ impl<'a, 's> ModelFacts<'a, 's> {
         let Spec { model, bodies, .. } = decisions.spec;
         let creatable = instantiable::creatable(model);
         let kinds = creatable.iter().map(|classes| classes.iter().map(|it| it.index()).collect()).collect();
-        let named = |expr: &Expr| match expr.kind {
-            ExprKind::Property { feature, .. } | ExprKind::Opposite { feature, .. } => Some(feature),
-            _ => None,
-        };
+
         let mut exprs = bodies.iter().flat_map(|body| body.expr.descendants());
         Self {
             decisions,
@@ -50,7 +47,10 @@ impl<'a, 's> ModelFacts<'a, 's> {
             kinds,
             recursive: recursive_bodies(decisions),
             exposed: exposed_bodies(decisions.spec),
-            features: bodies.iter().map(|body| body.expr.descendants().filter_map(named).collect()).collect(),
+            features: bodies
+                .iter()
+                .map(|body| body.expr.descendants().filter_map(Expr::feature_read).collect())
+                .collect(),
             containments: model.feature_ids().filter(|&feature| model[feature].containment).collect(),
             has_unlimited: exprs.any(|expr| *expr.ty.element() == Type::UnlimitedNatural),
             types_hold: bodies
@@ -84,7 +84,7 @@ impl<'a, 's> ModelFacts<'a, 's> {
     }
 
     /// Whether OCL that has an error may call the body, so that its known callers need not be all.
-    pub fn has_unread_callers(&self, body: BodyId) -> bool {
+    pub(super) fn has_unread_callers(&self, body: BodyId) -> bool {
         self.exposed.contains(&body)
     }
 
@@ -125,7 +125,7 @@ impl<'a, 's> ModelFacts<'a, 's> {
     }
 
     /// Whether it is a postcondition that can ask whether `self` is new, or look for it among all the instances.
-    pub fn may_create_or_destroy_self(&self, constraint: &Constraint) -> bool {
+    pub(super) fn may_create_or_destroy_self(&self, constraint: &Constraint) -> bool {
         let (ConstraintKind::Postcondition, Some(context), Ok(body)) =
             (constraint.kind, constraint.class, &constraint.body)
         else {
@@ -167,7 +167,9 @@ fn recursive_bodies(decisions: &Decisions<'_>) -> Vec<bool> {
     let mut recursive: Vec<bool> = bodies().map(|body| decisions.call_sites(body).is_empty()).collect();
     for component in kosaraju_scc(&graph) {
         if component.len() > 1 || graph.contains_edge(component[0], component[0]) {
-            component.iter().for_each(|node| recursive[node.index()] = true);
+            for node in component {
+                recursive[node.index()] = true;
+            }
         }
     }
     recursive

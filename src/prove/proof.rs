@@ -1,11 +1,48 @@
 //! Writes a proof down: a core in the model's words, and the two-test problem in SMT-LIB.
 
+use super::Conflict;
 use super::abstraction::{Abstraction, Axiom, Reason};
+use super::connectives::{Truth, connect};
 use super::logic::{Logic, Prop, Script, Symbol, Vocabulary};
 use super::messages::{conflict_sentence, listed, quoted};
-use super::{Conflict, Proof};
 use crate::mcdc::{Decision, Form, Formula, masking_values};
-use crate::ocl::LogicOp;
+use crate::model::Premise;
+
+/// That a condition has no pair. Only the prover can make one, and it counts only once the verifier accepts it.
+#[derive(Clone, Debug)]
+pub(crate) struct Proof {
+    core: Vec<String>,
+    smt: String,
+    conflicts: Vec<Conflict>,
+    premises: Vec<Premise>,
+}
+
+impl Proof {
+    /// The clashing conditions, multiplicities and invariants, in the model's words.
+    pub fn core(&self) -> &[String] {
+        &self.core
+    }
+
+    /// The problem in SMT-LIB, on which a solver prints only `unsat`. Empty if the proof has premises.
+    pub fn smt(&self) -> &str {
+        &self.smt
+    }
+
+    /// The combinations of letters that no test can have. Together they leave the condition no pair.
+    pub fn conflicts(&self) -> &[Conflict] {
+        &self.conflicts
+    }
+
+    /// Whether it holds only under a premise. It then proves nothing about the model as written.
+    pub fn is_conditional(&self) -> bool {
+        !self.premises.is_empty() || self.conflicts.iter().any(|conflict| conflict.hypotheses.premises)
+    }
+
+    /// What the proof takes for granted, sorted.
+    pub fn premises(&self) -> &[Premise] {
+        &self.premises
+    }
+}
 
 /// A condition with no pair, and why.
 pub(super) struct Refutation<'r, 'a, 's> {
@@ -13,21 +50,29 @@ pub(super) struct Refutation<'r, 'a, 's> {
     pub decision: &'r Decision<'s>,
     pub condition: usize,
     pub form: Form,
-    pub conflicts: &'r [Conflict],
-    /// Those from which the conflicts follow.
+    pub conflicts: Vec<Conflict>,
+    /// Those from which the conflicts follow: the unsat core.
     pub axioms: Vec<&'r Axiom>,
-    /// Those that the core names.
-    pub telling: Vec<&'r Axiom>,
+    /// Those of the axioms that are worth a sentence to the reader.
+    pub named_axioms: Vec<&'r Axiom>,
+    /// The premises of the axioms.
+    pub premises: Vec<Premise>,
 }
 
 impl Refutation<'_, '_, '_> {
-    pub fn proof(&self) -> Proof {
-        let rules = self.axioms.iter().filter_map(|axiom| match axiom.reason {
-            Reason::Rule(rule, _) => Some(rule),
-            _ => None,
-        });
-        let assumption = self.abstraction.facts.assumption_behind(self.decision, &Vec::from_iter(rules));
-        Proof { core: self.core(), smt: self.script(), assumption: assumption.map(|found| found.text.clone()) }
+    pub fn proof(self) -> Proof {
+        let mut rules = Vec::new();
+        for axiom in &self.axioms {
+            if let Reason::Rule(rule, _) = axiom.reason {
+                rules.push(rule);
+            }
+        }
+        let mut premises = self.abstraction.facts.premises_of_reading(self.decision, &rules);
+        premises.extend(&self.premises);
+        premises.sort();
+        premises.dedup();
+        let smt = if premises.is_empty() { self.script() } else { String::new() };
+        Proof { core: self.core(), smt, conflicts: self.conflicts, premises }
     }
 
     fn text(&self, condition: usize) -> String {
@@ -67,7 +112,7 @@ impl Refutation<'_, '_, '_> {
             let texts: Vec<_> = total.iter().map(|conflict| self.text(conflict.letters[0].0)).collect();
             last.push(format!("{} {} never undefined", listed(&texts), if texts.len() == 1 { "is" } else { "are" }));
         }
-        let reasons = [self.abstraction.sentences(self.telling.iter().copied()), self.constants()].concat();
+        let reasons = [self.abstraction.sentences(self.named_axioms.iter().copied()), self.constants()].concat();
         if lines.is_empty() { [last, reasons].concat() } else { [lines, reasons, last].concat() }
     }
 
@@ -125,9 +170,6 @@ impl Vocabulary for Unnamed {
         "letter".to_owned()
     }
 }
-
-/// "Is true" and "is false".
-type Truth = [Prop; 2];
 
 struct Pair {
     logic: Logic,
@@ -192,18 +234,5 @@ impl Pair {
             demands.push((self.flips(values), format!("{name} is true in one and false in the other")));
         }
         values
-    }
-}
-
-/// Where a Boolean operator is true and where it is false, given the same of its operands.
-pub(super) fn connect(logic: &mut Logic, op: LogicOp, left: Truth, right: Truth) -> Truth {
-    match op {
-        LogicOp::And => [logic.and([left[0], right[0]]), logic.or([left[1], right[1]])],
-        LogicOp::Or => [logic.or([left[0], right[0]]), logic.and([left[1], right[1]])],
-        LogicOp::Implies => connect(logic, LogicOp::Or, [left[1], left[0]], right),
-        LogicOp::Xor => [1, 0].map(|other| {
-            let ways = [logic.and([left[0], right[other]]), logic.and([left[1], right[1 - other]])];
-            logic.or(ways)
-        }),
     }
 }

@@ -5,9 +5,9 @@ use std::collections::BTreeSet;
 use rayon::prelude::*;
 
 use super::abstraction::Abstraction;
-use super::logic::{Solver, Verdict};
+use super::logic::{Prop, Solver, Verdict};
 use super::messages::quoted;
-use super::{ModelFacts, PairSearch, Prop, Prover};
+use super::{Hypotheses, ModelFacts, PairPlanner, Prover};
 use crate::mcdc::{DecisionId, Form};
 use crate::model::ClassId;
 use crate::ocl::ConstraintKind;
@@ -35,12 +35,12 @@ fn classes_in_scope(facts: &ModelFacts<'_, '_>) -> Vec<ClassId> {
 fn on_decision(facts: &ModelFacts<'_, '_>, id: DecisionId) -> Vec<Diagnostic> {
     let (decision, spec) = (&facts.decisions[id], facts.spec());
     let body = &spec[decision.body];
-    if let Some(excess) = facts.decisions.exceeded_limit(id) {
+    if let Some(limit) = facts.decisions.exceeded_limit(id) {
         let is_first = facts.decisions.ids().find(|&other| facts.decisions[other].body == decision.body) == Some(id);
-        let warning = Diagnostic::warning("mcdc::limit", format!("this can have no tests: {excess}"));
+        let warning = Diagnostic::warning("mcdc::limit", format!("this can have no tests: {limit}"));
         return Vec::from_iter(is_first.then(|| warning.at(body.span(&body.expr))));
     }
-    if facts.assumption_behind(decision, &[]).is_some() {
+    if !facts.premises_of_reading(decision, &[]).is_empty() {
         return Vec::new();
     }
     let mut prover = Prover::new(facts, id);
@@ -60,15 +60,15 @@ fn on_decision(facts: &ModelFacts<'_, '_>, id: DecisionId) -> Vec<Diagnostic> {
     if let Some((code, message, reasons)) = finding {
         return vec![because(Diagnostic::warning(code, message).at(body.span(decision.expr)), &reasons)];
     }
-    let mut search = PairSearch::new(prover, Form::Masking, false);
-    let warning = |(condition, &expr)| {
-        let message = format!("the condition {} can never decide the outcome", quoted(body.text(expr)));
-        Some(because(
-            Diagnostic::warning("prove::redundant_condition", message).at(body.span(expr)),
-            &search.refute(condition, |refutation| refutation.core())?,
-        ))
-    };
-    decision.conditions.iter().enumerate().filter_map(warning).collect()
+    let (mut planner, mut warnings) = (PairPlanner::new(prover), Vec::new());
+    for (condition, &expr) in decision.conditions.iter().enumerate() {
+        if let Some(refutation) = planner.refutation(condition, Form::Masking, Hypotheses::default()) {
+            let message = format!("the condition {} can never decide the outcome", quoted(body.text(expr)));
+            let warning = Diagnostic::warning("prove::redundant_condition", message).at(body.span(expr));
+            warnings.push(because(warning, &refutation.core()));
+        }
+    }
+    warnings
 }
 
 fn because(warning: Diagnostic, reasons: &[String]) -> Diagnostic {
@@ -83,7 +83,7 @@ impl Prover<'_, '_> {
 }
 
 fn reasons_against(abstraction: &Abstraction<'_, '_>, solver: &mut Solver, props: &[Prop]) -> Option<Vec<String>> {
-    let props = [props, &[abstraction.evaluation(false)]].concat();
+    let props = [props, &[abstraction.premises_switch(false)]].concat();
     let Verdict::Unsatisfiable(_) = solver.solve(&abstraction.logic, &props) else { return None };
     let used = abstraction.axioms_refuting(&mut Solver::default(), &props, abstraction.axioms.len());
     Some(abstraction.sentences(used.iter().map(|&at| &abstraction.axioms[at])))

@@ -1,6 +1,7 @@
 //! Counting and naming, as every format of the report needs them.
 
 use super::{ConditionReport, ConstraintKind, ConstraintReport, DecisionReport, Status, Summary, TestReport};
+use crate::mcdc::Cause;
 
 impl Summary {
     pub(crate) fn of(constraints: &[ConstraintReport]) -> Self {
@@ -106,6 +107,18 @@ impl DecisionReport {
 }
 
 impl ConditionReport {
+    /// Takes away any pair or proof.
+    pub(crate) fn leave_open(&mut self, cause: Cause, message: String) {
+        self.status = if cause.is_unsupported() { Status::Unsupported } else { Status::Unknown };
+        (self.cause, self.message) = (Some(cause.code().to_owned()), Some(message));
+        (self.form, self.pair, self.proof) = (None, None, None);
+        self.core.clear();
+    }
+
+    pub(crate) fn typed_cause(&self) -> Option<Cause> {
+        Cause::from_code(self.cause.as_deref()?)
+    }
+
     /// Why it is not covered, or the caveat on its pair, in words.
     pub(crate) fn explanation(&self) -> String {
         self.reason.clone().or_else(|| self.message.clone()).unwrap_or_else(|| self.core.join("; "))
@@ -113,13 +126,16 @@ impl ConditionReport {
 
     /// What the user can do about it, where its message does not say.
     pub(crate) fn advice(&self) -> Option<&'static str> {
-        Some(match (self.status, self.cause.as_deref()) {
+        Some(match (self.status, self.typed_cause()) {
             (Status::Covered | Status::Justified, _)
-            | (_, Some("budget" | "no-body" | "broken-body" | "no-object")) => return None,
+            | (_, Some(Cause::Budget | Cause::NoBody | Cause::BrokenBody | Cause::NoObject)) => return None,
             (Status::Infeasible, _) => "no test is needed, but check that the constraint says what was meant",
-            (_, Some("missing")) => "add such tests, or let `generate --instance` add them",
-            (_, Some("missing-call")) => "let `generate --instance` add such tests, and keep its report.json with them",
-            (_, Some("not-reproduced")) => "try another --format or --seed, and report this as a fault of ocl-mcdc",
+            (_, Some(Cause::Missing)) => "add such tests, or let `generate --instance` add them",
+            (_, Some(Cause::MissingCall)) => {
+                "let `generate --instance` add such tests, and keep its report.json with them"
+            }
+            (_, Some(Cause::NotReproduced)) => "try another --format or --seed, and report this as a fault of ocl-mcdc",
+            (_, Some(Cause::InternalError)) => "report this as a fault of ocl-mcdc, and review the condition yourself",
             (Status::Unknown, _) => "give a test with --instance, or justify the condition in ocl-mcdc.toml",
             (Status::Unsupported, _) => "rewrite the condition, or justify it in ocl-mcdc.toml",
         })

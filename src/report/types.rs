@@ -189,9 +189,12 @@ pub struct ConditionReport {
     /// If it has neither a pair nor a proof: a short code for the reason, such as `budget` or `no-body`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub cause: Option<String>,
-    /// The cause in words. If covered: a caveat, where the pair was evaluated without something implemented elsewhere.
+    /// The cause in words. If covered: a caveat, where the evaluation of the pair rests on a premise.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub message: Option<String>,
+    /// The names of the premises that its pair rests on, or that stand between it and a verdict, such as `no-body`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub premises: Vec<String>,
     /// If justified: the user's reason.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub reason: Option<String>,

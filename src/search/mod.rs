@@ -1,6 +1,7 @@
 //! Finds object models that give a decision a wanted vector. Knows neither files nor reports.
 
 pub(crate) mod avm;
+mod budget;
 mod container_costs;
 mod distance;
 mod draft;
@@ -22,6 +23,7 @@ mod tests;
 mod valid_editor;
 pub(crate) mod values;
 
+pub(crate) use budget::Budget;
 pub(crate) use distance::{distance, normalized};
 pub(crate) use draft::{Draft, MAX_OBJECTS, MAX_STRING_LENGTH, Mark, Side, seeded};
 pub(crate) use edit_limits::EditLimits;

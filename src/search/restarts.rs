@@ -9,7 +9,7 @@ use rand::seq::IndexedRandom;
 use super::incremental_fitness::{Check, Violations};
 use super::local_search::{LocalSearch, StopCriteria};
 use super::polish::Polisher;
-use super::{Draft, Goal, Space, seeded};
+use super::{Budget, Draft, Goal, Space, seeded};
 use crate::mcdc::{Hints, Rule};
 use crate::model::{ClassId, Scenario, Value};
 use crate::ocl::{ConstraintKind, Incidents};
@@ -51,9 +51,7 @@ pub(crate) struct SearchTask<'t, 's> {
     pub parent: Option<&'t Scenario>,
     /// Other scenarios for the same constraint, which may be nearer to the goal than a fresh one.
     pub seeds: &'t [&'t Scenario],
-    /// The evaluations for reaching the goal, and those for keeping the rules as well.
-    pub budget: u64,
-    pub clean_budget: u64,
+    pub budget: Budget,
     /// Rules that earlier searches failed to keep. Little of the budget is spent on them.
     pub unsatisfied_rules: &'t [Rule],
 }
@@ -168,7 +166,7 @@ impl<'a, 's> Searcher<'a, 's> {
     pub fn solve(&self, task: &SearchTask<'_, 's>, rng: &mut ChaCha8Rng) -> (SearchResult, u64) {
         let mut best: Option<(Violations, LocalSearch<'_, 's>, Option<&Scenario>)> = None;
         let (mut spent, mut round) = (0, 0);
-        let mut allowance = task.budget;
+        let mut allowance = task.budget.goal;
         while spent < allowance {
             let Some((mut draft, parent)) = self.start(task, round, rng) else { break };
             draft.constants = task.constants;
@@ -180,7 +178,7 @@ impl<'a, 's> Searcher<'a, 's> {
                 // The goal is met for the first time. More rounds can only help to keep the other rules.
                 let is_known_unsatisfied =
                     search.fitness.violated().iter().all(|rule| task.unsatisfied_rules.contains(rule));
-                allowance = if is_known_unsatisfied { 0 } else { task.clean_budget };
+                allowance = if is_known_unsatisfied { 0 } else { task.budget.rules };
             }
             if best.as_ref().is_none_or(|(known, ..)| violations < *known) {
                 best = Some((violations, search, parent));
@@ -215,7 +213,7 @@ impl<'a, 's> Searcher<'a, 's> {
             if search.fitness.violations().hard == 0 {
                 return scenario;
             }
-            let evaluations = task.budget.min(REVERSAL_BUDGET);
+            let evaluations = task.budget.goal.min(REVERSAL_BUDGET);
             if search
                 .run(StopCriteria { evaluations, patience: evaluations, unsatisfied_rules: task.unsatisfied_rules })
                 .hard
@@ -238,7 +236,7 @@ impl<'a, 's> Searcher<'a, 's> {
     ) -> Violations {
         let criteria =
             |evaluations, patience| StopCriteria { evaluations, patience, unsatisfied_rules: task.unsatisfied_rules };
-        let patience = (task.budget / 4).max(20);
+        let patience = (task.budget.goal / 4).max(20);
         // A direct repair changes less than the hints do, so it gets a short turn first.
         let quick_budget = if round == 0 { (4 + 2 * task.goal.parts.len() as u64).min(evaluations) } else { 0 };
         let mut violations = search.run(criteria(quick_budget, quick_budget));
@@ -261,7 +259,7 @@ impl<'a, 's> Searcher<'a, 's> {
                 search.reset_fitness(true);
             }
         }
-        search.run(criteria(task.clean_budget, (task.clean_budget / 4).max(16)))
+        search.run(criteria(task.budget.rules, (task.budget.rules / 4).max(16)))
     }
 }
 

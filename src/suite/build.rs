@@ -5,26 +5,22 @@ use std::path::Path;
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::config::DecisionScope;
-use crate::config::Format;
-use crate::config::ReportFormat;
-use crate::generate::{self, DecisionResult, Settings, Strategy, Test};
-use crate::mcdc::{DecisionId, Decisions, Rules};
+use super::assemble::{AssembledConstraint, Assembler};
+use super::earlier_report::EarlierReport;
+use super::existing::Existing;
+use super::provenance::{self, Provenance};
+use super::test_files::TestWriter;
+use super::{Job, Log};
+use crate::config::{DecisionScope, Format, ReportFormat};
+use crate::generate::{self, DecisionResult, Generator, Settings, Strategy, Test};
+use crate::mcdc::{Cause, DecisionId, Decisions, Rules};
+use crate::model::PremiseKind;
 use crate::ocl::{ConstraintId, Spec};
 use crate::output::folder::{Folder, OutputFile};
 use crate::output::names::Namer;
+use crate::paper;
 use crate::report::{self, ConstraintReport, Exhibits, Report, Status, Summary};
-use crate::source::Diagnostic;
-use crate::source::TOOL;
-use crate::source::absolute;
-use crate::suite::Job;
-use crate::suite::Log;
-use crate::suite::assemble::{Assembler, Part};
-use crate::suite::earlier_report::Record;
-use crate::suite::existing::Existing;
-use crate::suite::provenance;
-use crate::suite::provenance::Provenance;
-use crate::suite::test_files::Confirmer;
+use crate::source::{Diagnostic, TOOL, absolute};
 
 /// `report.json` indents down to the fields of a test.
 const INDENTED_LEVELS: usize = 7;
@@ -42,7 +38,7 @@ impl Job<'_> {
         &self,
         output: &Path,
         format: Option<Format>,
-        earlier: Option<(&Folder, &Record)>,
+        earlier: Option<(&Folder, &EarlierReport)>,
         log: &mut Log,
     ) -> Result<Suite, Diagnostic> {
         let Job { input, options, .. } = *self;
@@ -52,13 +48,14 @@ impl Job<'_> {
         let nested = options.decisions == DecisionScope::All;
         let decisions = Decisions::find(spec, &input.selected, nested);
         let rules = Rules::new(spec);
+        let verifier = settings.verifier(&decisions, &rules);
 
-        let mut existing = Existing::new(input, &decisions, &rules, folder);
+        let mut existing = Existing::new(input, verifier, folder);
         if !options.instances.is_empty() {
             existing.add_supplied(&options.instances, format.is_some(), log)?;
         }
-        if let Some((folder, record)) = earlier {
-            existing.add_kept(folder, record);
+        if let Some((folder, earlier_report)) = earlier {
+            existing.add_kept(folder, earlier_report);
         }
         let (tests, given) = existing.into_tests();
 
@@ -76,25 +73,33 @@ impl Job<'_> {
         settings.measure_only |= current.is_some() && options.strategy == Strategy::Auto;
 
         let results = self.decide(&decisions, &rules, &settings, tests);
-        let (decisions, rules, codec) = (&decisions, &rules, codec.as_deref());
+        if self.watcher.is_cancelled() {
+            return Err(Diagnostic::error("job::interrupted", "interrupted").help("nothing was written"));
+        }
+        let codec = codec.as_deref();
         let edits = earlier.map(|(folder, _)| folder.edits()).unwrap_or_default();
-        let confirmer = Confirmer { input, options, decisions, rules, codec, folder, given: &given, edits: &edits };
-        let assembler = Assembler { confirmer, provenance: &provenance };
+        let writer = TestWriter { input, verifier, codec, folder, given: &given, edits: &edits };
+        let assembler = Assembler { writer, provenance: &provenance };
         let folders = constraint_folders(spec);
         let assemble = |id: &ConstraintId| {
             assembler.constraint(*id, &folders[id.index()], results.get(id).map_or(&[], Vec::as_slice))
         };
-        let parts: Vec<Part> = input.selected.par_iter().map(assemble).collect();
+        let parts: Vec<AssembledConstraint> = input.selected.par_iter().map(assemble).collect();
 
         let (mut constraints, mut exhibits) = (Vec::new(), Exhibits::default());
         let mut files = codec.map(|codec| codec.shared_files(&mut log.diagnostics)).unwrap_or_default();
-        for (&id, part) in input.selected.iter().zip(parts) {
-            log.diagnostics.extend(caveat_warning(&part.report).map(|warning| warning.at(spec[id].span)));
+        for part in parts {
             constraints.push(part.report);
             files.extend(part.files);
             exhibits.extend(part.exhibits);
         }
-        current.inspect(|(_, record)| record.restore_causes(&mut constraints));
+        if let Some((_, earlier_report)) = current {
+            earlier_report.restore_causes(&mut constraints);
+        }
+        for (&id, constraint) in input.selected.iter().zip(&constraints) {
+            let found = internal_errors(constraint).into_iter().chain(no_body_warning(constraint));
+            log.diagnostics.extend(found.map(|diagnostic| diagnostic.at(spec[id].span)));
+        }
         log.diagnostics.extend(input.config.justify(spec, &mut constraints, nested));
         (report.summary, report.constraints) = (Summary::of(&constraints), constraints);
         Ok(Suite { report, files, exhibits })
@@ -108,10 +113,14 @@ impl Job<'_> {
         settings: &Settings,
         given: Vec<Test>,
     ) -> FxHashMap<ConstraintId, Vec<(DecisionId, DecisionResult)>> {
-        self.watcher.started(decisions.ids().count());
-        let done = || self.watcher.decided();
+        let generator = Generator::new(decisions, rules, &settings.preferences);
+        let context = generator.context(settings, self.watcher);
+        let found = match settings.strategy.method() {
+            Some(method) if !settings.measure_only => paper::generate(&context, method, given),
+            _ => generate::generate(&context, given),
+        };
         let mut results: FxHashMap<_, Vec<_>> = FxHashMap::default();
-        for (id, result) in decisions.ids().zip(generate::generate(decisions, rules, settings, given, &done)) {
+        for (id, result) in decisions.ids().zip(found) {
             results.entry(decisions[id].constraint).or_default().push((id, result));
         }
         results
@@ -160,10 +169,24 @@ impl Suite {
     }
 }
 
-/// One for a constraint, about the first of its covered conditions that has a caveat.
-fn caveat_warning(constraint: &ConstraintReport) -> Option<Diagnostic> {
-    let conditions = constraint.decisions.iter().flat_map(|decision| &decision.conditions);
-    let caveat = conditions.filter(|it| it.status == Status::Covered).find_map(|it| it.message.as_ref())?;
+/// An error for each proof that the verifier refused. No justification silences it.
+fn internal_errors(constraint: &ConstraintReport) -> Vec<Diagnostic> {
+    let mut errors = Vec::new();
+    for (.., condition) in constraint.conditions().filter(|(.., it)| it.typed_cause() == Some(Cause::InternalError)) {
+        let (text, title) = (report::one_line(&condition.ocl), constraint.title());
+        let message = format!("internal error on the condition `{text}` of `{title}`: {}", condition.explanation());
+        let help = "the condition is left unknown; report this as a fault of ocl-mcdc, with the model";
+        errors.push(Diagnostic::error("verify::internal_error", message).help(help));
+    }
+    errors
+}
+
+/// One for a constraint, about the first of its covered conditions whose pair met something with no body.
+fn no_body_warning(constraint: &ConstraintReport) -> Option<Diagnostic> {
+    let (.., condition) = constraint.conditions().find(|(.., it)| {
+        it.status == Status::Covered && it.premises.iter().any(|name| name == PremiseKind::NoBody.name())
+    })?;
+    let caveat = condition.explanation();
     let message = format!("a condition of `{}` is covered, but {caveat}", constraint.title());
     let help = "give that a body in an `.ocl` file, or check the tests against the implementation";
     Some(Diagnostic::warning("coverage::no_body", message).help(help))

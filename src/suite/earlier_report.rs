@@ -5,10 +5,11 @@ use std::path::Path;
 use serde::Deserialize;
 
 use crate::config::ReportFormat;
+use crate::mcdc::Cause;
 use crate::output::file::from_later_release;
 use crate::report::{ConstraintReport, REPORT_VERSION, Status, Summary};
 use crate::source::Diagnostic;
-use crate::verify::named_states::Call;
+use crate::verify::Call;
 
 /// What a report of every release has.
 #[derive(Deserialize)]
@@ -19,7 +20,7 @@ struct Origin {
 
 /// Only the fields that are needed, so that a report of any release serves, and formulas of any depth.
 #[derive(Deserialize)]
-pub(super) struct Record {
+pub(super) struct EarlierReport {
     pub summary: Summary,
     pub constraints: Vec<RecordedConstraint>,
 }
@@ -54,7 +55,7 @@ pub(super) struct RecordedTest {
     pub call: Call,
 }
 
-impl Record {
+impl EarlierReport {
     /// `None` if the folder has no readable report.
     pub fn read(folder: &Path) -> Result<Option<Self>, Diagnostic> {
         let path = folder.join(ReportFormat::Json.file_name());
@@ -70,8 +71,13 @@ impl Record {
     pub fn restore_causes(&self, constraints: &mut [ConstraintReport]) {
         let old = self.constraints.iter().flat_map(|it| &it.decisions).flat_map(|it| &it.conditions);
         let new = constraints.iter_mut().flat_map(|it| &mut it.decisions).flat_map(|it| &mut it.conditions);
-        for (old, new) in old.zip(new).filter(|(old, new)| old.cause.is_some() && new.status == Status::Unknown) {
-            (new.cause, new.message) = (old.cause.clone(), old.message.clone());
+        for (old, new) in old.zip(new) {
+            let Some(cause) = old.cause.as_deref().and_then(Cause::from_code) else { continue };
+            let is_unexplained = new.status == Status::Unknown && new.typed_cause() != Some(Cause::InternalError);
+            // The kept pair spares this run the deep proof, so only the report still knows of the contradiction.
+            if cause == Cause::InternalError || (is_unexplained && !cause.is_unsupported()) {
+                new.leave_open(cause, old.message.clone().unwrap_or_default());
+            }
         }
     }
 

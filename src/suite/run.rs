@@ -15,7 +15,7 @@ use crate::source::normalize;
 use crate::source::relative;
 use crate::source::{Diagnostic, Sources, sha256};
 use crate::suite::build::Suite;
-use crate::suite::earlier_report::Record;
+use crate::suite::earlier_report::EarlierReport;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Job<'a> {
@@ -39,7 +39,7 @@ impl Log {
 impl Job<'_> {
     pub fn generate(&self, path: &Path, log: &mut Log) -> Result<(Suite, Changes), Diagnostic> {
         let folder = Folder::lock(path, || self.watcher.waiting(path))?;
-        let record = if self.options.update { Record::read(path)? } else { None };
+        let record = if self.options.update { EarlierReport::read(path)? } else { None };
         if self.options.update && record.is_none() && !folder.is_empty() {
             let message = format!("`{}` has no readable report.json, so no test can be kept", path.display());
             if let Some(test) = folder.edits().keys().next() {
@@ -62,7 +62,7 @@ impl Job<'_> {
     /// Why the folder is out of date, if it is. A folder that `--update` maintains counts as much as a fresh one.
     pub fn check(&self, path: &Path, log: &mut Log) -> Result<(Suite, Vec<String>), Diagnostic> {
         let folder = Folder::open(path, || self.watcher.waiting(path))?;
-        let mut suite = self.generated(&folder, Record::read(path)?.as_ref(), log)?;
+        let mut suite = self.generated(&folder, EarlierReport::read(path)?.as_ref(), log)?;
         let mut reasons = self.staleness(&folder, &suite.report);
         if !reasons.is_empty() && !folder.is_empty() {
             reasons.extend(self.plan(&folder, &mut suite, log)?.differences());
@@ -88,7 +88,7 @@ impl Job<'_> {
         self.suite(&absolute(Path::new(".")), Some(Format::Uml), None, log)
     }
 
-    fn generated(&self, folder: &Folder, record: Option<&Record>, log: &mut Log) -> Result<Suite, Diagnostic> {
+    fn generated(&self, folder: &Folder, record: Option<&EarlierReport>, log: &mut Log) -> Result<Suite, Diagnostic> {
         let format = self.options.format.unwrap_or_else(|| Format::of(self.input.loaded.notation));
         self.suite(folder.path(), Some(format), record.map(|record| (folder, record)), log)
     }

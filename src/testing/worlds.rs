@@ -101,7 +101,7 @@ pub(crate) fn sightings(
     for world in worlds {
         for root in all.iter().map(|&id| &decisions[id]).filter(|decision| decision.root) {
             let Some(scenario) = scenario(decisions.spec, root.constraint, world, rng) else { continue };
-            let is_clean = rules.violated(root.constraint, &scenario).is_empty();
+            let is_clean = crate::verify::is_clean(rules, root.constraint, &scenario);
             for observation in observe(decisions, &all, root.constraint, scenario.state(), scenario.inputs()) {
                 seen.insert((observation.decision, observation.vector, is_clean));
             }

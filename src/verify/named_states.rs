@@ -4,12 +4,9 @@ use rustc_hash::FxHashMap;
 use serde::Deserialize;
 use serde_json::{Map, Value as Json};
 
-use crate::mcdc::Rules;
 use crate::model::{ClassModel, Domain, ObjectId, ObjectModel, Scenario, Shape, Type, Value};
 use crate::ocl::{ConstraintId, ConstraintKind, Spec};
 use crate::read::{Instance, value_from_json};
-use crate::source::Diagnostic;
-use crate::verify::instance::invalidities;
 use crate::write::value_to_json;
 
 /// In front of the name of an object that is only in the state before.
@@ -39,20 +36,16 @@ pub(crate) struct NamedStates {
 }
 
 impl NamedStates {
-    /// The errors say why the instance is no valid test.
-    pub fn of_valid(spec: &Spec, rules: &Rules<'_>, instance: Instance) -> Result<Self, Vec<Diagnostic>> {
-        let faults = invalidities(spec, rules, &instance);
-        if !faults.is_empty() {
-            return Err(faults);
-        }
-        let now = instance.origins.into_iter().map(|origin| origin.fragment).collect();
-        Ok(Self { states: Scenario { objects: instance.objects, ..Scenario::default() }, now, before: Vec::new() })
+    /// One state, as it was read. Nothing has been checked yet.
+    pub fn of(instance: &Instance) -> Self {
+        let now = instance.origins.iter().map(|origin| origin.fragment.clone()).collect();
+        Self { states: Scenario { objects: instance.objects.clone(), ..Scenario::default() }, now, before: Vec::new() }
     }
 
     /// Joins two states that were read apart. `None` if the correspondence does not fit them.
     pub fn after(self, earlier: Self, correspondence: &[[String; 2]], model: &ClassModel) -> Option<Self> {
-        let index = |world: &Self| {
-            world.states.objects.ids().map(|object| (world.now[object.index()].clone(), object)).collect()
+        let index = |named: &Self| {
+            named.states.objects.ids().map(|object| (named.now[object.index()].clone(), object)).collect()
         };
         let (old_ids, new_ids): (FxHashMap<String, ObjectId>, FxHashMap<String, ObjectId>) =
             (index(&earlier), index(&self));
@@ -115,7 +108,9 @@ impl NamedStates {
             };
             let shape = &parameter.shape;
             let value = value_from_json(model, json, &shape.ocl_type(), &|name| self.find(name)).ok()?;
-            self.admits(model, shape, &value).then_some(())?;
+            if !self.admits(model, shape, &value) {
+                return None;
+            }
             arguments.push(value);
         }
         Some((subject, arguments))

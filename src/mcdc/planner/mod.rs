@@ -93,6 +93,16 @@ impl<'f> Planner<'f> {
         self.solve(demands, wishes).then(|| self.vector(0))
     }
 
+    /// Whether the exclusions rule out every pair of at least this form.
+    pub fn leaves_no_pair(formula: &Formula, condition: usize, form: Form, exclusions: &[&[(usize, Letter)]]) -> bool {
+        let mut planner = Planner::new(formula);
+        for letters in exclusions {
+            planner.exclude(letters, &[]);
+        }
+        let demands = planner.pair_demands(condition, form, &[]);
+        planner.solver.solve_limited(&demands) == lbool::FALSE
+    }
+
     /// The positions of a minimal set of the exclusions that leaves the condition no pair; `None` if all leave one.
     pub fn refuting(
         formula: &Formula,

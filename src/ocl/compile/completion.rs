@@ -3,7 +3,7 @@
 use super::Compiler;
 use super::contexts::{Purpose, Subject, Task};
 use super::definitions::shape_of;
-use crate::model::{Assumed, ClassId, FeatureId, Shape, Type};
+use crate::model::{Assumed, ClassId, FeatureId, PremiseKind, Shape, Type};
 use crate::ocl::check::{conforms, innermost};
 use crate::ocl::{ConstraintKind, Expr, ExprKind};
 use crate::source::Diagnostic;
@@ -115,17 +115,19 @@ impl Compiler {
             _ => matches!(expr.kind, ExprKind::Opposite { .. } | ExprKind::AllInstances { .. } | ExprKind::Call { .. }),
         };
         let title = model.feature_title(feature);
-        let text = match &model[feature] {
+        let (kind, text) = match &model[feature] {
             declared if declared.derived => return,
-            declared if !declared.read_only => {
-                format!("the static `{title}` keeps its `init`: make it read-only if it does")
-            }
+            declared if !declared.read_only => (
+                PremiseKind::StaticKeepsValue,
+                format!("the static `{title}` keeps its `init`: make it read-only if it does"),
+            ),
             _ if body.is_some_and(|body| body.expr.descendants().any(may_change)) => {
-                format!("the read-only `{title}` is what its `init` gives now: write `derive` if it is")
+                let text = format!("the read-only `{title}` is what its `init` gives now: write `derive` if it is");
+                (PremiseKind::InitialValueStays, text)
             }
             _ => return,
         };
-        model.assume(Assumed::Value(feature), text);
+        model.assume(kind, Assumed::Value(feature), text);
     }
 
     fn keeps_initial_value(&self, class: ClassId, feature: FeatureId) -> bool {

@@ -3,7 +3,7 @@
 use super::limits::{MAX_STACK_BYTES, RECURSION};
 use super::truth::valid;
 use super::{Evaluator, Frame};
-use crate::model::{ClassId, FeatureId, OperationId, State, Value};
+use crate::model::{About, ClassId, FeatureId, OperationId, State, Value};
 use crate::ocl::{BodyId, Expr, ExprId, Implementation};
 
 /// Shallower calls are not looked at for repeats, so that ordinary ones copy nothing.
@@ -85,8 +85,9 @@ impl Evaluator<'_> {
             return None;
         }
         let implementation = spec.dispatch(spec.operation_bodies(operation), class);
-        let value =
-            self.at_time(state, at_pre, |this, state| this.invoke(state, implementation, &mut inputs, Some(site)));
+        let value = self.at_time(state, at_pre, |this, state| {
+            this.invoke(state, About::Operation(operation), implementation, &mut inputs, Some(site))
+        });
         let value = valid(value?)?;
         self.incidents.quirk |= is_on_null;
         Some(value)
@@ -105,7 +106,7 @@ impl Evaluator<'_> {
         let implementation = self.spec.dispatch(self.spec.derivations(feature), class);
         let mut inputs = Frame::from_elem(subject, 1);
         self.remembered_derivation(key, |this| {
-            this.invoke(state, implementation, &mut inputs, site).unwrap_or(Value::Invalid)
+            this.invoke(state, About::Feature(feature), implementation, &mut inputs, site).unwrap_or(Value::Invalid)
         })
     }
 
@@ -113,13 +114,13 @@ impl Evaluator<'_> {
     fn invoke(
         &mut self,
         state: &State<'_>,
+        callee: About,
         implementation: Implementation,
         frame: &mut Frame,
         site: Option<ExprId>,
     ) -> Option<Value> {
         let Implementation::Body(id) = implementation else {
-            self.incidents.no_body |= implementation == Implementation::Missing;
-            self.incidents.broken_body |= implementation == Implementation::Broken;
+            self.incidents.premises.insert(implementation.premise_kind().about(callee));
             return None;
         };
         let body = &self.spec[id];

@@ -17,7 +17,7 @@ mod types;
 mod walk;
 
 use super::{Body, Expr, ExprId, Spec};
-use crate::model::{FeatureId, ObjectId, Place, State, Value};
+use crate::model::{About, FeatureId, ObjectId, Place, PremiseKind, PremiseSet, State, Value};
 
 /// The values of a body's variables, by [`VarId`](super::VarId).
 pub(crate) type Frame = smallvec::SmallVec<[Value; 6]>;
@@ -36,10 +36,8 @@ impl Body {
 pub(crate) struct Incidents {
     /// The limit that cut evaluation short. The value then means nothing.
     pub limit: Option<&'static str>,
-    /// It met an operation with no body, or a feature that is implemented elsewhere.
-    pub no_body: bool,
-    /// It met a body or derivation that has an error.
-    pub broken_body: bool,
+    /// What the value may rest on. Missing bodies are always noted, and the rest if the evaluator is asked to.
+    pub premises: PremiseSet,
     /// The value may rest on a quirk of Eclipse or on a rounded quotient.
     pub quirk: bool,
     /// The value may rest on the order of a Set or Bag, which another engine is free to choose otherwise.
@@ -47,10 +45,19 @@ pub(crate) struct Incidents {
 }
 
 impl Incidents {
+    /// It met an operation with no body, or a feature that is implemented elsewhere.
+    pub fn no_body(&self) -> bool {
+        self.premises.contains(PremiseKind::NoBody)
+    }
+
+    /// It met a body or derivation that has an error.
+    pub fn broken_body(&self) -> bool {
+        self.premises.contains(PremiseKind::BrokenBody)
+    }
+
     pub fn merge(&mut self, other: Self) {
         self.limit = self.limit.or(other.limit);
-        self.no_body |= other.no_body;
-        self.broken_body |= other.broken_body;
+        self.premises.merge(&other.premises);
         self.quirk |= other.quirk;
         self.unordered |= other.unordered;
     }
@@ -76,6 +83,8 @@ pub(crate) struct Evaluator<'s> {
     /// Sorted. Each arrival at one of these expressions is appended to `hits`.
     pub watched: Vec<ExprId>,
     pub hits: Vec<Hit>,
+    /// Whether the premises on each expression are noted as incidents, which takes the slower walk.
+    pub notes_premises: bool,
     /// The steps that one call of `eval` may take.
     pub step_limit: u64,
     /// The steps taken so far, over all calls.
@@ -103,6 +112,7 @@ impl<'s> Evaluator<'s> {
             reads: None,
             watched: Vec::new(),
             hits: Vec::new(),
+            notes_premises: false,
             step_limit: limits::MAX_STEPS,
             steps: 0,
             depth_limit: limits::MAX_CALL_DEPTH,
@@ -140,7 +150,7 @@ impl<'s> Evaluator<'s> {
     #[inline]
     fn begin(&mut self, state: &State<'_>) {
         self.last_step = self.steps.saturating_add(self.step_limit).max(1);
-        self.is_watching = !self.watched.is_empty();
+        self.is_watching = !self.watched.is_empty() || (self.notes_premises && !self.spec.premises.is_empty());
         self.may_peek = !self.is_watching && state.before.is_none();
         let may_cache = self.cache.is_some() && self.reads.is_none() && state.before.is_none();
         self.is_instrumented = self.is_watching || may_cache;
@@ -151,6 +161,10 @@ impl<'s> Evaluator<'s> {
         if let Some(reads) = &mut self.reads {
             reads.push(place);
         }
+    }
+
+    fn note_no_body(&mut self, feature: FeatureId) {
+        self.incidents.premises.insert(PremiseKind::NoBody.about(About::Feature(feature)));
     }
 
     /// Marks a value as one that Eclipse gives and OCL 2.4 does not.

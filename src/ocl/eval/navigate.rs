@@ -106,7 +106,9 @@ impl Evaluator<'_> {
             if model.is_computed(class, feature) {
                 return Cow::Owned(self.derive(state, Value::Object(object), class, feature, site));
             }
-            self.incidents.no_body |= model.is_implemented_elsewhere(class, feature);
+            if model.is_implemented_elsewhere(class, feature) {
+                self.note_no_body(feature);
+            }
         }
         self.note_read(Place::Slot(object, feature));
         Cow::Borrowed(state.now.get(model, object, feature))
@@ -120,7 +122,9 @@ impl Evaluator<'_> {
         } else if model.is_computed(declared.owner, feature) {
             self.derive(state, Value::Null, declared.owner, feature, Some(site))
         } else {
-            self.incidents.no_body |= declared.default.is_none();
+            if declared.default.is_none() {
+                self.note_no_body(feature);
+            }
             model.unset_value(feature)
         }
     }
@@ -161,7 +165,9 @@ impl Evaluator<'_> {
     ) -> Option<Vec<Value>> {
         let declared = &self.spec.model[feature];
         self.class_in(state, target)?;
-        self.incidents.no_body |= self.spec.model.is_implemented_elsewhere(declared.owner, feature);
+        if self.spec.model.is_implemented_elsewhere(declared.owner, feature) {
+            self.note_no_body(feature);
+        }
         if !declared.computed_in.is_empty() || declared.opposite.is_some() {
             let mut sources = Vec::new();
             for candidate in self.all_instances(state, declared.owner, false)?.items() {

@@ -21,6 +21,13 @@ impl Evaluator<'_> {
         if !self.is_watching {
             return self.cached(state, expr, frame);
         }
+        if self.notes_premises {
+            for &premise in self.spec.premises_of(expr.id) {
+                if premise.kind.decides_values() {
+                    self.incidents.premises.insert(premise);
+                }
+            }
+        }
         if self.watched.binary_search(&expr.id).is_ok() {
             self.record_hit(expr, frame);
         }

@@ -16,7 +16,7 @@ use crate::output::folder::OutputFile;
 use crate::read::Notation;
 use crate::read::uri::has_extension;
 use crate::source::Diagnostic;
-use crate::verify::named_states::Fragments;
+use crate::verify::Fragments;
 use crate::write::class_model::{self, EcoreOcl, Losses};
 
 impl Format {

@@ -12,7 +12,7 @@ mod trial;
 use rayon::prelude::*;
 
 use crate::config::options::spelling;
-use crate::generate::{Bench, Strategy};
+use crate::generate::{Generator, Strategy};
 use crate::mcdc::{DecisionId, Decisions, Rules};
 use crate::ocl::{ConstraintId, Spec};
 use trial::Run;
@@ -59,9 +59,9 @@ pub(crate) fn subjects<'s>(spec: &'s Spec, selected: &[ConstraintId]) -> Decisio
 pub(crate) fn run(decisions: &Decisions<'_>, design: Design, done: &(dyn Fn() + Sync)) -> Results {
     let rules = Rules::new(decisions.spec);
     let preferences = Default::default();
-    let bench = Bench::new(decisions, &rules, &preferences);
+    let generator = Generator::new(decisions, &rules, &preferences);
     let ids: Vec<DecisionId> = decisions.ids().collect();
-    let subjects = ids.into_par_iter().map(|id| trial::measure(&bench, id, &design, done)).collect();
+    let subjects = ids.into_par_iter().map(|id| trial::measure(&generator, id, &design, done)).collect();
     Results { design, subjects }
 }
 

@@ -6,10 +6,12 @@ use rand::RngExt;
 use rayon::prelude::*;
 
 use super::{Design, Subject};
-use crate::generate::{Bench, InvariantPolicy, Settings, Status, Strategy};
+use crate::generate::{Generator, InvariantPolicy, Settings, Strategy, generate_alone};
 use crate::mcdc::DecisionId;
 use crate::paper::PairSet;
+use crate::prove::{Answer, Hypotheses, Prover};
 use crate::search::seeded;
+use crate::verify::Verdict;
 
 pub(super) struct Run {
     pub seed: u64,
@@ -32,11 +34,18 @@ impl Run {
 }
 
 /// Every run of every strategy on one root decision.
-pub(super) fn measure(bench: &Bench<'_, '_>, id: DecisionId, design: &Design, done: &(dyn Fn() + Sync)) -> Subject {
-    let decision = &bench.decisions[id];
+pub(super) fn measure(
+    generator: &Generator<'_, '_>,
+    id: DecisionId,
+    design: &Design,
+    done: &(dyn Fn() + Sync),
+) -> Subject {
+    let decision = &generator.decisions[id];
     let mut possible = PairSet::minimal(&decision.formula).rows;
     let vectors = possible.len();
-    bench.retain_possible(id, &mut possible);
+    let mut prover = Prover::new(&generator.facts, id);
+    let as_in_tests = Hypotheses { clean: false, premises: true };
+    possible.retain(|vector| matches!(prover.check(&vector.numbered(), as_in_tests), Answer::NotRefuted(_)));
     let run = |strategy: Strategy, number: u32| {
         // The tests assume independent samples, so no two strategies share a seed.
         let seed = seeded(design.seed, &format!("{strategy:?} {number}")).random::<u32>().into();
@@ -44,19 +53,23 @@ pub(super) fn measure(bench: &Bench<'_, '_>, id: DecisionId, design: &Design, do
         let invariants = InvariantPolicy::Ignore;
         let settings = Settings { seed, strategy, budget, scaling_factor, invariants, ..Settings::default() };
         let start = Instant::now();
-        let result = bench.solve(id, &settings);
+        let context = generator.context(&settings, &());
+        let result = match strategy.method() {
+            Some(method) => crate::paper::strategy::solve(&context, id, method, Vec::new()),
+            None => generate_alone(&context, id),
+        };
         let time = start.elapsed();
         done();
-        let count = |wanted: fn(&Status) -> bool| result.statuses.iter().filter(|status| wanted(status)).count();
-        let covered = count(|status| matches!(status, Status::Covered { .. }));
-        let is_settled = count(|status| matches!(status, Status::Unknown(_))) == 0;
+        let verdicts = result.verdicts(&context.search.verifier, id);
+        let covered = verdicts.iter().filter(|verdict| matches!(verdict, Verdict::Covered(_))).count();
+        let is_settled = !verdicts.iter().any(|it| matches!(it, Verdict::Open(open) if !open.cause.is_unsupported()));
         let solved = strategy.method().map(|_| result.tests.len());
         let success = solved.map_or(is_settled, |solved| solved == possible.len());
         Run { seed, success, covered, solved, evaluations: result.evaluations, time }
     };
     let runs_of = |&strategy: &Strategy| (0..design.runs).into_par_iter().map(|number| run(strategy, number)).collect();
     Subject {
-        title: bench.decisions.spec[decision.constraint].title(),
+        title: generator.decisions.spec[decision.constraint].title(),
         conditions: decision.conditions.len(),
         vectors,
         impossible: vectors - possible.len(),

@@ -2,7 +2,7 @@
 
 use super::terms::Callee;
 use super::{Abstraction, Cases, Op, Reason, Sort, Term, Time};
-use crate::model::{ClassId, FeatureId, Type};
+use crate::model::{About, ClassId, FeatureId, PremiseKind, Type};
 use crate::ocl::{Implementation, TypeOp};
 use crate::prove::logic::{Prop, Tags};
 
@@ -230,6 +230,11 @@ impl Abstraction<'_, '_> {
         if let Op::Call { nesting, .. } = &mut data.op {
             *nesting = 0;
         }
+        let kind = if let Provider::Code(code) = provider { code.premise_kind() } else { PremiseKind::NoBody };
+        let about = match data.op {
+            Op::Call { callee: Callee::Operation(operation), .. } => About::Operation(operation),
+            _ => data.op.feature().map_or(About::Model, About::Feature),
+        };
         let op = Op::Elsewhere(Box::new(data.op));
         let term = self.terms.written(op, &data.operands, data.ty.clone(), data.source);
         let evaluated = match provider {
@@ -239,8 +244,8 @@ impl Abstraction<'_, '_> {
             Provider::Elsewhere(feature) => self.terms.literal(&self.model.unset_value(feature), &data.ty),
             _ => self.terms.invalid(),
         };
-        let (premise, is_as_evaluated) = (self.for_planning(), self.identical(term, evaluated));
-        self.state([premise], is_as_evaluated, Reason::Meaning(term));
+        let is_as_evaluated = self.identical(term, evaluated);
+        self.state_assuming(Some(kind.about(about)), &[], is_as_evaluated, Reason::Meaning(term));
         term
     }
 

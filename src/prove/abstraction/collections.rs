@@ -361,8 +361,9 @@ impl Abstraction<'_, '_> {
         }
         if let (Op::Stored(feature, _), Sort::Number) = (self.terms[collection].op.clone(), self.sort(element)) {
             let (number, is_finite) = (self.number(element), !self.unlimited(element));
-            let within = self.within(&number, &self.model[feature].shape);
-            within.into_iter().for_each(|bound| self.state([is_member, is_finite], bound, Reason::Range(feature)));
+            for bound in self.within(&number, &self.model[feature].shape, &Reason::Range(feature)) {
+                self.state_axiom([is_member, is_finite], bound);
+            }
         }
     }
 }

@@ -27,11 +27,11 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::connectives::connect;
 use super::logic::{Individual, Linear, Logic, Prop, Solution, Solver, Symbol, Verdict};
-use super::proof::connect;
 use super::{Effort, ModelFacts};
 use crate::mcdc::{Decision, Formula, Letter};
-use crate::model::{ClassId, ClassModel, Type, Value};
+use crate::model::{ClassId, ClassModel, Premise, Type, Value};
 use crate::ocl::{Builtin, Spec, VarId};
 use lower::{Closure, Scope};
 use reach::Context;
@@ -42,9 +42,12 @@ use status::Status;
 pub(super) use terms::{Op, Term, Time};
 use terms::{Sort, Terms};
 
+#[derive(Clone)]
 pub(super) struct Axiom {
     pub prop: Prop,
     pub reason: Reason,
+    /// Set if the axiom holds only of the tests that we make. It is then switched off for proofs.
+    pub premise: Option<Premise>,
 }
 
 /// Guards that exclude each other and of which one holds, each with a term that then has the same value.
@@ -73,12 +76,13 @@ pub(super) struct Abstraction<'a, 's> {
     pub axioms: Vec<Axiom>,
     /// By condition, then by [`Letter`].
     pub letters: Vec<[Prop; 3]>,
-    /// Whether anything is implemented outside the model.
-    pub reads_elsewhere: bool,
+    /// Whether any axiom has a premise.
+    pub has_premises: bool,
     spec: &'s Spec,
     model: &'s ClassModel,
     effort: Effort,
-    as_evaluated: Prop,
+    /// Switches on all the axioms that have a premise.
+    premises_hold: Prop,
     /// Whether a term may be an object that does not exist in the state in which it is read.
     two_states: bool,
     /// The size up to which bodies are unfolded and axioms instantiated.
@@ -118,18 +122,18 @@ pub(super) struct Abstraction<'a, 's> {
 impl<'a, 's> Abstraction<'a, 's> {
     fn new(facts: &'a ModelFacts<'a, 's>, effort: Effort) -> Self {
         let mut logic = Logic::default();
-        let (spec, as_evaluated) = (facts.spec(), logic.free());
+        let (spec, premises_hold) = (facts.spec(), logic.free());
         Self {
             facts,
             terms: Terms::default(),
             logic,
             axioms: Vec::new(),
             letters: Vec::new(),
-            reads_elsewhere: false,
+            has_premises: false,
             spec,
             model: &spec.model,
             effort,
-            as_evaluated,
+            premises_hold,
             two_states: false,
             allowance: 0,
             focus: None,
@@ -204,7 +208,9 @@ impl<'a, 's> Abstraction<'a, 's> {
     /// A solver that knows all the axioms so far.
     pub fn solver(&self) -> Solver {
         let mut solver = self.blank_solver().rationed(self.effort.solver_ration);
-        self.axioms.iter().for_each(|axiom| solver.assert(&self.logic, axiom.prop));
+        for axiom in &self.axioms {
+            solver.assert(&self.logic, axiom.prop);
+        }
         solver
     }
 
@@ -249,15 +255,15 @@ impl<'a, 's> Abstraction<'a, 's> {
         letters.iter().map(|&(condition, letter)| self.letters[condition][letter as usize]).collect()
     }
 
-    /// The assumption that what has no body is as the evaluator has it, or that this is not known.
-    pub fn evaluation(&self, as_evaluated: bool) -> Prop {
-        self.as_evaluated.being(as_evaluated)
+    /// The literal that switches the axioms with a premise on or off.
+    pub fn premises_switch(&self, on: bool) -> Prop {
+        self.premises_hold.being(on)
     }
 
-    /// The premise of an axiom that holds of the tests which we make, but on which no proof may rest.
-    fn for_planning(&mut self) -> Prop {
-        self.reads_elsewhere = true;
-        self.as_evaluated
+    /// The guard of an axiom that has this premise, if it has one.
+    fn guard_for(&mut self, premise: Option<Premise>) -> Prop {
+        self.has_premises |= premise.is_some();
+        if premise.is_some() { self.premises_hold } else { Prop::TRUE }
     }
 
     pub fn views(&self, term: Term) -> Option<&Views> {
@@ -315,12 +321,34 @@ impl<'a, 's> Abstraction<'a, 's> {
         self.extent() < self.allowance
     }
 
-    /// Adds the axiom that the premises imply the conclusion.
-    fn state(&mut self, premises: impl IntoIterator<Item = Prop>, conclusion: Prop, reason: Reason) {
-        let prop = self.logic.implies(premises, conclusion);
+    /// Adds the axiom that the antecedents imply the conclusion.
+    fn state(&mut self, antecedents: impl IntoIterator<Item = Prop>, conclusion: Prop, reason: Reason) {
+        self.state_axiom(antecedents, Axiom::plain(conclusion, reason));
+    }
+
+    /// Likewise, if the premise holds.
+    fn state_assuming(&mut self, premise: Option<Premise>, antecedents: &[Prop], conclusion: Prop, reason: Reason) {
+        let guard = self.guard_for(premise);
+        self.state_axiom(antecedents.iter().copied().chain([guard]), Axiom { prop: conclusion, reason, premise });
+    }
+
+    fn state_axiom(&mut self, antecedents: impl IntoIterator<Item = Prop>, axiom: Axiom) {
+        let prop = self.logic.implies(antecedents, axiom.prop);
         if prop != Prop::TRUE && self.stated.insert(prop) {
-            self.axioms.push(Axiom { prop, reason });
+            self.axioms.push(Axiom { prop, ..axiom });
         }
+    }
+
+    /// An axiom that is yet to be stated, and that holds only if the premise does.
+    fn assuming(&mut self, premise: Option<Premise>, conclusion: Prop, reason: Reason) -> Axiom {
+        let guard = self.guard_for(premise);
+        Axiom { prop: self.logic.implies([guard], conclusion), reason, premise }
+    }
+}
+
+impl Axiom {
+    fn plain(prop: Prop, reason: Reason) -> Self {
+        Self { prop, reason, premise: None }
     }
 }
 

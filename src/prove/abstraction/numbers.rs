@@ -2,8 +2,8 @@
 
 use num_traits::ToPrimitive;
 
-use super::{Abstraction, Op, Reason, Sort, Status, Term, View};
-use crate::model::{Domain, Shape, Type, Value};
+use super::{Abstraction, Axiom, Op, Reason, Sort, Status, Term, View};
+use crate::model::{Assumed, Domain, Shape, Type, Value};
 use crate::ocl::Builtin;
 use crate::prove::logic::{Linear, Prop, Ratio, Symbol};
 
@@ -129,22 +129,23 @@ impl Abstraction<'_, '_> {
     }
 
     pub(super) fn range_axioms(&mut self, number: &Linear, shape: &Shape, reason: Reason) {
-        let within = self.within(number, shape);
-        within.into_iter().for_each(|bound| self.state([], bound, reason.clone()));
+        for bound in self.within(number, shape, &reason) {
+            self.state_axiom([], bound);
+        }
     }
 
     /// The bounds that a file's values of this shape keep.
-    pub(super) fn within(&mut self, number: &Linear, shape: &Shape) -> [Prop; 2] {
+    pub(super) fn within(&mut self, number: &Linear, shape: &Shape, reason: &Reason) -> [Axiom; 2] {
         let (lower, upper) = match shape.domain {
             Domain::Range(lower, upper) if lower <= upper => (Ratio::whole(lower), Ratio::whole(upper)),
             _ => ((shape.ty == Type::UnlimitedNatural).then_some(Ratio::ZERO), None),
         };
-        let premise = if self.model.assumed_range(shape).is_some() { self.for_planning() } else { Prop::TRUE };
+        let premise = shape.data_type.and_then(|id| self.model.premise_on(&Assumed::Range(id)));
         let bounds = [
             lower.map_or(Prop::TRUE, |lower| self.logic.at_most(&lower.into(), number)),
             upper.map_or(Prop::TRUE, |upper| self.logic.at_most(number, &upper.into())),
         ];
-        bounds.map(|bound| self.logic.implies([premise], bound))
+        bounds.map(|bound| self.assuming(premise, bound, reason.clone()))
     }
 
     fn exact_number(&mut self, term: Term) -> Option<Linear> {

@@ -2,7 +2,7 @@
 
 use super::terms::Source;
 use super::{Abstraction, Op, Reason, Sort, Status, Term, Time};
-use crate::model::{FeatureId, Shape, Type};
+use crate::model::{About, Assumed, FeatureId, PremiseKind, Shape, Type};
 use crate::ocl::Builtin;
 use crate::prove::logic::{Linear, Prop, Ratio, Tags};
 
@@ -74,10 +74,12 @@ impl Abstraction<'_, '_> {
             || shape.never_null
             || (shape.multiplicity.is_many() && shape.multiplicity.upper.is_some())
         {
-            let is_filled = if self.model.may_stay_unset(feature) { self.for_planning() } else { Prop::TRUE };
-            let premises = [!self.status(slot).invalid, self.keeps_multiplicity(slot, feature), is_filled];
+            // Code that derives the value need not keep the lower bound.
+            let premise =
+                self.model.may_stay_unset(feature).then_some(PremiseKind::NoBody.about(About::Feature(feature)));
+            let applies = [!self.status(slot).invalid, self.keeps_multiplicity(slot, feature)];
             let fits = self.fits_shape(slot, shape);
-            self.state(premises, fits, Reason::Multiplicity(feature));
+            self.state_assuming(premise, &applies, fits, Reason::Multiplicity(feature));
         }
     }
 
@@ -212,8 +214,9 @@ impl Abstraction<'_, '_> {
         let (defined, fits) = (self.defined(container), self.has_class(container, classes));
         let is_in =
             |package| class.is_none_or(|class| model.lineage(class).iter().any(|&it| model[it].package == package));
-        let are_all_known = if model.excerpt.is_some_and(is_in) { self.for_planning() } else { Prop::TRUE };
-        self.state([defined, are_all_known], fits, Reason::Containers(inner));
+        let is_about_it = |subject: &Assumed| matches!(*subject, Assumed::Containers(package) if is_in(package));
+        let premise = model.premises().find(|(_, subject)| is_about_it(subject)).map(|(premise, _)| premise);
+        self.state_assuming(premise, &[defined], fits, Reason::Containers(inner));
         for end in holders.into_iter().filter_map(|feature| model[feature].opposite) {
             if class.is_some_and(|class| model.conforms(class, model[end].owner)) && self.may_grow() {
                 let end = self.terms.apply(Op::Stored(end, time), &[inner], model[end].shape.ocl_type());

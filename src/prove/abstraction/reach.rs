@@ -2,9 +2,9 @@
 
 use super::cases::Provider;
 use super::lower::loop_variables;
-use super::{Abstraction, Reason, Scope, Sort, Term, Time};
+use super::{Abstraction, Axiom, Reason, Scope, Sort, Term, Time};
 use crate::mcdc::{CallSite, Decision};
-use crate::model::Type;
+use crate::model::{About, Assumed, PremiseKind, Type};
 use crate::ocl::{BodyId, Builtin, ConstraintId, ConstraintKind, Expr, ExprKind, Implementation, LoopOp, VarId};
 use crate::prove::logic::Prop;
 
@@ -18,7 +18,8 @@ pub(super) struct Context {
     pub roots: Vec<(VarId, Term)>,
     /// The outermost body that is known, with its inputs. Any of its callers may lie beyond.
     pub start: (BodyId, Vec<Term>),
-    pub conditions: Vec<(Prop, Reason)>,
+    /// What holds on this way.
+    pub conditions: Vec<Axiom>,
 }
 
 impl<'s> Abstraction<'_, 's> {
@@ -38,8 +39,8 @@ impl<'s> Abstraction<'_, 's> {
             let chosen = if position + 1 == count { Prop::TRUE } else { self.symbol(super::View::Way(position)) };
             context.selected = self.logic.and([not_yet, chosen]);
             not_yet = self.logic.and([not_yet, !chosen]);
-            for (condition, reason) in std::mem::take(&mut context.conditions) {
-                self.state([context.selected], condition, reason);
+            for condition in std::mem::take(&mut context.conditions) {
+                self.state_axiom([context.selected], condition);
             }
         }
         self.contexts = contexts;
@@ -71,8 +72,9 @@ impl<'s> Abstraction<'_, 's> {
         }
         if self.facts.has_unread_callers(body) {
             // No test can take this way, but a proof must hold on it.
-            let (mut context, premise) = (self.start(body, false), self.for_planning());
-            context.conditions.push((!premise, Reason::Meaning(context.start.1[0])));
+            let mut context = self.start(body, false);
+            let premise = PremiseKind::KnownCallers.about(About::Model);
+            context.conditions.push(self.assuming(Some(premise), Prop::FALSE, Reason::Meaning(context.start.1[0])));
             ways.push(context);
         }
         ways
@@ -91,11 +93,11 @@ impl<'s> Abstraction<'_, 's> {
             // An axiom would do, but this keeps `self` out of every formula.
             self.take_as_defined(inputs[0]);
         }
-        let mut conditions = vec![(self.all_valid(&inputs), Reason::Meaning(inputs[0]))];
+        let mut conditions = vec![Axiom::plain(self.all_valid(&inputs), Reason::Meaning(inputs[0]))];
         match self.facts.decisions.owner(body) {
             Some(constraint) => self.test_inputs(constraint, &inputs, &mut conditions),
             None if self.is_called_on_objects(body) => {
-                conditions.push((self.exists(inputs[0], Time::Now), Reason::Meaning(inputs[0])))
+                conditions.push(Axiom::plain(self.exists(inputs[0], Time::Now), Reason::Meaning(inputs[0])))
             }
             None => {}
         }
@@ -114,35 +116,39 @@ impl<'s> Abstraction<'_, 's> {
         self.spec[constraint].operation.is_some_and(|operation| self.model[operation].is_static)
     }
 
-    fn test_inputs(&mut self, id: ConstraintId, inputs: &[Term], conditions: &mut Vec<(Prop, Reason)>) {
+    fn test_inputs(&mut self, id: ConstraintId, inputs: &[Term], conditions: &mut Vec<Axiom>) {
         let constraint = &self.spec[id];
         let times = [Time::Now, Time::Before];
         let times = &times[..1 + usize::from(constraint.kind == ConstraintKind::Postcondition)];
-        let mut exists: Vec<Prop> = times.iter().map(|&time| self.exists(inputs[0], time)).collect();
+        let exists: Vec<Prop> = times.iter().map(|&time| self.exists(inputs[0], time)).collect();
+        let reason = Reason::Meaning(inputs[0]);
+        let operation = constraint.operation.map_or(About::Model, About::Operation);
         if self.is_static(id) {
             // A test has a `self` all the same, but a call needs none.
-            let (in_all, premise) = (self.logic.and(exists), self.for_planning());
-            exists = vec![self.logic.implies([premise], in_all)];
+            let in_all = self.logic.and(exists);
+            conditions.push(self.assuming(Some(PremiseKind::StaticCallOnObject.about(operation)), in_all, reason));
         } else if self.facts.may_create_or_destroy_self(constraint) {
             let is_new = self.terms.apply(super::Op::Builtin(Builtin::IsNew, Time::Now), &inputs[..1], Type::Boolean);
             let as_in_tests = [exists[0], exists[1], self.truth(is_new)[1]];
-            let (in_both, premise) = (self.logic.and(as_in_tests), self.for_planning());
-            exists = vec![self.logic.or(exists), self.logic.implies([premise], in_both)];
+            let in_both = self.logic.and(as_in_tests);
+            conditions.push(Axiom::plain(self.logic.or(exists), reason.clone()));
+            conditions.push(self.assuming(Some(PremiseKind::SelfInBothStates.about(operation)), in_both, reason));
+        } else {
+            conditions.extend(exists.into_iter().map(|known| Axiom::plain(known, reason.clone())));
         }
-        conditions.extend(exists.into_iter().map(|known| (known, Reason::Meaning(inputs[0]))));
         for (parameter, &input) in constraint.parameters.iter().zip(&inputs[1..]) {
-            let mut known = vec![self.fits_shape(input, &parameter.shape)];
+            let reason = Reason::Parameter(input);
+            conditions.push(Axiom::plain(self.fits_shape(input, &parameter.shape), reason.clone()));
             if self.sort(input) == Sort::Collection {
-                // USE can pass an undefined collection, which no test does.
-                let premise = if self.spec.has_use_dialect { self.for_planning() } else { Prop::TRUE };
                 let defined = self.defined(input);
-                known.push(self.logic.implies([premise], defined));
+                conditions.push(self.assuming(self.model.premise_on(&Assumed::CollectionParameters), defined, reason));
             } else if self.sort(input) == Sort::Number {
                 let number = self.number(input);
-                known.extend(self.within(&number, &parameter.shape));
-                known.extend((parameter.shape.ty != Type::UnlimitedNatural).then(|| !self.unlimited(input)));
+                conditions.extend(self.within(&number, &parameter.shape, &reason));
+                if parameter.shape.ty != Type::UnlimitedNatural {
+                    conditions.push(Axiom::plain(!self.unlimited(input), reason));
+                }
             }
-            conditions.extend(known.into_iter().map(|known| (known, Reason::Parameter(input))));
         }
     }
 
@@ -150,7 +156,9 @@ impl<'s> Abstraction<'_, 's> {
         let call = self.lower(site.expr, &mut context.scope);
         let providers = self.providers(call);
         let is_called = providers.iter().find(|it| it.1 == Provider::Code(Implementation::Body(callee)));
-        context.conditions.push((is_called.map_or(Prop::FALSE, |it| it.0), Reason::Called(site.caller, call)));
+        context
+            .conditions
+            .push(Axiom::plain(is_called.map_or(Prop::FALSE, |it| it.0), Reason::Called(site.caller, call)));
         let data = self.terms[call].clone();
         let time = if let super::Op::Call { time, .. } = data.op { time } else { context.scope.time };
         context.scope = self.scope(callee, &data.operands, time, 0);
@@ -170,12 +178,15 @@ impl<'s> Abstraction<'_, 's> {
                 ExprKind::Logic { op, left, right } if right.id == child.id => {
                     if let Some(settling) = op.short_circuits_on() {
                         let left = self.lower(left, scope);
-                        conditions.push((!self.truth(left)[usize::from(!settling)], Reason::Unless(left, settling)));
+                        conditions.push(Axiom::plain(
+                            !self.truth(left)[usize::from(!settling)],
+                            Reason::Unless(left, settling),
+                        ));
                     }
                 }
                 ExprKind::If { test, then, .. } if test.id != child.id => {
                     let (test, value) = (self.lower(test, scope), then.id == child.id);
-                    conditions.push((self.truth(test)[usize::from(!value)], Reason::Where(test, value)));
+                    conditions.push(Axiom::plain(self.truth(test)[usize::from(!value)], Reason::Where(test, value)));
                 }
                 ExprKind::Let { var, value, body } if body.id == child.id => {
                     scope.frame[var.index()] = self.lower(value, scope)
@@ -205,7 +216,7 @@ impl<'s> Abstraction<'_, 's> {
                 let both = [self.defined(source), !self.status(element).invalid];
                 self.logic.and(both)
             };
-            context.conditions.push((known, Reason::Element(element, source)));
+            context.conditions.push(Axiom::plain(known, Reason::Element(element, source)));
             context.scope.frame[var.index()] = element;
             context.roots.push((var, element));
         }
@@ -229,6 +240,6 @@ impl<'s> Abstraction<'_, 's> {
         let body = self.instance(term, &vec![first; elements.len()]);
         let ways = [self.logic.and(is_first), !self.truth(body)[usize::from(is_for_all)]];
         let known = [self.member(source, first), self.logic.or(ways)];
-        context.conditions.extend(known.map(|known| (known, Reason::FirstRound(source))));
+        context.conditions.extend(known.map(|known| Axiom::plain(known, Reason::FirstRound(source))));
     }
 }

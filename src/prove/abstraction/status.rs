@@ -3,8 +3,8 @@
 use super::{Abstraction, Op, Reason, Sort, Term, View};
 use crate::model::{Type, Value};
 use crate::ocl::{Builtin, CompareOp, LogicOp, TypeOp};
+use crate::prove::connectives::connect;
 use crate::prove::logic::{Prop, Symbol};
-use crate::prove::proof::connect;
 
 /// A term is invalid, null or defined, and a defined one is true or not.
 #[derive(Clone, Copy, Debug)]

@@ -4,18 +4,18 @@ use super::{MODEL, prover_of, with_facts, z3};
 use crate::mcdc::{Fact, Form, Letter, Vector};
 use crate::model::Value;
 
-use crate::prove::{Answer, Conflict, PairSearch, Premises, Prover, instantiable, warnings};
+use crate::prove::{Answer, Conflict, Hypotheses, PairPlanner, Prover, instantiable, warnings};
 use crate::testing;
 
-const CLEAN: Premises = Premises { clean: true, as_evaluated: false };
-const AS_EVALUATED: Premises = Premises { clean: false, as_evaluated: true };
+const CLEAN: Hypotheses = Hypotheses { clean: true, premises: false };
+const AS_EVALUATED: Hypotheses = Hypotheses { clean: false, premises: true };
 
 /// `-` leaves a condition open.
 fn letters(vector: &str) -> Vec<(usize, Letter)> {
     vector.chars().enumerate().filter_map(|(at, letter)| Some((at, Vector::parse(&letter.to_string())?[0]))).collect()
 }
 
-fn conflict(prover: &mut Prover<'_, '_>, vector: &str, premises: Premises) -> Option<Conflict> {
+fn conflict(prover: &mut Prover<'_, '_>, vector: &str, premises: Hypotheses) -> Option<Conflict> {
     match prover.check(&letters(vector), premises) {
         Answer::Impossible(conflict) => Some(conflict),
         Answer::NotRefuted(_) => None,
@@ -33,7 +33,7 @@ fn assert_refutes(table: &str) {
         let spec = testing::spec(MODEL, &format!("context Node inv: {}", around.replace('_', decision)));
         with_facts(&spec, |facts| {
             let mut prover = prover_of(facts, decision);
-            if [impossible, possible].map(|it| conflict(&mut prover, it, Premises::default()).is_some())
+            if [impossible, possible].map(|it| conflict(&mut prover, it, Hypotheses::default()).is_some())
                 != [true, false]
             {
                 wrong.push(line);
@@ -170,18 +170,21 @@ fn a_conflict_names_only_the_letters_and_premises_that_it_needs() {
     let spec = testing::spec(MODEL, &format!("context Node inv natural: n >= 0 inv: {text}"));
     with_facts(&spec, |facts| {
         let mut prover = prover_of(facts, text);
-        let both = Premises { clean: true, as_evaluated: true };
+        let both = Hypotheses { clean: true, premises: true };
         let cases = [
-            ("TTFT", "--FT", Premises::default()),
+            ("TTFT", "--FT", Hypotheses::default()),
             ("TUTT", "T", CLEAN),
             ("FTTT", "-T", AS_EVALUATED),
             ("----T", "----T", CLEAN),
             ("-----T", "-----T", CLEAN),
         ];
         for (asked, needed, premises) in cases {
-            assert_eq!(conflict(&mut prover, asked, both), Some(Conflict { letters: letters(needed), premises }));
+            assert_eq!(
+                conflict(&mut prover, asked, both),
+                Some(Conflict { letters: letters(needed), hypotheses: premises })
+            );
         }
-        assert_eq!(conflict(&mut prover, "TTTTTT", Premises::default()), None);
+        assert_eq!(conflict(&mut prover, "TTTTTT", Hypotheses::default()), None);
     });
 }
 
@@ -198,7 +201,7 @@ fn a_clean_test_may_break_its_target_on_self_alone() {
 fn hints_lie_on_the_boundary() {
     let text = "next.n > 10 and kids->size() > 2 and s = 'x' and parent = null and r > 0.25 and r < 1";
     with_facts(&testing::spec(MODEL, &format!("context Node inv: {text}")), |facts| {
-        let Answer::NotRefuted(hints) = prover_of(facts, text).check(&letters("TTTTTT"), Premises::default()) else {
+        let Answer::NotRefuted(hints) = prover_of(facts, text).check(&letters("TTTTTT"), Hypotheses::default()) else {
             panic!("refuted")
         };
         let model = &facts.spec().model;
@@ -221,14 +224,14 @@ fn hints_lie_on_the_boundary() {
 fn the_first_condition_of_c8_is_redundant() {
     let text = "mission.flightDistance > uav.MIN_RANGE + 100 and mission.flightDistance > uav.MAX_RANGE - 100";
     let proof = with_facts(&testing::spec(testing::GCS, &format!("context GCS inv C8: {text}")), |facts| {
-        let mut search = PairSearch::new(prover_of(facts, text), Form::Masking, false);
-        assert!(search.refute(1, |_| ()).is_none());
-        search.refute(0, |refutation| refutation.proof()).unwrap()
+        let mut planner = PairPlanner::new(prover_of(facts, text));
+        assert!(planner.proof(1, Form::Masking, Hypotheses::default()).is_none());
+        planner.proof(0, Form::Masking, Hypotheses::default()).unwrap()
     });
-    insta::assert_snapshot!(format!("{}\n\n{}", proof.core.join("\n"), proof.smt));
+    insta::assert_snapshot!(format!("{}\n\n{}", proof.core().join("\n"), proof.smt()));
     // Without what it says of the pair, the script is satisfiable.
-    let two_tests = proof.smt.split("; The two tests").next().unwrap().to_owned() + "(check-sat)\n";
-    z3(&[proof.smt, two_tests]).inspect(|answers| assert_eq!(answers, &["unsat", "sat"]));
+    let two_tests = proof.smt().split("; The two tests").next().unwrap().to_owned() + "(check-sat)\n";
+    z3(&[proof.smt().to_owned(), two_tests]).inspect(|answers| assert_eq!(answers, &["unsat", "sat"]));
 }
 
 #[test]
@@ -237,8 +240,8 @@ fn a_proof_is_of_the_form_that_was_asked_for() {
     let scripts = with_facts(&testing::spec(MODEL, &format!("context Node inv: {text}")), |facts| {
         let mut prover = prover_of(facts, text);
         let conflicts =
-            ["T--F", "F--T", "---U"].map(|vector| conflict(&mut prover, vector, Premises::default()).unwrap());
-        Form::STRONGEST_FIRST.map(|form| prover.proof(3, form, &conflicts).smt)
+            ["T--F", "F--T", "---U"].map(|vector| conflict(&mut prover, vector, Hypotheses::default()).unwrap());
+        Form::STRONGEST_FIRST.map(|form| prover.refutation(3, form, conflicts.to_vec()).proof().smt().to_owned())
     });
     z3(&scripts).inspect(|answers| assert_eq!(answers, &["unsat", "unsat", "sat"]));
 }

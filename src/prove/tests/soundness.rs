@@ -7,7 +7,7 @@ use super::{MODEL, with_facts, z3};
 use crate::mcdc::Form;
 use crate::ocl::Spec;
 
-use crate::prove::{Answer, Effort, PairSearch, Premises, Prover};
+use crate::prove::{Answer, Effort, Hypotheses, PairPlanner, Prover};
 use crate::testing::{self, random_ocl, worlds};
 
 const WORLDS: usize = 120;
@@ -45,10 +45,10 @@ fn what_the_evaluator_sees_is_never_refuted() {
                 for (_, vector, clean) in of_decision {
                     let letters: Vec<_> = vector.iter().copied().enumerate().collect();
                     if let Answer::Impossible(conflict) =
-                        prover.check(&letters, Premises { clean: *clean, as_evaluated: true })
+                        prover.check(&letters, Hypotheses { clean: *clean, premises: true })
                     {
-                        let proof = prover.proof(0, Form::Masking, &[conflict]);
-                        panic!("seed {seed}: {vector} was seen, but {:#?}\n{}", proof.core, proof.smt);
+                        let proof = prover.refutation(0, Form::Masking, vec![conflict]).proof();
+                        panic!("seed {seed}: {vector} was seen, but {:#?}\n{}", proof.core(), proof.smt());
                     }
                     (vectors, clean_vectors) = (vectors + 1, clean_vectors + usize::from(*clean));
                 }
@@ -65,9 +65,11 @@ fn z3_confirms_the_proofs_of_random_decisions() {
         let spec = random_spec(&mut ChaCha8Rng::seed_from_u64(seed));
         with_facts(&spec, |facts| {
             for id in facts.decisions.ids() {
-                let mut search = PairSearch::new(Prover::with_effort(facts, id, effort(seed)), Form::Masking, false);
+                let mut search = PairPlanner::new(Prover::with_effort(facts, id, effort(seed)));
                 let conditions = 0..facts.decisions[id].conditions.len();
-                scripts.extend(conditions.filter_map(|condition| search.proof(condition).map(|it| it.smt)));
+                scripts.extend(conditions.filter_map(|condition| {
+                    search.proof(condition, Form::Masking, Hypotheses::default()).map(|it| it.smt().to_owned())
+                }));
             }
         });
     }

@@ -2,7 +2,7 @@
 
 use super::xmi::{Key, Uml, uml_roots};
 use super::{Reader, primitives};
-use crate::model::{Assumed, ClassId, Domain, FeatureId, StateInfo, Type};
+use crate::model::{Assumed, ClassId, Domain, FeatureId, PremiseKind, StateInfo, Type};
 use crate::read::literal;
 use crate::read::xml::Element;
 
@@ -77,7 +77,7 @@ impl<'d> Reader<'d> {
             (feature.default, feature.read_only) = (Some(value), true);
             let title = self.model.feature_title(id);
             let text = format!("`{title}` keeps the value that its stereotype is given: declare it in the class");
-            self.model.assume(Assumed::Value(id), text);
+            self.model.assume(PremiseKind::StereotypeValue, Assumed::Value(id), text);
         }
     }
 

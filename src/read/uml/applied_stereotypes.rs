@@ -4,7 +4,9 @@
 
 use super::Reader;
 use super::semantics::bases;
-use crate::model::{Assumed, ClassId, ClassModel, Domain, Multiplicity, Operation, Parameter, Shape, Type, Value};
+use crate::model::{
+    Assumed, ClassId, ClassModel, Domain, Multiplicity, Operation, Parameter, PremiseKind, Shape, Type, Value,
+};
 use crate::ocl::{Role, print_value};
 use crate::read::lowering::Rules;
 
@@ -49,7 +51,7 @@ impl Reader<'_> {
         let (id, parameters) = (self.model.operations.len().into(), Vec::from_iter(parameter));
         self.model.operations.push(Operation { name: name.into(), owner, parameters, result, ..Operation::default() });
         let text = "only the stereotypes of the profiles that were read are applied: give the others too".to_owned();
-        self.model.assume(Assumed::Result(id), text);
+        self.model.assume(PremiseKind::KnownStereotypes, Assumed::Result(id), text);
         Rules { model: &self.model, embedded: &mut self.embedded }.add(Role::Body(id), None, body);
     }
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::Reader;
 use super::states::Names;
 use super::text::words;
-use crate::model::{Assumed, ClassId, ClassModel, Origin, StateInfo};
+use crate::model::{Assumed, ClassId, ClassModel, Origin, PremiseKind, StateInfo};
 use crate::source::{Diagnostic, Snippet, Span, TextRange};
 
 /// The state that stands for all that no constraint names.
@@ -39,7 +39,11 @@ impl Reader<'_> {
                 self.model.states.extend(infos);
                 let text =
                     format!("the states of `{}` exclude each other: add its state machine", self.model[owner].name);
-                self.model.assume(Assumed::ExclusiveStates((self.model.enums.len() - 1).into()), text);
+                self.model.assume(
+                    PremiseKind::ExclusiveStates,
+                    Assumed::ExclusiveStates((self.model.enums.len() - 1).into()),
+                    text,
+                );
             }
         }
     }

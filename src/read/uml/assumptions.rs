@@ -2,7 +2,7 @@
 
 use super::Reader;
 use super::xmi::Uml;
-use crate::model::{Assumed, ClassId, DataTypeId, Domain, FeatureId, Type};
+use crate::model::{Assumed, ClassId, DataTypeId, Domain, FeatureId, PremiseKind, Type};
 use crate::ocl::Role;
 use crate::read::lowering::UNIQUE_LINKS;
 use crate::read::xml::Element;
@@ -22,6 +22,10 @@ impl<'d> Reader<'d> {
         }
         self.assume_constant_statics();
         self.assume_numeric_bounds();
+        if let Some(excerpt) = self.model.excerpt {
+            let text = "an element has only the owners that the built-in excerpt of UML's metamodel knows: map the metamodel to a full copy";
+            self.model.assume(PremiseKind::KnownContainers, Assumed::Containers(excerpt), text.to_owned());
+        }
         for class in
             Vec::from_iter(self.model.associations.iter().filter(|own| own.is_class).flat_map(|own| own.link_class))
         {
@@ -29,7 +33,7 @@ impl<'d> Reader<'d> {
                 "two objects share at most one `{}`: make an end non-unique if they may",
                 self.model[class].name
             );
-            self.model.assume(Assumed::Rule(class, UNIQUE_LINKS), text);
+            self.model.assume(PremiseKind::UniqueLinks, Assumed::Rule(class, UNIQUE_LINKS), text);
         }
     }
 
@@ -42,7 +46,7 @@ impl<'d> Reader<'d> {
             if is_variable && (declared.default.is_some() || is_derived()) {
                 let title = self.model.feature_title(feature);
                 let text = format!("the static `{title}` keeps its default: make it read-only if it does");
-                self.model.assume(Assumed::Value(feature), text);
+                self.model.assume(PremiseKind::StaticKeepsValue, Assumed::Value(feature), text);
             }
         }
     }
@@ -53,8 +57,11 @@ impl<'d> Reader<'d> {
             model[feature].name == "upper" && Some(model[model[feature].owner].package) == model.excerpt
         };
         if let Some(upper) = model.feature_ids().find(is_upper) {
-            self.model
-                .assume(Assumed::Value(upper), "an `upper` of `*` is -1: call `isMultivalued()` instead".to_owned());
+            self.model.assume(
+                PremiseKind::NumericUpper,
+                Assumed::Value(upper),
+                "an `upper` of `*` is -1: call `isMultivalued()` instead".to_owned(),
+            );
         }
     }
 
@@ -64,7 +71,7 @@ impl<'d> Reader<'d> {
             self.operation(element).zip(element.children_named("ownedParameter").find(is_changed))
         {
             let text = format!("the parameter `{}` has one value before and after: split it in two", parameter.label());
-            self.model.assume(Assumed::Postconditions(operation), text);
+            self.model.assume(PremiseKind::UnchangedInout, Assumed::Postconditions(operation), text);
         }
     }
 
@@ -75,7 +82,7 @@ impl<'d> Reader<'d> {
         };
         let text = format!("no value of `{}` is one of `{}`: use one enumeration", special.label(), general.label());
         for id in [special, general].iter().filter_map(|element| self.enums.get(&element.key())) {
-            self.model.assume(Assumed::Literals(*id), text.clone());
+            self.model.assume(PremiseKind::SeparateEnumerations, Assumed::Literals(*id), text.clone());
         }
     }
 
@@ -91,7 +98,7 @@ impl<'d> Reader<'d> {
                 (_, Some(feature)) => Assumed::Value(feature),
                 _ => continue,
             };
-            self.model.assume(subject, text.clone());
+            self.model.assume(PremiseKind::EmptyMerge, subject, text.clone());
         }
     }
 
@@ -109,7 +116,7 @@ impl<'d> Reader<'d> {
     pub(super) fn assume_disjoint(&mut self, classes: Vec<ClassId>) {
         let names: Vec<&str> = classes.iter().map(|&class| self.model[class].name.as_str()).collect();
         let text = format!("no object is two of `{}`: add a class that inherits from both", names.join("`, `"));
-        self.model.assume(Assumed::DisjointClasses(classes), text);
+        self.model.assume(PremiseKind::DisjointClasses, Assumed::DisjointClasses(classes), text);
     }
 
     /// `byte` has other values in C than in Java.
@@ -120,7 +127,7 @@ impl<'d> Reader<'d> {
                 "`{}` ranges from {lower} to {upper}, as in Java: take the type from a library, or name it like `uint8`",
                 declared.name
             );
-            self.model.assume(Assumed::Range(id), text);
+            self.model.assume(PremiseKind::JavaRange, Assumed::Range(id), text);
         }
     }
 }

@@ -4,7 +4,7 @@ use super::Reader;
 use super::text::{NoOcl, Text, heading, is_in_other_language, is_keyword, mentions, ocl_of, words};
 use super::values::constant;
 use super::xmi::Uml;
-use crate::model::{Assumed, FeatureId, OperationId};
+use crate::model::{Assumed, FeatureId, OperationId, PremiseKind};
 use crate::ocl::{Dialect, Embedded, Role};
 use crate::read::lowering::quoted;
 use crate::read::xml::Element;
@@ -108,7 +108,7 @@ impl<'d> Reader<'d> {
             Some(Role::Body(operation)) if heading(&snippet.text).is_none() => {
                 let name = &self.model[operation].name;
                 let text = format!("the rule of `{name}` is its body: make it the body condition if it is");
-                self.model.assume(Assumed::Result(operation), text);
+                self.model.assume(PremiseKind::RuleIsBody, Assumed::Result(operation), text);
                 self.push(rule, Role::Body(operation), None, snippet);
             }
             Some(role) => self.push(rule, role, self.rule_name(rule), snippet),
@@ -196,7 +196,7 @@ impl<'d> Reader<'d> {
         if words(&text.snippet.text).any(|(_, word, _)| !is_keyword(word)) {
             let title = self.model.feature_title(feature);
             let advice = format!("the read-only `{title}` is what its default gives now: make it derived if it is");
-            self.model.assume(Assumed::Value(feature), advice);
+            self.model.assume(PremiseKind::InitialValueStays, Assumed::Value(feature), advice);
         }
         self.push(element, role, None, text.snippet);
     }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::Reader;
 use super::xmi::{Key, Uml};
-use crate::model::{Assumed, ClassId, Operation, OperationId, Type};
+use crate::model::{Assumed, ClassId, Operation, OperationId, PremiseKind, Type};
 use crate::ocl::Role;
 use crate::read::lowering::{Rules, quoted};
 use crate::read::xml::Element;
@@ -39,7 +39,7 @@ impl<'d> Reader<'d> {
                 "`{}::{}` does not replace the operation that it redefines: give both the same parameters",
                 model[owner].name, own.name
             );
-            return self.model.assume(Assumed::Result(general), text);
+            return self.model.assume(PremiseKind::SeparateRedefinition, Assumed::Result(general), text);
         }
         let arguments: Vec<String> = inherited.parameters.iter().map(|parameter| quoted(&parameter.name)).collect();
         let call = format!("self.{}({})", quoted(&own.name), arguments.join(", "));

@@ -6,11 +6,12 @@ use serde::Deserialize;
 use serde_json::json;
 
 use super::{Candidate, Existing, Origin};
-use crate::mcdc::{CoverageMeter, needs_call};
+use crate::mcdc::needs_call;
 use crate::model::{ObjectId, Scenario};
 use crate::ocl::Spec;
-use crate::suite::test_files::Stored;
-use crate::verify::named_states::{Call, NamedStates};
+use crate::verify::CoverageMeter;
+use crate::verify::Stored;
+use crate::verify::{Call, NamedStates};
 use crate::write::uml::object_name;
 
 const CALL: &str = "call: ";
@@ -28,8 +29,8 @@ pub(crate) fn call_line(spec: &Spec, title: &str, scenario: &Scenario) -> Option
     let name = |object| object_name(&spec.model, &scenario.objects, ObjectId::from(object));
     let now: Vec<String> = (0..scenario.objects.id_limit()).map(name).collect();
     let before = if scenario.before.is_some() { now.clone() } else { Vec::new() };
-    let world = NamedStates { states: scenario.clone(), now, before };
-    let Call { subject, arguments, result, .. } = world.call(spec, constraint, scenario.subject, &scenario.arguments);
+    let named = NamedStates { states: scenario.clone(), now, before };
+    let Call { subject, arguments, result, .. } = named.call(spec, constraint, scenario.subject, &scenario.arguments);
     Some(format!("{CALL}{}", json!({"constraint": title, "self": subject, "arguments": arguments, "result": result})))
 }
 
@@ -39,13 +40,13 @@ fn name_in(id: &str) -> &str {
 }
 
 impl Existing<'_> {
-    /// Each world comes with the statement of its test. The state before an operation stands just before the other.
+    /// Each object model comes with the statement of its test. The state before an operation stands just before the other.
     pub(super) fn embedded_calls(
         &self,
-        worlds: &[(Arc<Stored>, Option<String>)],
+        object_models: &[(Arc<Stored>, Option<String>)],
         meter: &CoverageMeter<'_, '_>,
     ) -> Vec<Candidate> {
-        let tests = worlds.chunk_by(|(one, own), (other, statement)| own == statement && is_before(one, other));
+        let tests = object_models.chunk_by(|(one, own), (other, statement)| own == statement && is_before(one, other));
         tests.filter_map(|states| self.embedded_call(states, meter)).flatten().collect()
     }
 
@@ -56,18 +57,21 @@ impl Existing<'_> {
     ) -> Option<Vec<Candidate>> {
         let (spec, ((now, statement), earlier)) = (self.input.spec(), states.split_last()?);
         let line: Line = serde_json::from_str(statement.as_ref()?.lines().last()?.strip_prefix(CALL)?).ok()?;
-        let (constraint, mut world) = (*self.by_title.get(&line.constraint)?, now.world.clone());
+        let (constraint, mut named) = (*self.by_title.get(&line.constraint)?, now.named().clone());
         if let Some((before, _)) = earlier.first() {
             let later =
-                |old: &String| Some([old.clone(), world.now.iter().find(|new| name_in(new) == name_in(old))?.clone()]);
-            let same: Vec<[String; 2]> = before.world.now.iter().filter_map(later).collect();
-            world = world.after(before.world.clone(), &same, &spec.model)?;
+                |old: &String| Some([old.clone(), named.now.iter().find(|new| name_in(new) == name_in(old))?.clone()]);
+            let same: Vec<[String; 2]> = before.named().now.iter().filter_map(later).collect();
+            named = named.after(before.named().clone(), &same, &spec.model)?;
         }
-        let mut named = world.clone();
-        named.now.iter_mut().chain(&mut named.before).for_each(|id| *id = name_in(id).to_owned());
-        let inputs = named.inputs(spec, constraint, &line.call)?;
+        let mut by_name = named.clone();
+        for id in by_name.now.iter_mut().chain(&mut by_name.before) {
+            *id = name_in(id).to_owned();
+        }
+        let inputs = by_name.inputs(spec, constraint, &line.call)?;
         let (file, instance) = (now.file.clone(), now.instance.clone());
-        let stored = Stored { world, before: earlier.first().map(|_| file.clone()), file, instance };
+        let before = earlier.first().map(|_| file.clone());
+        let stored = Stored::new(named, file, instance, before);
         Some(self.called(stored, constraint, inputs, meter, Origin::User))
     }
 }

@@ -3,24 +3,29 @@
 use rayon::prelude::*;
 
 use super::{Candidate, Existing, Origin};
-use crate::mcdc::{CoverageMeter, DecisionId};
+use crate::mcdc::DecisionId;
 use crate::output::folder::Folder;
-use crate::suite::earlier_report::{Record, RecordedConstraint, RecordedTest};
+use crate::suite::earlier_report::{EarlierReport, RecordedConstraint, RecordedTest};
+use crate::verify::CoverageMeter;
 
 impl Existing<'_> {
-    pub(crate) fn add_kept(&mut self, folder: &Folder, record: &Record) {
+    pub(crate) fn add_kept(&mut self, folder: &Folder, earlier_report: &EarlierReport) {
         let found: Vec<Candidate> =
-            record.constraints.par_iter().flat_map_iter(|old| self.still_serving(folder, old)).collect();
+            earlier_report.constraints.par_iter().flat_map_iter(|old| self.still_serving(folder, old)).collect();
         self.best.extend(found);
     }
 
     /// A test serves only the constraint that it was made for, so that an edit to one leaves the files of all others.
     fn still_serving(&self, folder: &Folder, old: &RecordedConstraint) -> Vec<Candidate> {
         let constraint = self.by_title.get(&old.title()).copied();
-        let own: Vec<DecisionId> =
-            self.decisions.ids().filter(|&id| Some(self.decisions[id].constraint) == constraint).collect();
+        let own: Vec<DecisionId> = self
+            .verifier
+            .decisions
+            .ids()
+            .filter(|&id| Some(self.verifier.decisions[id].constraint) == constraint)
+            .collect();
         let is_ours = |test: &&RecordedTest| folder.lists(&test.file) && !own.is_empty();
-        let meter = CoverageMeter::new(self.decisions, own.iter().copied());
+        let meter = CoverageMeter::new(self.verifier.decisions, own.iter().copied());
         let (mut found, mut settled) = (Vec::new(), Vec::new());
         for (place, decision) in old.decisions.iter().enumerate() {
             let same = own.get(place).copied();
@@ -38,7 +43,9 @@ impl Existing<'_> {
                 }
                 found.extend(candidates);
             }
-            let text = |id: DecisionId| self.decisions.spec[self.decisions[id].body].text(self.decisions[id].expr);
+            let text = |id: DecisionId| {
+                self.verifier.decisions.spec[self.verifier.decisions[id].body].text(self.verifier.decisions[id].expr)
+            };
             settled.extend(same.filter(|&id| all_hold && text(id) == decision.ocl));
         }
         // A decision that lacks nothing is offered nothing new, or it might trade one good test for another.

@@ -15,20 +15,21 @@ use rustc_hash::FxHashMap;
 pub(crate) use self::embedded::call_line;
 use crate::generate::Test;
 use crate::input::Input;
-use crate::mcdc::{CoverageMeter, DecisionId, Decisions, Observation, Rules, Vector};
+use crate::mcdc::{DecisionId, Obligation, Observation, Vector};
 use crate::model::{ObjectId, Value};
 use crate::ocl::ConstraintId;
 use crate::read::read_instance;
 use crate::source::Sources;
 use crate::suite::earlier_report::RecordedTest;
-use crate::suite::test_files::{Given, Stored};
-use crate::verify::named_states::NamedStates;
+use crate::suite::test_files::Given;
+use crate::verify::CoverageMeter;
+use crate::verify::NamedStates;
+use crate::verify::{Stored, Verifier};
 
 /// Collects the best existing test for each vector of each decision.
 pub(super) struct Existing<'a> {
     input: &'a Input,
-    decisions: &'a Decisions<'a>,
-    rules: &'a Rules<'a>,
+    verifier: Verifier<'a, 'a>,
     /// The output folder, absolute.
     folder: &'a Path,
     by_title: FxHashMap<String, ConstraintId>,
@@ -52,6 +53,7 @@ enum Origin {
     User,
     /// Ours, and it still gives the vector that it was made for.
     Kept,
+    /// Ours, and it now gives another vector.
     Repurposed,
 }
 
@@ -61,38 +63,70 @@ struct Best(BTreeMap<(DecisionId, Vector), Candidate>);
 impl Best {
     /// Of equal ones, the first stays.
     fn offer(&mut self, new: Candidate) {
-        let rank = |candidate: &Candidate| (candidate.violations, candidate.origin, candidate.stored.world.now.len());
+        let rank = |candidate: &Candidate| (candidate.violations, candidate.origin, candidate.stored.named().now.len());
         match self.0.entry((new.observation.decision, new.observation.vector.clone())) {
-            Entry::Vacant(entry) => _ = entry.insert(new),
-            Entry::Occupied(mut entry) if rank(&new) < rank(entry.get()) => _ = entry.insert(new),
-            Entry::Occupied(_) => {}
+            Entry::Vacant(entry) => {
+                entry.insert(new);
+            }
+            Entry::Occupied(mut entry) => {
+                if rank(&new) < rank(entry.get()) {
+                    entry.insert(new);
+                }
+            }
         }
     }
 }
 
 impl Extend<Candidate> for Best {
     fn extend<I: IntoIterator<Item = Candidate>>(&mut self, candidates: I) {
-        candidates.into_iter().for_each(|candidate| self.offer(candidate));
+        for candidate in candidates {
+            self.offer(candidate);
+        }
     }
 }
 
 impl<'a> Existing<'a> {
-    pub fn new(input: &'a Input, decisions: &'a Decisions<'a>, rules: &'a Rules<'a>, folder: &'a Path) -> Self {
+    pub fn new(input: &'a Input, verifier: Verifier<'a, 'a>, folder: &'a Path) -> Self {
         let by_title = input.spec().constraint_ids().map(|id| (input.spec()[id].title(), id)).collect();
-        Self { input, decisions, rules, folder, by_title, best: Best::default() }
+        Self { input, verifier, folder, by_title, best: Best::default() }
     }
 
-    /// The tests, and by their number where each lies.
+    /// The candidates that the verifier accepts, and by their number where each lies.
     pub fn into_tests(self) -> (Vec<Test>, Vec<Given>) {
-        let test = |(number, candidate): (usize, Candidate)| {
+        let verify = |candidate: Candidate| {
             let Candidate { stored, constraint, subject, arguments, observation, origin, .. } = candidate;
-            let scenario = Arc::new(stored.world.scenario(subject, arguments));
-            let violates =
-                self.rules.violated_via(self.decisions[observation.decision].constraint, constraint, &scenario);
-            let test = Test { constraint, scenario, observation, violates, given: Some(number) };
-            (test, if origin == Origin::User { Given::Users(stored) } else { Given::Kept(stored) })
+            let call = stored.named().call(self.input.spec(), constraint, subject, &arguments);
+            match self.verifier.stored_test(&Obligation::to_repeat(&observation), constraint, stored.clone(), &call) {
+                Ok(test) if origin == Origin::User => Some((test, Given::Users(stored))),
+                Ok(test) => Some((test, Given::Kept(stored))),
+                Err(rejection) => {
+                    tracing::debug!("`{}` does not serve: {rejection}", stored.file);
+                    None
+                }
+            }
         };
-        Vec::from_iter(self.best.0.into_values()).into_par_iter().enumerate().map(test).unzip()
+        let accepted: Vec<_> = Vec::from_iter(self.best.0.into_values()).into_par_iter().filter_map(verify).collect();
+        let (mut tests, mut places) = (Vec::new(), Vec::new());
+        for (test, place) in accepted {
+            tests.push(Test { verified: test.as_ref().clone(), given: Some(places.len()) });
+            places.push(place);
+        }
+        (tests, places)
+    }
+
+    /// `None` if the object models are not valid.
+    fn candidate(
+        &self,
+        stored: &Arc<Stored>,
+        constraint: ConstraintId,
+        (subject, arguments): (ObjectId, &[Value]),
+        observation: Observation,
+        origin: Origin,
+    ) -> Option<Candidate> {
+        let target = self.verifier.decisions[observation.decision].constraint;
+        let violations = self.verifier.violations(stored, [target, constraint], (subject, arguments)).ok()?.len();
+        let (stored, arguments) = (stored.clone(), arguments.to_vec());
+        Some(Candidate { stored, constraint, subject, arguments, observation, violations, origin })
     }
 
     /// What a recorded test shows now. `home` is the folder of its report.
@@ -106,15 +140,14 @@ impl<'a> Existing<'a> {
     ) -> Vec<Candidate> {
         let replayed = || {
             let constraint = *self.by_title.get(title)?;
-            let mut world = self.read_quietly(&home.join(&test.file))?;
+            let mut named = self.read_quietly(&home.join(&test.file))?;
             if let Some(before) = &test.before {
                 let earlier = self.read_quietly(&home.join(before))?;
-                world = world.after(earlier, &test.call.correspondence, &self.input.spec().model)?;
+                named = named.after(earlier, &test.call.correspondence, &self.input.spec().model)?;
             }
-            let inputs = world.inputs(self.input.spec(), constraint, &test.call)?;
+            let inputs = named.inputs(self.input.spec(), constraint, &test.call)?;
             let name = |file: &String| crate::source::relative(&home.join(file), self.folder);
-            let stored =
-                Stored { world, file: name(&test.file), instance: None, before: test.before.as_ref().map(name) };
+            let stored = Stored::new(named, name(&test.file), None, test.before.as_ref().map(name));
             Some(self.called(stored, constraint, inputs, meter, origin))
         };
         replayed().unwrap_or_default()
@@ -129,18 +162,15 @@ impl<'a> Existing<'a> {
         meter: &CoverageMeter<'_, '_>,
         origin: Origin,
     ) -> Vec<Candidate> {
-        let scenario = stored.world.scenario(subject, arguments.clone());
-        let (stored, violations) = (Arc::new(stored), self.rules.violated(constraint, &scenario).len());
-        let candidate = |observation| {
-            let (stored, arguments) = (stored.clone(), arguments.clone());
-            Candidate { stored, constraint, subject, arguments, observation, violations, origin }
-        };
-        meter.on_call(constraint, &scenario).into_iter().map(candidate).collect()
+        let observations = meter.on_call(constraint, &stored.named().scenario(subject, arguments.clone()));
+        let stored = Arc::new(stored);
+        let candidate = |seen| self.candidate(&stored, constraint, (subject, &arguments), seen, origin);
+        observations.into_iter().filter_map(candidate).collect()
     }
 
     /// A file that no longer fits the model just does not serve.
     fn read_quietly(&self, path: &Path) -> Option<NamedStates> {
         let instance = read_instance(&self.input.loaded, path, &mut Sources::default(), &mut Vec::new())?.pop()?;
-        NamedStates::of_valid(self.input.spec(), self.rules, instance).ok()
+        Some(NamedStates::of(&instance))
     }
 }

@@ -5,20 +5,19 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
 
 use super::{Best, Candidate, Existing, Origin};
-use crate::mcdc::{CoverageMeter, Rule, SubjectObservation, needs_call};
-use crate::model::ObjectId;
+use crate::mcdc::needs_call;
 use crate::read::{Instance, instance_files, read_instance};
 use crate::source::Diagnostic;
 use crate::source::absolute;
 use crate::source::relative;
 use crate::suite::Log;
-use crate::suite::earlier_report::Record;
-use crate::suite::test_files::Stored;
-use crate::verify::instance::evaluator_for;
-use crate::verify::named_states::NamedStates;
+use crate::suite::earlier_report::EarlierReport;
+use crate::verify::CoverageMeter;
+use crate::verify::NamedStates;
+use crate::verify::Stored;
+use crate::verify::{SubjectObservation, invalidities};
 
 /// A generated test lies two folders below its report.
 const DEPTH_OF_TESTS: usize = 3;
@@ -33,20 +32,27 @@ impl Existing<'_> {
         }
         let store = |(path, instance): (PathBuf, Instance)| {
             let name = Some(instance.name.clone()).filter(|name| !name.is_empty());
-            let statement = instance.statement.clone();
-            let world = NamedStates::of_valid(self.input.spec(), self.rules, instance)?;
-            let stored = Stored { world, file: relative(&path, self.folder), instance: name, before: None };
-            Ok(((Arc::new(stored), statement), path))
+            let stored = Stored::new(NamedStates::of(&instance), relative(&path, self.folder), name, None);
+            if !self.verifier.is_valid(&stored) {
+                return Err(invalidities(self.verifier.rules, &instance));
+            }
+            Ok((Arc::new(stored), instance.statement, path))
         };
-        let judged: Vec<Result<_, Vec<Diagnostic>>> = instances.into_par_iter().map(store).collect();
-        let (worlds, valid): (Vec<_>, BTreeSet<PathBuf>) = judged
-            .into_iter()
-            .filter_map(|result| result.map_err(|errors| log.diagnostics.extend(errors)).ok())
-            .unzip();
-        let meter = CoverageMeter::new(self.decisions, self.decisions.ids());
-        let found: Vec<Best> = worlds.par_iter().map(|(stored, _)| self.on_every_object(stored, &meter)).collect();
+        let (mut object_models, mut valid) = (Vec::new(), BTreeSet::new());
+        for judged in instances.into_par_iter().map(store).collect::<Vec<_>>() {
+            match judged {
+                Ok((stored, statement, path)) => {
+                    object_models.push((stored, statement));
+                    valid.insert(path);
+                }
+                Err(errors) => log.diagnostics.extend(errors),
+            }
+        }
+        let meter = CoverageMeter::new(self.verifier.decisions, self.verifier.decisions.ids());
+        let found: Vec<Best> =
+            object_models.par_iter().map(|(stored, _)| self.on_every_object(stored, &meter)).collect();
         self.best.extend(found.into_iter().flat_map(|best| best.0.into_values()));
-        self.best.extend(self.embedded_calls(&worlds, &meter));
+        self.best.extend(self.embedded_calls(&object_models, &meter));
         self.best.extend(self.recorded_calls(&valid, &meter)?);
         Ok(())
     }
@@ -70,21 +76,11 @@ impl Existing<'_> {
     }
 
     fn on_every_object(&self, stored: &Arc<Stored>, meter: &CoverageMeter<'_, '_>) -> Best {
-        let (spec, objects) = (self.input.spec(), &stored.world.states.objects);
-        let mut evaluator = evaluator_for(spec, objects);
-        let mut broken: FxHashMap<Rule, Vec<ObjectId>> = FxHashMap::default();
-        for breach in self.rules.breaches(&mut evaluator, objects) {
-            broken.entry(breach.rule).or_default().push(breach.object);
-        }
         let mut best = Best::default();
-        for SubjectObservation { constraint, subject, observation } in meter.on_every_object(objects) {
-            let target = self.decisions[observation.decision].constraint;
-            let is_excused = broken.get(&Rule::Constraint(target)).is_some_and(|on| *on == [subject]);
-            let preconditions = self.rules.preconditions(constraint).filter(|&other| other != target);
-            let is_unmet = |&other: &_| !Rule::Constraint(other).holds(&mut evaluator, objects.into(), subject, &[]);
-            let violations = broken.len() + preconditions.filter(is_unmet).count() - usize::from(is_excused);
-            let (stored, arguments, origin) = (stored.clone(), Vec::new(), Origin::User);
-            best.offer(Candidate { stored, constraint, subject, arguments, observation, violations, origin });
+        for SubjectObservation { constraint, subject, observation } in
+            meter.on_every_object(&stored.named().states.objects)
+        {
+            best.extend(self.candidate(stored, constraint, (subject, &[]), observation, Origin::User));
         }
         best
     }
@@ -98,8 +94,8 @@ impl Existing<'_> {
         let homes: BTreeSet<&Path> = files.iter().filter_map(|file| file.ancestors().nth(DEPTH_OF_TESTS)).collect();
         let mut found = Vec::new();
         for home in homes {
-            let Some(record) = Record::read(home)? else { continue };
-            let calls = Vec::from_iter(record.tests()).into_par_iter().filter_map(|(title, test)| {
+            let Some(earlier_report) = EarlierReport::read(home)? else { continue };
+            let calls = Vec::from_iter(earlier_report.tests()).into_par_iter().filter_map(|(title, test)| {
                 self.by_title.get(&title).filter(|&&constraint| needs_call(&self.input.spec()[constraint]))?;
                 let is_supplied = test.before.iter().chain([&test.file]).all(|file| files.contains(&home.join(file)));
                 is_supplied.then(|| self.replay(home, &title, test, meter, Origin::User))

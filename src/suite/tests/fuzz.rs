@@ -192,7 +192,7 @@ fn try_instance(input: &Input, file: &Path, bytes: &[u8], campaign: &mut Campaig
     );
     if campaign.goes_on(instances.is_some(), &diagnostics, &sources) {
         for instance in instances.iter().flatten() {
-            assert_shown(&validate(input, &Rules::new(input.spec()), instance), &sources);
+            assert_shown(&validate(&Rules::new(input.spec()), &input.selected, instance), &sources);
         }
     }
 }

@@ -1,5 +1,6 @@
 mod fuzz;
 mod pipeline;
+mod read_back;
 
 use std::path::Path;
 
@@ -14,7 +15,7 @@ use crate::report::{Message, Report};
 use crate::source::relative;
 use crate::source::{Diagnostic, Sources};
 use crate::testing;
-use crate::verify::named_states::NamedStates;
+use crate::verify::NamedStates;
 
 fn load(model: &Path, sources: &mut Sources, diagnostics: &mut Vec<Diagnostic>) -> Option<Input> {
     let request = Request { model: model.to_owned(), ..Request::default() };

@@ -11,7 +11,7 @@ use super::load;
 use crate::config::Format;
 use crate::config::Options;
 use crate::input::Input;
-use crate::mcdc::{DecisionId, Decisions, Form, Rules, Vector, observe, pair_form};
+use crate::mcdc::{DecisionId, Decisions, Form, Rule, Rules, Vector, observe, pair_form};
 use crate::model::{Scenario, validity};
 use crate::ocl::ConstraintId;
 use crate::read::read_instance;
@@ -21,7 +21,7 @@ use crate::suite::Job;
 use crate::suite::Log;
 use crate::testing::{self, random_model, random_ocl, setting, worlds};
 use crate::threads::on_threads;
-use crate::verify::named_states::{Call, NamedStates};
+use crate::verify::{Breach, Call, NamedStates, breaches, invalidities};
 
 const WORLDS: usize = 150;
 
@@ -32,7 +32,8 @@ fn scenario(input: &Input, rules: &Rules<'_>, folder: &Path, constraint: Constra
         let read = read_instance(&input.loaded, &folder.join(file), &mut Sources::default(), &mut Vec::new());
         let instance = read.unwrap().remove(0);
         assert_eq!(validity::faults(&spec.model, &instance.objects), [], "{file}");
-        NamedStates::of_valid(spec, rules, instance).unwrap()
+        assert!(invalidities(rules, &instance).is_empty(), "{file}");
+        NamedStates::of(&instance)
     };
     let world = match &test.before {
         Some(before) => read(&test.file).after(read(before), &test.correspondence, &spec.model).unwrap(),
@@ -51,8 +52,10 @@ fn check_tests(input: &Input, decisions: &Decisions<'_>, folder: &Path, id: Deci
         let scenario = scenario(input, &rules, folder, constraint, test);
         let seen = observe(decisions, &[id], constraint, scenario.state(), scenario.inputs());
         assert!(seen.iter().any(|it| it.vector.to_string() == test.vector && it.outcome == test.outcome), "{test:?}");
-        let broken = rules.violated_via(decisions[id].constraint, constraint, &scenario);
-        assert!(broken.iter().all(|rule| test.violates.contains(&rule.title(spec))), "{broken:?} in {test:?}");
+        for Breach { rule, object, .. } in scenario.states().flat_map(|objects| breaches(&rules, objects)) {
+            let is_target = rule == Rule::Constraint(decisions[id].constraint) && object == scenario.subject;
+            assert!(is_target || test.violates.contains(&rule.title(spec)), "{rule:?} in {test:?}");
+        }
     }
 }
 
@@ -89,7 +92,7 @@ fn check_run(seed: u64) -> Vec<Status> {
                 let mut pairs = seen.iter().flat_map(|a| seen.iter().map(move |b| (a, b)));
                 assert_eq!(pairs.find(|&(a, b)| form(a, b) >= Some(criterion)), None, "{condition:?}");
             }
-            assert_ne!(condition.cause.as_deref(), Some("not-reproduced"), "{condition:?}");
+            assert!(!matches!(condition.cause.as_deref(), Some("not-reproduced" | "internal-error")), "{condition:?}");
             statuses.push(condition.status);
         }
     }

@@ -4,10 +4,10 @@ mod values;
 
 use std::collections::BTreeMap;
 
-use crate::input::Input;
+use super::breaches::{Breach, breaches_among, evaluator_for};
 use crate::mcdc::{Rule, Rules};
 use crate::model::validity::{Fault, FaultKind, faults};
-use crate::model::{ClassModel, FeatureId, ObjectId, ObjectModel, Value};
+use crate::model::{ClassModel, FeatureId, ObjectId, Value};
 use crate::ocl::{ConstraintId, Evaluator, Incidents, Spec};
 use crate::read::Instance;
 use crate::source::Diagnostic;
@@ -16,13 +16,6 @@ use values::{Witness, show};
 /// How often one rule, or one feature, is reported for one instance.
 const MAX_REPEATS: usize = 10;
 
-/// Setting up an evaluator's caches takes a pass over all the OCL, which fewer objects than this do not repay.
-const MIN_OBJECTS_FOR_CACHES: usize = 64;
-
-pub(crate) fn evaluator_for<'s>(spec: &'s Spec, objects: &ObjectModel) -> Evaluator<'s> {
-    if objects.id_limit() < MIN_OBJECTS_FOR_CACHES { Evaluator::new(spec) } else { Evaluator::for_unchanging(spec) }
-}
-
 /// An error for each fault in the structure: multiplicities, values, IDs and keys.
 fn structural_faults(model: &ClassModel, instance: &Instance) -> Vec<Diagnostic> {
     let found = faults(model, &instance.objects).into_iter().map(|fault| (fault.feature, fault));
@@ -30,49 +23,28 @@ fn structural_faults(model: &ClassModel, instance: &Instance) -> Vec<Diagnostic>
 }
 
 /// What keeps an instance from being a test: its structure, and the rules of its notation.
-pub(crate) fn invalidities(spec: &Spec, rules: &Rules<'_>, instance: &Instance) -> Vec<Diagnostic> {
-    let (objects, mut evaluator) = (&instance.objects, evaluator_for(spec, &instance.objects));
-    let all = objects
-        .ids()
-        .flat_map(|object| rules.of_class(objects.class_of(object)).iter().map(move |&rule| (rule, object)));
-    let is_broken = |&(rule, object): &(Rule, _)| {
-        rule.is_structural(spec) && !rule.holds(&mut evaluator, objects.into(), object, &[])
-    };
-    let broken: Vec<_> = all.filter(is_broken).map(|breach| (breach.0, breach)).collect();
+pub(crate) fn invalidities(rules: &Rules<'_>, instance: &Instance) -> Vec<Diagnostic> {
+    let (spec, mut evaluator) = (rules.spec, evaluator_for(rules.spec, &instance.objects));
+    let broken = breaches_among(rules, &mut evaluator, &instance.objects, |rule| rule.is_structural(spec));
     let mut diagnostics = structural_faults(&spec.model, instance);
-    diagnostics.extend(abridged(broken, |(rule, object)| {
-        describe_breach(&mut evaluator, instance, rule, object).at(instance.span(object))
-    }));
+    diagnostics
+        .extend(abridged(broken.into_iter().map(|breach| (breach.rule, breach)), |Breach { rule, object, .. }| {
+            describe_breach(&mut evaluator, instance, rule, object).at(instance.span(object))
+        }));
     diagnostics
 }
 
-/// All that is wrong with an instance. Invariants count only if they are selected.
-pub(crate) fn validate(input: &Input, rules: &Rules<'_>, instance: &Instance) -> Vec<Diagnostic> {
-    let (spec, objects) = (input.spec(), &instance.objects);
+/// All that is wrong with an instance. Invariants count only if they are among the `selected`, which are sorted.
+pub(crate) fn validate(rules: &Rules<'_>, selected: &[ConstraintId], instance: &Instance) -> Vec<Diagnostic> {
+    let (spec, mut evaluator) = (rules.spec, evaluator_for(rules.spec, &instance.objects));
     let counts = |rule: Rule| match rule {
-        Rule::Constraint(id) | Rule::OnValues(id, _) => {
-            rule.is_structural(spec) || input.selected.binary_search(&id).is_ok()
-        }
+        Rule::Constraint(id) | Rule::OnValues(id, _) => rule.is_structural(spec) || selected.binary_search(&id).is_ok(),
         Rule::DerivedFits(_) => true,
     };
-    let mut evaluator = evaluator_for(spec, objects);
-    let mut undecided: BTreeMap<Rule, usize> = BTreeMap::new();
-    let mut broken = Vec::new();
-    for object in objects.ids() {
-        for &rule in rules.of_class(objects.class_of(object)).iter().filter(|&&rule| counts(rule)) {
-            // Each limit that is reached takes long, so a rule is given up after a few.
-            if undecided.get(&rule) == Some(&MAX_REPEATS) {
-                continue;
-            }
-            evaluator.incidents = Incidents::default();
-            if !rule.holds(&mut evaluator, objects.into(), object, &[]) || evaluator.incidents.limit.is_some() {
-                *undecided.entry(rule).or_default() += usize::from(evaluator.incidents.limit.is_some());
-                broken.push((rule, (rule, object, evaluator.incidents)));
-            }
-        }
-    }
+    let broken = breaches_among(rules, &mut evaluator, &instance.objects, counts);
+    let broken = broken.into_iter().map(|breach| (breach.rule, breach));
     let mut diagnostics = structural_faults(&spec.model, instance);
-    diagnostics.extend(abridged(broken, |(rule, object, incidents)| {
+    diagnostics.extend(abridged(broken, |Breach { rule, object, incidents }| {
         let described = match obstacle(incidents) {
             Some(why) => {
                 let (title, subject) = (rule.title(spec), subject(&spec.model, instance, object));
@@ -100,23 +72,24 @@ fn abridged<K: Ord, T>(
         }
     }
     let hidden: usize = counts.values().map(|count| count.saturating_sub(MAX_REPEATS)).sum();
-    let message = format!("{hidden} more of the same are not shown");
-    diagnostics.extend((hidden > 0).then(|| Diagnostic::note("instance::repeated", message)));
+    if hidden > 0 {
+        diagnostics.push(Diagnostic::note("instance::repeated", format!("{hidden} more of the same are not shown")));
+    }
     diagnostics
 }
 
 fn obstacle(incidents: Incidents) -> Option<String> {
     match incidents {
         Incidents { limit: Some(limit), .. } => Some(format!("evaluation ran into the limit on {limit}")),
-        Incidents { broken_body: true, .. } => Some("it uses OCL that has an error".to_owned()),
-        Incidents { no_body: true, .. } => Some("it uses an operation or a feature that has no OCL body".to_owned()),
+        _ if incidents.broken_body() => Some("it uses OCL that has an error".to_owned()),
+        _ if incidents.no_body() => Some("it uses an operation or a feature that has no OCL body".to_owned()),
         _ => None,
     }
 }
 
 fn subject(model: &ClassModel, instance: &Instance, object: ObjectId) -> String {
-    let world = if instance.name.is_empty() { String::new() } else { format!(" of `{}`", instance.name) };
-    format!("the {} `{}`{world}", model[instance.objects.class_of(object)].name, instance.fragment(object))
+    let within = if instance.name.is_empty() { String::new() } else { format!(" of `{}`", instance.name) };
+    format!("the {} `{}`{within}", model[instance.objects.class_of(object)].name, instance.fragment(object))
 }
 
 fn describe_fault(model: &ClassModel, instance: &Instance, Fault { object, feature, kind }: Fault) -> Diagnostic {

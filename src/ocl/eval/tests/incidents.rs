@@ -64,7 +64,7 @@ fn quirks_and_rounding_are_noted() {
 #[test]
 fn what_is_implemented_elsewhere_is_noted() {
     let quiet = ["GAUGE", "true or native() > 0", "stops->any(km = 0 or km = 1).km"];
-    check(|incidents| incidents.no_body, &["native()", "serial"], &quiet);
+    check(|incidents| incidents.no_body(), &["native()", "serial"], &quiet);
 }
 
 #[test]

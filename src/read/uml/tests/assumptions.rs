@@ -1,21 +1,21 @@
 //! Where the reader must assume something, no condition is called infeasible for it.
 
 use super::*;
-use crate::generate::{InvariantPolicy, Settings, Status, generate};
-use crate::mcdc::Decisions;
+use crate::generate::tests::generated_for;
+use crate::generate::{InvariantPolicy, Settings};
+use crate::verify::Verdict;
 
 /// The status, or else the cause, of each condition of the first constraint.
 fn verdicts_under(invariants: InvariantPolicy, project: &Project) -> Vec<&'static str> {
     let spec = &project.loaded.spec;
     let target = spec.constraint_ids().find(|&id| spec[id].kind != ConstraintKind::Structural).unwrap();
     let settings = Settings { invariants, budget: Some(500), ..Settings::default() };
-    let results = generate(&Decisions::find(spec, &[target], false), &Rules::new(spec), &settings, Vec::new(), &|| ());
-    let verdict = |status: &Status| match status {
-        Status::Covered { .. } => "covered",
-        Status::Infeasible(_) => "infeasible",
-        Status::Unknown(cause) | Status::Unsupported(cause) => cause.code,
+    let name = |verdict: &Verdict| match verdict {
+        Verdict::Covered(_) => "covered",
+        Verdict::Proved(_) => "infeasible",
+        Verdict::Open(open) => open.cause.code(),
     };
-    results[0].statuses.iter().map(verdict).collect()
+    generated_for(spec, target, &settings)[0].verdicts.iter().map(name).collect()
 }
 
 #[track_caller]
@@ -153,4 +153,20 @@ fn a_read_only_attribute_has_the_value_of_its_default_expression() {
     };
     assert_eq!(with("2 * 5"), ["infeasible"; 2]);
     assert_eq!(with("2 * x"), ["assumption"; 2]);
+}
+
+#[test]
+fn a_test_whose_value_rests_on_a_premise_carries_it() {
+    let zero = r#"<defaultValue xmi:type="uml:LiteralInteger"/>"#;
+    let count = property("ownedAttribute", r#"A.count Integer 1..1 isStatic="true""#, zero);
+    let own = property("ownedAttribute", "A.n Integer 1..1", "");
+    let premises = |ocl: &str| {
+        let project = load(&[member("Class A", &[count.clone(), own.clone(), rule("few", ocl)])]);
+        let spec = &project.loaded.spec;
+        let target = spec.constraint_ids().find(|&id| spec[id].text == ocl).unwrap();
+        let root = generated_for(spec, target, &Settings::default()).remove(0);
+        Vec::from_iter(root.tests[0].observation().premises.to_vec().iter().map(|premise| premise.kind.name()))
+    };
+    assert_eq!(premises("n + count < 10"), ["static-keeps-value"]);
+    assert_eq!(premises("n < 10"), [""; 0]);
 }

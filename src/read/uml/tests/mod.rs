@@ -167,7 +167,7 @@ impl Project {
     /// The titles of the rules that the objects break.
     fn broken(&self, objects: &ObjectModel) -> Vec<String> {
         let spec = &self.loaded.spec;
-        let breaches = Rules::new(spec).breaches(&mut Evaluator::new(spec), objects);
+        let breaches = crate::verify::breaches(&Rules::new(spec), objects);
         let titles: std::collections::BTreeSet<String> =
             breaches.iter().map(|breach| breach.rule.title(spec)).collect();
         titles.into_iter().collect()

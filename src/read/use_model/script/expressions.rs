@@ -52,7 +52,7 @@ impl<'a> Run<'a> {
         self.steps += evaluator.steps / EVALUATION_STEPS_PER_STEP;
         match (evaluator.incidents.limit, value) {
             (Some(limit), _) => Err(fault("soil::limit", format!("evaluation ran into a limit: {limit}"), expression)),
-            _ if evaluator.incidents.no_body || evaluator.incidents.broken_body => {
+            _ if evaluator.incidents.no_body() || evaluator.incidents.broken_body() => {
                 Err(fault("soil::no_body", "this calls an operation that has no body to run", expression))
             }
             // USE has one undefined value.

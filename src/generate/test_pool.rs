@@ -1,6 +1,7 @@
 //! The tests found for one decision, and the choice of the best pairs with the fewest of them.
 
-use super::{InvariantPolicy, Settings, Test};
+use super::findings::Test;
+use super::settings::Settings;
 use crate::mcdc::{Form, Formula, Letter, Vector, pair_form};
 use crate::model::Scenario;
 
@@ -12,44 +13,54 @@ pub(super) struct Member {
 
 impl Member {
     pub fn vector(&self) -> &Vector {
-        &self.test.observation.vector
+        self.test.verified.vector()
     }
 
     pub fn scenario(&self) -> &Scenario {
-        self.draft.as_ref().unwrap_or(&self.test.scenario)
+        self.draft.as_ref().unwrap_or(self.test.verified.scenario())
     }
 }
 
 /// How good a pair is. Cleanness counts first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Rank {
+pub(crate) struct Rank {
     pub clean: bool,
     pub form: Form,
 }
 
 /// A pair, by positions in the pool.
 #[derive(Clone, Copy)]
-pub(super) struct Pair {
+pub(crate) struct Pair {
     pub rank: Rank,
     pub members: [usize; 2],
 }
 
-pub(super) struct Pool<'a> {
+pub(crate) struct TestPool<'a> {
     formula: &'a Formula,
     settings: &'a Settings,
     /// No two have the same vector.
-    pub members: Vec<Member>,
+    pub(super) members: Vec<Member>,
     /// For each condition, the members that can be half of a pair for it.
     showing: Vec<Vec<usize>>,
 }
 
-impl<'a> Pool<'a> {
-    pub fn new(formula: &'a Formula, settings: &'a Settings) -> Self {
-        Self { formula, settings, members: Vec::new(), showing: vec![Vec::new(); formula.conditions().end] }
+impl<'a> TestPool<'a> {
+    pub fn new(formula: &'a Formula, settings: &'a Settings, given: Vec<Test>) -> Self {
+        let mut pool =
+            Self { formula, settings, members: Vec::new(), showing: vec![Vec::new(); formula.conditions().end] };
+        for test in given {
+            pool.add(test, None);
+        }
+        pool
+    }
+
+    /// Every test, at the positions that pairs name.
+    pub fn into_tests(self) -> Vec<Test> {
+        self.members.into_iter().map(|member| member.test).collect()
     }
 
     pub fn is_clean(&self, member: usize) -> bool {
-        self.settings.invariants == InvariantPolicy::Ignore || self.members[member].test.violates.is_empty()
+        !self.settings.keeps_rules() || self.members[member].test.verified.violates().is_empty()
     }
 
     pub fn find(&self, vector: &Vector) -> Option<usize> {
@@ -61,20 +72,20 @@ impl<'a> Pool<'a> {
     }
 
     /// Keeps the test unless its vector has one that violates no more. Gives the position of the vector's test.
-    pub fn add(&mut self, member: Member) -> Option<usize> {
-        if self.settings.invariants == InvariantPolicy::Require && !member.test.violates.is_empty() {
-            return None;
-        }
+    pub fn add(&mut self, test: Test, draft: Option<Scenario>) -> usize {
+        let member = Member { test, draft };
         if let Some(known) = self.find(member.vector()) {
-            if member.test.violates.len() < self.members[known].test.violates.len() {
+            if member.test.verified.violates().len() < self.members[known].test.verified.violates().len() {
                 self.members[known] = member;
             }
-            return Some(known);
+            return known;
         }
         let position = self.members.len();
-        self.formula.shown_by(member.vector()).into_iter().for_each(|condition| self.showing[condition].push(position));
+        for condition in self.formula.shown_by(member.vector()) {
+            self.showing[condition].push(position);
+        }
         self.members.push(member);
-        Some(position)
+        position
     }
 
     /// The best pair of an accepted form; of equal ones, that which violates least.
@@ -89,24 +100,32 @@ impl<'a> Pool<'a> {
                 .copied()
                 .filter(move |&member| usable(member) && self.members[member].vector()[condition] == letter)
         };
-        let pairs =
-            with(Letter::T).flat_map(|a| with(Letter::F).map(move |b| [a, b])).filter_map(|members @ [a, b]| {
-                let form = pair_form(self.formula, condition, self.members[a].vector(), self.members[b].vector())?;
-                (form >= self.settings.criterion)
-                    .then(|| Pair { rank: Rank { clean: self.is_clean(a) && self.is_clean(b), form }, members })
-            });
-        let violations =
-            |pair: &Pair| pair.members.iter().map(|&member| self.members[member].test.violates.len()).sum::<usize>();
-        pairs.min_by_key(|pair| (std::cmp::Reverse(pair.rank), violations(pair)))
+        let mut pairs = Vec::new();
+        for a in with(Letter::T) {
+            for b in with(Letter::F) {
+                let form = pair_form(self.formula, condition, self.members[a].vector(), self.members[b].vector());
+                if let Some(form) = form.filter(|&form| form >= self.settings.criterion) {
+                    pairs.push(Pair {
+                        rank: Rank { clean: self.is_clean(a) && self.is_clean(b), form },
+                        members: [a, b],
+                    });
+                }
+            }
+        }
+        let violations = |member: usize| self.members[member].test.verified.violates().len();
+        pairs
+            .into_iter()
+            .min_by_key(|&Pair { rank, members: [a, b] }| (std::cmp::Reverse(rank), violations(a) + violations(b)))
     }
 
+    /// Whether some test gives the condition this letter.
     pub fn takes(&self, condition: usize, letter: Letter) -> bool {
         self.members.iter().any(|member| member.vector()[condition] == letter)
     }
 
     /// Drops every test that no pair needs, but keeps each value of a condition that has no pair.
     /// Gives the tests, and for each condition its pair as positions among them.
-    pub fn finish(self) -> (Vec<Test>, Vec<Option<Pair>>) {
+    pub fn minimized(self) -> (Vec<Test>, Vec<Option<Pair>>) {
         let mut pairs: Vec<Option<Pair>> = (0..self.showing.len()).map(|condition| self.best_pair(condition)).collect();
         let mut kept = vec![true; self.members.len()];
         let mut order: Vec<usize> = (0..self.members.len()).rev().collect();
@@ -129,19 +148,23 @@ impl<'a> Pool<'a> {
 
     /// Pairs as good as the present ones among the kept members, if the dropped one can be spared.
     fn pairs_without(&self, dropped: usize, pairs: &[Option<Pair>], kept: &[bool]) -> Option<Vec<Option<Pair>>> {
-        let spare = |(condition, pair): (usize, &Option<Pair>)| match pair {
-            Some(pair) if pair.members.contains(&dropped) => self
-                .best_pair_among(condition, &|member| kept[member])
-                .filter(|other| other.rank >= pair.rank)
-                .map(Some),
-            Some(_) => Some(*pair),
-            None => {
-                let letter = self.members[dropped].vector()[condition];
-                let has_twin =
-                    (0..kept.len()).any(|other| kept[other] && self.members[other].vector()[condition] == letter);
-                (letter == Letter::U || has_twin).then_some(None)
+        let mut remaining = pairs.to_vec();
+        for (condition, pair) in remaining.iter_mut().enumerate() {
+            match pair {
+                Some(pair) if pair.members.contains(&dropped) => {
+                    let other = self.best_pair_among(condition, &|member| kept[member]);
+                    *pair = other.filter(|other| other.rank >= pair.rank)?;
+                }
+                Some(_) => {}
+                None => {
+                    let letter = self.members[dropped].vector()[condition];
+                    let has_it = |other: usize| kept[other] && self.members[other].vector()[condition] == letter;
+                    if letter != Letter::U && !(0..kept.len()).any(has_it) {
+                        return None;
+                    }
+                }
             }
-        };
-        pairs.iter().enumerate().map(spare).collect()
+        }
+        Some(remaining)
     }
 }

@@ -2,9 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use super::{DecisionId, Decisions, Observation, holds_in_reverse, observe};
+use super::set_order::holds_in_reverse;
+use crate::mcdc::{DecisionId, Decisions, Observation, needs_call, observe};
 use crate::model::{ObjectId, ObjectModel, Scenario, Value};
-use crate::ocl::{Constraint, ConstraintId, ConstraintKind};
+use crate::ocl::ConstraintId;
 
 /// Finds all that an object model shows of some decisions.
 pub(crate) struct CoverageMeter<'a, 's> {
@@ -20,11 +21,6 @@ pub(crate) struct SubjectObservation {
     pub observation: Observation,
 }
 
-/// Whether it takes more than an object to evaluate the constraint: arguments, or a state before.
-pub(crate) fn needs_call(constraint: &Constraint) -> bool {
-    constraint.kind == ConstraintKind::Postcondition || !constraint.parameters.is_empty()
-}
-
 impl<'a, 's> CoverageMeter<'a, 's> {
     pub fn new(decisions: &'a Decisions<'s>, wanted: impl IntoIterator<Item = DecisionId>) -> Self {
         let mut reach = vec![Vec::new(); decisions.spec.constraints.len()];
@@ -32,7 +28,9 @@ impl<'a, 's> CoverageMeter<'a, 's> {
             let mut bodies = vec![decisions[id].body];
             let mut seen = BTreeSet::from_iter(bodies.clone());
             while let Some(body) = bodies.pop() {
-                decisions.owner(body).into_iter().for_each(|owner| reach[owner.index()].push(id));
+                if let Some(owner) = decisions.owner(body) {
+                    reach[owner.index()].push(id);
+                }
                 let callers = decisions.call_sites(body).iter().map(|site| site.caller);
                 bodies.extend(callers.filter(|&caller| seen.insert(caller)));
             }
@@ -43,24 +41,26 @@ impl<'a, 's> CoverageMeter<'a, 's> {
     /// Evaluates each constraint that needs nothing but `self` on each object of its class.
     pub fn on_every_object(&self, objects: &ObjectModel) -> Vec<SubjectObservation> {
         let spec = self.decisions.spec;
-        let mut sightings = Vec::new();
+        let mut found = Vec::new();
         for constraint in spec.constraint_ids() {
             let wanted = &self.reach[constraint.index()];
-            let context = spec[constraint].class.filter(|_| !wanted.is_empty() && !needs_call(&spec[constraint]));
-            for subject in context.into_iter().flat_map(|class| objects.instances(&spec.model, class)) {
+            let Some(class) = spec[constraint].class else { continue };
+            if wanted.is_empty() || needs_call(&spec[constraint]) {
+                continue;
+            }
+            for subject in objects.instances(&spec.model, class) {
+                // The copy is costly, and only an observation that met a set needs it.
                 let scenario = || Scenario { objects: objects.clone(), subject, ..Scenario::default() };
-                let holds = |seen: &Observation| {
-                    !seen.unordered || holds_in_reverse(self.decisions, constraint, &scenario(), seen)
-                };
-                let seen = observe(self.decisions, wanted, constraint, objects.into(), [Value::Object(subject)]);
-                sightings.extend(seen.into_iter().filter(holds).map(|observation| SubjectObservation {
-                    constraint,
-                    subject,
-                    observation,
-                }));
+                for observation in observe(self.decisions, wanted, constraint, objects.into(), [Value::Object(subject)])
+                {
+                    if !observation.unordered || holds_in_reverse(self.decisions, constraint, &scenario(), &observation)
+                    {
+                        found.push(SubjectObservation { constraint, subject, observation });
+                    }
+                }
             }
         }
-        sightings
+        found
     }
 
     /// Evaluates one constraint on the subject and the arguments of a scenario.

@@ -1,24 +1,34 @@
-//! Turns what the planner wants into goals for the search, and a failed goal into a guess.
+//! Turns an obligation into a goal for the search, and a missed goal into a guess for the planner.
 
 use rustc_hash::FxHashSet;
 use smallvec::smallvec;
 
-use crate::mcdc::{Decision, Formula, Letter, Vector, masking_values, reached_from};
+use crate::mcdc::{Decision, Formula, Letter, Obligation, Vector, masking_values, reached_from};
 use crate::model::{FeatureId, Value};
-use crate::ocl::{Expr, ExprKind, Spec};
+use crate::ocl::{Expr, ExprKind, Incidents, Spec};
 use crate::search::GoalPart;
 
 const MAX_CONSTANTS: usize = 64;
+/// How many subexpressions are looked at for constants.
+const MAX_NODES_SEARCHED: usize = 2000;
 
-pub(super) fn exact<'s>(decision: &Decision<'s>, letters: &[(usize, Letter)]) -> Vec<GoalPart<'s>> {
-    letters
-        .iter()
-        .map(|&(condition, letter)| GoalPart { expr: decision.conditions[condition], letters: smallvec![letter] })
-        .collect()
+/// `partner` is the vector of the test with which the new one should pair.
+pub(super) fn parts<'s>(
+    decision: &Decision<'s>,
+    obligation: &Obligation,
+    partner: Option<&Vector>,
+) -> Vec<GoalPart<'s>> {
+    match *obligation {
+        Obligation::Vector { ref vector, .. } => {
+            let letters = decision.conditions.iter().zip(vector.iter());
+            letters.map(|(&expr, &letter)| GoalPart { expr, letters: smallvec![letter] }).collect()
+        }
+        Obligation::UnmaskedValue { condition, letter, .. } => unmasked(decision, condition, letter, partner),
+    }
 }
 
 /// Any vector that shows the condition with this letter, and that pairs with the partner if there is one.
-pub(super) fn showing<'s>(
+fn unmasked<'s>(
     decision: &Decision<'s>,
     condition: usize,
     letter: Letter,
@@ -53,6 +63,7 @@ pub(super) fn showing<'s>(
     parts
 }
 
+/// Whether the operand that holds the condition will decide the operator alone.
 fn settles(
     operand: &Formula,
     op: crate::ocl::LogicOp,
@@ -72,30 +83,23 @@ fn settles(
 }
 
 /// The missed letters, with those of the conditions that read the same features.
-pub(super) fn entangled(
+pub(super) fn likely_conflict(
     spec: &Spec,
     decision: &Decision<'_>,
     vector: &Vector,
     missed: &[usize],
 ) -> Vec<(usize, Letter)> {
     let features = |condition: usize| -> FxHashSet<FeatureId> {
-        let read = |expr: &Expr| {
-            if let ExprKind::Property { feature, .. } | ExprKind::Opposite { feature, .. } = expr.kind {
-                Some(feature)
-            } else {
-                None
-            }
-        };
-        reached_from(spec, decision.conditions[condition]).filter_map(read).collect()
+        reached_from(spec, decision.conditions[condition]).filter_map(Expr::feature_read).collect()
     };
     let shared: FxHashSet<FeatureId> = missed.iter().flat_map(|&condition| features(condition)).collect();
-    let is_entangled = |condition: usize| {
+    let is_involved = |condition: usize| {
         missed.is_empty()
             || shared.is_empty()
             || missed.contains(&condition)
             || !features(condition).is_disjoint(&shared)
     };
-    vector.iter().copied().enumerate().filter(|&(condition, _)| is_entangled(condition)).collect()
+    vector.iter().copied().enumerate().filter(|&(condition, _)| is_involved(condition)).collect()
 }
 
 /// The numbers and strings that the decision's body spells out, or what it calls.
@@ -104,5 +108,29 @@ pub(super) fn constants(spec: &Spec, decision: &Decision<'_>) -> Vec<Value> {
         ExprKind::Literal(value @ (Value::Int(_) | Value::Real(_) | Value::String(_))) => Some(value.clone()),
         _ => None,
     };
-    reached_from(spec, &spec[decision.body].expr).take(2000).filter_map(literal).take(MAX_CONSTANTS).collect()
+    reached_from(spec, &spec[decision.body].expr)
+        .take(MAX_NODES_SEARCHED)
+        .filter_map(literal)
+        .take(MAX_CONSTANTS)
+        .collect()
+}
+
+/// For the trace: the parts of a goal that the best draft missed, and what its evaluation met with.
+pub(super) fn describe_miss(
+    spec: &Spec,
+    decision: &Decision<'_>,
+    parts: &[GoalPart<'_>],
+    missed: &[usize],
+    incidents: Incidents,
+) -> String {
+    let mut reasons = Vec::new();
+    for part in missed.iter().map(|&at| &parts[at]) {
+        reasons.push(format!("`{}` is not {:?}", spec[decision.body].text(part.expr), part.letters));
+    }
+    if reasons.is_empty() {
+        reasons.push("no valid draft reached the decision with these values".to_owned());
+    }
+    reasons.extend(incidents.limit.map(|limit| format!("it ran into the limit on {limit}")));
+    reasons.extend(incidents.premises.to_vec().iter().map(|premise| format!("it met `{}`", premise.kind.name())));
+    reasons.join("; ")
 }
