@@ -399,7 +399,8 @@ impl<'a, 's> DecisionSolver<'a, 's> {
         let form = self.setup.settings.criterion;
         let mut finding = Finding { limit: self.failures[condition].incidents.limit, ..Finding::default() };
         let pair = self.pool.best_pair(condition);
-        // The prover has passed the vectors of our own tests. A given test is a check on it that it has not yet met.
+        // The prover was asked before we searched for a pair. It is asked about a given pair too, so that a false proof
+        // comes to light instead of being hidden by that pair.
         let is_generated = |member: usize| self.pool.members[member].test.given.is_none();
         if pair.is_some_and(|pair| pair.members.into_iter().all(is_generated)) || self.context.is_cancelled() {
             return finding;

@@ -134,8 +134,10 @@ pub(crate) fn reached_from<'s>(spec: &'s Spec, start: &'s Expr) -> impl Iterator
         let next = queue.pop_front()?;
         queue.extend(next.children());
         for (_, implementation) in callees(spec, next) {
-            if let Implementation::Body(body) = *implementation {
-                queue.extend(entered.insert(body).then_some(&spec[body].expr));
+            if let Implementation::Body(body) = *implementation
+                && entered.insert(body)
+            {
+                queue.push_back(&spec[body].expr);
             }
         }
         Some(next)

@@ -119,7 +119,8 @@ impl Formula {
         }
     }
 
-    /// Gives a condition of an operator to its left operand or to this one, its right. Quick on a long chain.
+    /// Called on the right operand of an operator, it says which operand holds the condition: `[left, right]`.
+    /// It looks only at the right one, which is the short one in a long chain.
     pub fn split(&self, condition: Option<usize>) -> [Option<usize>; 2] {
         let is_here = |&condition: &usize| self.first_condition().is_some_and(|first| first <= condition);
         [condition.filter(|condition| !is_here(condition)), condition.filter(is_here)]

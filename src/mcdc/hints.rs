@@ -19,5 +19,5 @@ pub(crate) enum Fact {
     Size(usize),
 }
 
-/// A start for the search, and no witness. Shorter paths come first.
+/// Values for the search to start from; they need not give the vector. Shorter paths come first.
 pub(crate) type Hints = Vec<(AccessPath, Fact)>;

@@ -167,6 +167,8 @@ fn query(
         body.ok()
     });
     errors.retain(|found| found.severity == Severity::Error || found.code == NONSTANDARD);
-    errors.iter_mut().for_each(|error| error.severity = Severity::Error);
+    for error in &mut errors {
+        error.severity = Severity::Error;
+    }
     body.filter(|_| errors.is_empty()).ok_or_else(|| in_order(errors))
 }

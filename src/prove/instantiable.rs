@@ -10,7 +10,9 @@ pub(super) fn creatable(model: &ClassModel) -> Vec<Vec<ClassId>> {
     let mut creatable: Vec<Vec<ClassId>> = model.class_ids().map(|class| graph.creatable(class).to_vec()).collect();
     let mut impossible = outnumbered(model, &creatable);
     while !impossible.is_empty() {
-        creatable.iter_mut().for_each(|classes| classes.retain(|class| !impossible.contains(class)));
+        for classes in &mut creatable {
+            classes.retain(|class| !impossible.contains(class));
+        }
         let cannot_be_filled = |&feature: &FeatureId| {
             model.must_be_filled(feature)
                 && model[feature].target().is_some_and(|it| creatable[it.index()].is_empty() && !is_e_object(model, it))
@@ -37,7 +39,9 @@ fn outnumbered(model: &ClassModel, creatable: &[Vec<ClassId>]) -> Vec<ClassId> {
     };
     let mut known: Vec<Prop> = counts.iter().map(|&count| logic.at_most(&0.into(), &count.into())).collect();
     known.extend(demands.iter().map(|it| logic.at_most(&total(it.source, it.lower), &total(it.target, it.upper))));
-    known.into_iter().for_each(|prop| solver.assert(&logic, prop));
+    for prop in known {
+        solver.assert(&logic, prop);
+    }
     let exists: Vec<Prop> = counts.iter().map(|&count| logic.at_most(&1.into(), &count.into())).collect();
     let mut open = exists.clone();
     // The sum of two solutions is a solution, so a minimal core is one class.

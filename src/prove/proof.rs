@@ -140,8 +140,12 @@ impl Refutation<'_, '_, '_> {
         script.section("The two tests are a pair.");
         let mut writer = script.copy(&pair.logic, &Unnamed, "pair:");
         let letters = pair.letters.iter().flatten().flatten();
-        letters.zip(names.into_iter().flatten()).for_each(|(&letter, name)| writer.alias(letter, name));
-        demands.iter().for_each(|(demand, comment)| writer.assert(*demand, comment));
+        for (&letter, name) in letters.zip(names.into_iter().flatten()) {
+            writer.alias(letter, name);
+        }
+        for (demand, comment) in &demands {
+            writer.assert(*demand, comment);
+        }
         script.finish()
     }
 

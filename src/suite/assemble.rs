@@ -245,7 +245,7 @@ fn premise_names(premises: &[Premise]) -> Vec<String> {
     names
 }
 
-/// The features that the decision reads. With those that the `let`s and loops around the decision read, which give its variables their values.
+/// The features that the decision reads, also through the `let`s and loops around it.
 fn features_read(spec: &Spec, decision: &Decision<'_>) -> FxHashSet<FeatureId> {
     mcdc::reached_from(spec, decision.expr)
         .chain(spec[decision.body].expr.descendants())

@@ -68,7 +68,8 @@ impl Job<'_> {
             summary: Summary::default(),
             constraints: Vec::new(),
         };
-        // A second search might have better luck, and a gate would then pass on tests that the folder does not hold.
+        // A folder that is up to date is only measured. A second search might find more, and a gate would then pass on
+        // tests that the folder does not hold.
         let current = earlier.filter(|(folder, _)| self.staleness(folder, &report).is_empty());
         settings.measure_only |= current.is_some() && options.strategy == Strategy::Auto;
 

@@ -4,22 +4,29 @@ use std::collections::BTreeSet;
 use std::path::Path;
 
 /// Each module, with those that it may use.
-const LAYERS: [(&str, &str); 15] = [
+const LAYERS: [(&str, &str); 22] = [
     ("source", ""),
+    ("progress", ""),
+    ("threads", "source"),
     ("model", "source"),
     ("ocl", "source model"),
-    ("read", "source model ocl"),
+    ("translate", "model"),
+    ("read", "source model ocl translate"),
     ("mcdc", "source model ocl"),
+    ("write", "source model ocl translate read"),
+    ("report", "source model ocl mcdc"),
     ("search", "source model ocl mcdc"),
     ("prove", "source model ocl mcdc"),
-    ("generate", "source model ocl mcdc search prove"),
-    ("instantiate", "source model ocl mcdc search prove"),
-    ("write", "source model ocl read"),
-    ("report", "source model ocl mcdc"),
-    ("experiment", "source model ocl mcdc search generate report"),
-    ("job", "source model ocl read mcdc search prove generate instantiate write report"),
-    ("facade", "source read report job"),
-    ("cli", "source model ocl read mcdc search prove generate instantiate write report experiment job"),
+    ("verify", "source model ocl read mcdc write prove"),
+    ("generate", "source progress model ocl mcdc search prove verify"),
+    ("instantiate", "source progress model ocl mcdc search prove verify"),
+    ("config", "source model ocl read mcdc report generate"),
+    ("input", "source model ocl read config"),
+    ("paper", "source model ocl read mcdc write report search prove verify generate config input"),
+    ("output", "source progress model ocl translate read mcdc write verify instantiate config input"),
+    ("suite", "source progress model ocl read mcdc write report prove verify generate config input paper output"),
+    ("api", "source progress threads model ocl read mcdc write report verify config input output suite"),
+    ("cli", "source progress threads model ocl read mcdc write report generate config input paper output suite"),
 ];
 
 /// The module, path and text of each file, without what only tests compile.
@@ -50,7 +57,7 @@ fn used_modules(text: &str) -> BTreeSet<&str> {
 
 #[test]
 fn imports_run_one_way() {
-    assert_eq!(used_modules("use crate::{job, report::Report}; crate::ocl::f()"), ["job", "ocl", "report"].into());
+    assert_eq!(used_modules("use crate::{suite, report::Report}; crate::ocl::f()"), ["ocl", "report", "suite"].into());
     for (at, (module, allowed)) in LAYERS.iter().enumerate() {
         let is_above = |name| LAYERS[..at].iter().any(|&(above, _)| above == name);
         assert!(allowed.split_whitespace().all(is_above), "`{module}` may use a module below it");
@@ -71,4 +78,18 @@ fn only_the_command_line_prints_or_exits() {
             assert!(!text.contains(call), "{path} has `{call}`");
         }
     }
+}
+
+/// The types keep anything else from making a verdict. This keeps a report from stating one that was not made.
+#[test]
+fn only_a_verdict_sets_the_status_covered_or_infeasible() {
+    let mut places = Vec::new();
+    for (_, path, text) in sources() {
+        for start in ["status = ", "status: "] {
+            for status in ["Status::Covered", "Status::Infeasible"] {
+                places.extend(text.matches(&format!("{start}{status}")).map(|_| path.clone()));
+            }
+        }
+    }
+    assert_eq!(places, ["suite/assemble.rs"; 2]);
 }

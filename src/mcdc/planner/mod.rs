@@ -154,7 +154,7 @@ impl<'f> Planner<'f> {
         letters.map(|(index, &letter)| self.conditions[index].values[side][letter as usize]).collect()
     }
 
-    /// Meets the demands, and gives up one wish at a time until the rest fit.
+    /// The demands must hold. The wishes are soft: one at a time is dropped until the rest can hold too.
     fn solve(&mut self, demands: Vec<Lit>, wishes: Vec<Lit>) -> bool {
         let firm = demands.len();
         let mut assumptions = demands;
@@ -206,7 +206,9 @@ impl<'f> Planner<'f> {
         match formula {
             Formula::Constant(value) => {
                 let node = self.node();
-                node.values.iter().for_each(|truth| self.clause(&[truth[Letter::from(*value) as usize]]));
+                for truth in &node.values {
+                    self.clause(&[truth[Letter::from(*value) as usize]]);
+                }
                 node
             }
             Formula::Condition(_) => self.encode_condition(),
@@ -222,8 +224,12 @@ impl<'f> Planner<'f> {
         let node = self.node();
         let [a, b] = node.values;
         let (same, same_or_undefined) = (self.variable(false), self.variable(false));
-        (0..3).for_each(|letter| self.clause(&[!same, !a[letter], b[letter]]));
-        (0..2).for_each(|letter| self.clause(&[!same_or_undefined, !a[letter], !b[1 - letter]]));
+        for letter in 0..3 {
+            self.clause(&[!same, !a[letter], b[letter]]);
+        }
+        for letter in 0..2 {
+            self.clause(&[!same_or_undefined, !a[letter], !b[1 - letter]]);
+        }
         self.conditions.push(Condition { values: node.values, same, same_or_undefined, pairing: vec![node.flips] });
         node
     }

@@ -199,13 +199,23 @@ fn relocate(expr: &mut Expr, offset: usize, before: bool) {
     let shift = |var: &mut VarId| *var = (var.index() + offset).into();
     match &mut expr.kind {
         ExprKind::Var(var) | ExprKind::Let { var, .. } => shift(var),
-        ExprKind::Loop { vars, .. } => vars.iter_mut().for_each(shift),
-        ExprKind::Iterate { vars, accumulator, .. } => vars.iter_mut().chain([accumulator]).for_each(shift),
+        ExprKind::Loop { vars, .. } => {
+            for var in vars {
+                shift(var);
+            }
+        }
+        ExprKind::Iterate { vars, accumulator, .. } => {
+            for var in vars.iter_mut().chain([accumulator]) {
+                shift(var);
+            }
+        }
         ExprKind::Property { at_pre, .. }
         | ExprKind::Opposite { at_pre, .. }
         | ExprKind::AllInstances { at_pre, .. }
         | ExprKind::Call { at_pre, .. } => *at_pre |= before,
         _ => {}
     }
-    expr.children_mut().into_iter().for_each(|child| relocate(child, offset, before));
+    for child in expr.children_mut() {
+        relocate(child, offset, before);
+    }
 }

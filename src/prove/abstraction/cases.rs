@@ -77,12 +77,14 @@ impl Abstraction<'_, '_> {
         while let Some(next) = pending.pop() {
             match self.defined_cases(next) {
                 None => leaves.push(next),
-                Some(cases) => cases.into_iter().for_each(|(_, case)| {
-                    if !seen.contains(&case) {
-                        seen.push(case);
-                        pending.push(case);
+                Some(cases) => {
+                    for (_, case) in cases {
+                        if !seen.contains(&case) {
+                            seen.push(case);
+                            pending.push(case);
+                        }
                     }
-                }),
+                }
             }
         }
         leaves

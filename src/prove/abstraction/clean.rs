@@ -37,7 +37,9 @@ impl Abstraction<'_, '_> {
             let mut bodies = self.facts.callers(body);
             bodies.extend(listed.and_then(|listed| self.spec[listed].body.clone().ok()));
             excuses.push(Excuse { selected, bodies, subject: owner.map(|_| inputs[0]) });
-            owner.inspect(|&target| self.assume_preconditions(target, listed, &inputs, selected));
+            if let Some(target) = owner {
+                self.assume_preconditions(target, listed, &inputs, selected);
+            }
         }
         let (mut next, plain) = (0, self.axioms.len());
         for _ in 0..ROUNDS {

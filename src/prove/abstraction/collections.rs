@@ -91,7 +91,9 @@ impl Abstraction<'_, '_> {
             known.push(self.logic.implies([guard], is_equal));
         }
         let defined = self.defined(term);
-        known.into_iter().for_each(|known| self.state([defined], known, Reason::Meaning(term)));
+        for known in known {
+            self.state([defined], known, Reason::Meaning(term));
+        }
         size
     }
 

@@ -186,9 +186,9 @@ impl Abstraction<'_, '_> {
             Closure => vec![(Prop::TRUE, !part.invalid)],
             One | Any => Vec::new(),
         };
-        known
-            .into_iter()
-            .for_each(|(premise, conclusion)| self.state([are_members, premise], conclusion, reason.clone()));
+        for (premise, conclusion) in known {
+            self.state([are_members, premise], conclusion, reason.clone());
+        }
     }
 
     /// Whether the body of a `collect` or closure gives many elements; `None` if that is not known or they nest.
@@ -254,7 +254,9 @@ impl Abstraction<'_, '_> {
                 let Some(gives_many) = self.gives_many(term) else { return };
                 let (_, is_source, body) = self.witnesses(term);
                 let mut ways = vec![self.equal(body, element)];
-                ways.extend((gives_many && self.sort(body) == Sort::Collection).then(|| self.member(body, element)));
+                if gives_many && self.sort(body) == Sort::Collection {
+                    ways.push(self.member(body, element));
+                }
                 let is_given = self.logic.or(ways);
                 self.logic.and([is_source, is_given])
             }

@@ -221,7 +221,9 @@ impl Abstraction<'_, '_> {
             _ => Vec::new(),
         };
         let premises = [self.all_finite(&operands)?, self.defined(term)];
-        known.into_iter().for_each(|known| self.state(premises, known, Reason::Meaning(term)));
+        for known in known {
+            self.state(premises, known, Reason::Meaning(term));
+        }
         Some(())
     }
 

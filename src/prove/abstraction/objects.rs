@@ -194,7 +194,9 @@ impl Abstraction<'_, '_> {
             let holder = self.measure(Op::Holder(time), inner);
             known.push(self.logic.equal(&holder, &Ratio::whole(feature.0.into())?.into()));
         }
-        known.into_iter().for_each(|known| self.state([link], known, Reason::Containment(feature)));
+        for known in known {
+            self.state([link], known, Reason::Containment(feature));
+        }
         Some(())
     }
 

@@ -72,7 +72,9 @@ impl Abstraction<'_, '_> {
             Sum | Greatest | Least => return self.aggregate_axioms(term, op, source),
             _ => return,
         };
-        known.into_iter().for_each(|known| self.state([valid], known, reason.clone()));
+        for known in known {
+            self.state([valid], known, reason.clone());
+        }
     }
 
     fn comparison_axioms(&mut self, term: Term, op: Builtin, source: Term, other: Term) -> Vec<Prop> {

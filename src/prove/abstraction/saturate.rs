@@ -59,7 +59,11 @@ impl Abstraction<'_, '_> {
 
     /// With a `share`, each kind of step may grow that far, so that none can starve the later ones.
     fn round(&mut self, share: Option<usize>) {
-        let renew = |this: &mut Self| share.into_iter().for_each(|share| this.allow(share));
+        let renew = |this: &mut Self| {
+            if let Some(share) = share {
+                this.allow(share);
+            }
+        };
         for step in [Self::spread_elements, Self::instantiate_universals, Self::follow_references] {
             renew(self);
             step(self);
@@ -133,7 +137,9 @@ impl Abstraction<'_, '_> {
     fn include_parts(&mut self) {
         for position in 0..self.inclusions.len() {
             let (part, whole, premise) = self.inclusions[position];
-            self.elements(whole).into_iter().for_each(|(element, _)| self.ask_about(part, element));
+            for (element, _) in self.elements(whole) {
+                self.ask_about(part, element);
+            }
             for (element, is_member) in self.elements(part) {
                 if self.take(Step::Inclusion(position, element)) {
                     if self.members.get((whole, element)).is_none() {

@@ -11,7 +11,9 @@ impl Abstraction<'_, '_> {
         let viewed: Vec<Term> =
             self.terms.ids().filter(|&term| self.views(term).is_some_and(|it| it.status.is_some())).collect();
         for &term in &viewed {
-            self.named_elements(term, &viewed).into_iter().for_each(|element| self.ask_about(term, element));
+            for element in self.named_elements(term, &viewed) {
+                self.ask_about(term, element);
+            }
         }
         for position in 0..self.universals.len() {
             let (term, source) = self.universals[position];
@@ -22,14 +24,18 @@ impl Abstraction<'_, '_> {
                 self.name_two_elements(source);
             }
             if self.take(Step::Sought(term)) {
-                self.sought(term).into_iter().for_each(|element| self.ask_about(source, element));
+                for element in self.sought(term) {
+                    self.ask_about(source, element);
+                }
                 self.name_required_ends(source);
             }
         }
         for position in 0..self.links.entries.len() {
             let (a, b) = self.links.entries[position].0;
             for (from, to) in [(a, b), (b, a)] {
-                self.elements(from).into_iter().for_each(|(element, _)| self.ask_about(to, element));
+                for (element, _) in self.elements(from) {
+                    self.ask_about(to, element);
+                }
                 if self.counted.contains(&from) {
                     self.counted.insert(to);
                 }

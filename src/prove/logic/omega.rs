@@ -118,7 +118,9 @@ impl Omega<'_> {
         let mut change = equation.linear().times((-Ratio::ONE).over(factor)?)?;
         let mut sources = equation.sources;
         if is_integer && size != Ratio::ONE {
-            change.sum.iter_mut().for_each(|term| term.1 = term.1.floor());
+            for term in &mut change.sum {
+                term.1 = term.1.floor();
+            }
             change.sum.retain(|term| term.0 != unknown && term.1 != Ratio::ZERO);
             (change.constant, sources) = (change.constant.floor(), 0);
         }

@@ -30,7 +30,9 @@ pub(crate) struct Script {
 impl Script {
     pub fn new(heading: &[String]) -> Self {
         let mut script = Self { text: String::new(), taken: FxHashSet::default() };
-        heading.iter().for_each(|line| script.comment(line));
+        for line in heading {
+            script.comment(line);
+        }
         script.line("(set-logic ALL)");
         script
     }

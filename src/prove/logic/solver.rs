@@ -72,7 +72,12 @@ impl Solver {
 
     pub fn assert(&mut self, logic: &Logic, prop: Prop) {
         match &logic.nodes[prop.node()] {
-            Node::And(parts) if !prop.is_negated() => return parts.iter().for_each(|&part| self.assert(logic, part)),
+            Node::And(parts) if !prop.is_negated() => {
+                for &part in parts.iter() {
+                    self.assert(logic, part);
+                }
+                return;
+            }
             Node::And(parts) => self.forbid(logic, parts),
             _ => self.forbid(logic, &[!prop]),
         }
@@ -105,7 +110,9 @@ impl Solver {
             Node::True => self.add_clause([literal]),
             Node::And(parts) => {
                 let parts: smallvec::SmallVec<[Lit; 8]> = parts.iter().map(|&part| self.literal(logic, part)).collect();
-                parts.iter().for_each(|&part| self.add_clause([!literal, part]));
+                for &part in parts.iter() {
+                    self.add_clause([!literal, part]);
+                }
                 self.add_clause(parts.iter().map(|&part| !part).chain([literal]));
             }
             Node::Holds(inequality) => self.add_to_ladder(inequality, literal),
@@ -119,7 +126,9 @@ impl Solver {
         let stronger = ladder.range(..inequality.slack()).next_back().map(|(_, &other)| [!other, literal]);
         let weaker = ladder.range(inequality.slack()..).next().map(|(_, &other)| [!literal, other]);
         ladder.insert(inequality.slack(), literal);
-        stronger.into_iter().chain(weaker).for_each(|clause| self.add_clause(clause));
+        for clause in stronger.into_iter().chain(weaker) {
+            self.add_clause(clause);
+        }
     }
 
     pub fn solve(&mut self, logic: &Logic, assumptions: &[Prop]) -> Verdict {
@@ -154,7 +163,9 @@ impl Solver {
             if findings.clashes.is_empty() {
                 return if findings.gave_up { Verdict::GaveUp } else { Verdict::Satisfiable };
             }
-            findings.clashes.iter().for_each(|clash| self.forbid(logic, clash));
+            for clash in &findings.clashes {
+                self.forbid(logic, clash);
+            }
         }
         Verdict::GaveUp
     }

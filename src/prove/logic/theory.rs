@@ -165,7 +165,9 @@ struct TagAtom<'a> {
 /// The positive atoms must come first. Without one, any of infinitely many tags will do.
 fn remaining_tags(group: &[TagAtom<'_>]) -> Option<Tags> {
     let mut tags = group.first().filter(|first| !first.atom.is_negated())?.tags.clone();
-    group[1..].iter().for_each(|other| tags.keep(other.tags, !other.atom.is_negated()));
+    for other in &group[1..] {
+        tags.keep(other.tags, !other.atom.is_negated());
+    }
     Some(tags)
 }
 

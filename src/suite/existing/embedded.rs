@@ -34,7 +34,7 @@ pub(crate) fn call_line(spec: &Spec, title: &str, scenario: &Scenario) -> Option
     Some(format!("{CALL}{}", json!({"constraint": title, "self": subject, "arguments": arguments, "result": result})))
 }
 
-/// An object has one name in both states, which ends its id.
+/// The last part of an id is the name of the object, which is the same in both states.
 fn name_in(id: &str) -> &str {
     id.rsplit('.').next().unwrap_or(id)
 }

@@ -48,7 +48,7 @@ impl Existing<'_> {
             };
             settled.extend(same.filter(|&id| all_hold && text(id) == decision.ocl));
         }
-        // A decision that lacks nothing is offered nothing new, or it might trade one good test for another.
+        // A decision whose tests all still hold keeps exactly those, so that an update changes no file without need.
         found
             .retain(|candidate| candidate.origin == Origin::Kept || !settled.contains(&candidate.observation.decision));
         found

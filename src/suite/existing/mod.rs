@@ -51,9 +51,9 @@ struct Candidate {
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Origin {
     User,
-    /// Ours, and it still gives the vector that it was made for.
+    /// An earlier run wrote it, and it still gives the vector that it was made for.
     Kept,
-    /// Ours, and it now gives another vector.
+    /// An earlier run wrote it, and it now gives another vector.
     Repurposed,
 }
 
@@ -168,7 +168,7 @@ impl<'a> Existing<'a> {
         observations.into_iter().filter_map(candidate).collect()
     }
 
-    /// A file that no longer fits the model just does not serve.
+    /// `None` for a file that no longer fits the model. That is no error, as a new test takes its place.
     fn read_quietly(&self, path: &Path) -> Option<NamedStates> {
         let instance = read_instance(&self.input.loaded, path, &mut Sources::default(), &mut Vec::new())?.pop()?;
         Some(NamedStates::of(&instance))

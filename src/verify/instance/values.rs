@@ -83,7 +83,9 @@ impl Walk<'_, '_> {
             _ if self.is_done() => {}
             ExprKind::Literal(_) | ExprKind::Var(_) => {}
             ExprKind::Not(_) | ExprKind::Compare { .. } | ExprKind::Collection { .. } | ExprKind::Tuple(_) => {
-                expr.children().into_iter().for_each(|child| self.visit(child));
+                for child in expr.children() {
+                    self.visit(child);
+                }
             }
             ExprKind::Logic { op, left, right } => {
                 self.visit(left);
@@ -110,7 +112,9 @@ impl Walk<'_, '_> {
                 if self.eval(expr).as_bool() != Some(true) && self.find_culprits(source_value.items(), vars, body) {
                     // Looking for them cost no more than one evaluation of the loop.
                     self.evaluations = evaluations + 1;
-                    vars.iter().for_each(|&var| self.bind(var, self.frame[var.index()].clone()));
+                    for &var in vars {
+                        self.bind(var, self.frame[var.index()].clone());
+                    }
                     self.visit(body);
                 } else {
                     self.visit(source);
@@ -129,7 +133,11 @@ impl Walk<'_, '_> {
             self.note(self.body.text(expr), &value);
         }
         match &expr.kind {
-            ExprKind::Builtin { args, .. } | ExprKind::Call { args, .. } => args.iter().for_each(|arg| self.visit(arg)),
+            ExprKind::Builtin { args, .. } | ExprKind::Call { args, .. } => {
+                for arg in args {
+                    self.visit(arg);
+                }
+            }
             ExprKind::Loop { source, implicit: false, .. } | ExprKind::TypeOp { source, .. } => self.visit(source),
             ExprKind::Property { source, .. } if matches!(value, Value::Invalid) => self.visit(source),
             _ => {}
