@@ -9,14 +9,16 @@ pub(crate) struct Input {
     pub loaded: Loaded,
     pub sources: Sources,
     pub config: Config,
-    /// The globs that selected the targets.
+    /// The globs that selected the constraints.
     pub only: Vec<String>,
-    /// The targets, in the order of the sources. Those with an error are among them.
+    /// The selected constraints, in the order of the sources, including those with an error.
     pub selected: Vec<ConstraintId>,
 }
 
 impl Input {
-    /// Takes the sources on success. `only` are globs on `Context::name`; with none those of the settings count, or else all.
+    /// Reads the model and selects its constraints. On success the sources move into the result.
+    ///
+    /// `only` holds globs on `Context::name`. If it is empty, the globs of the settings apply; no glob selects all.
     pub fn load(
         request: &Request,
         only: &[String],
@@ -35,12 +37,12 @@ impl Input {
     }
 }
 
-/// A pattern that matches nothing is an error, or a gate would pass on a typing mistake.
+/// A pattern that matches nothing is an error, so that a typing mistake cannot make a build gate pass.
 fn select(spec: &Spec, only: &[String]) -> Result<Vec<ConstraintId>, Diagnostic> {
     let targets = spec.constraint_ids().filter(|&id| spec[id].kind != ConstraintKind::Structural);
     let targets: Vec<(ConstraintId, String)> = targets.map(|id| (id, spec[id].title())).collect();
     let matches = |pattern: &str, id: ConstraintId| {
-        // Only a pattern with room for a package is tried on one, or `S*` would take all of the package `Shop`.
+        // Names with a package are tried only if the pattern has two `::`. Otherwise `S*` would select all of `Shop`.
         let tried = if pattern.matches("::").count() > 1 { usize::MAX } else { 1 };
         spec[id].spellings(&spec.model).iter().take(tried).any(|title| glob_matches(pattern, title))
     };
@@ -66,7 +68,9 @@ fn glob_matches(pattern: &str, text: &str) -> bool {
     reached[0] = true;
     for symbol in pattern.chars() {
         if symbol == '*' {
-            (1..reached.len()).for_each(|end| reached[end] |= reached[end - 1]);
+            for end in 1..reached.len() {
+                reached[end] |= reached[end - 1];
+            }
         } else {
             for end in (1..reached.len()).rev() {
                 reached[end] = reached[end - 1] && (symbol == '?' || symbol == text[end - 1]);

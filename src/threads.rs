@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 
 use crate::source::Diagnostic;
 
-/// Deep enough for the deepest expression and recursion that the limits admit. Only touched pages take memory.
+/// Enough for the deepest expression and recursion that the limits allow. Only the pages in use take memory.
 const STACK_BYTES: usize = 256 << 20;
 
 /// More threads than this only cost address space.

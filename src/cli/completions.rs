@@ -2,7 +2,7 @@
 
 use clap::CommandFactory;
 
-use super::{Cli, Console, Outcome, Verdict};
+use super::{Cli, CommandResult, CommandStatus, Console};
 
 /// Print a completion script for a shell
 #[derive(clap::Args)]
@@ -12,9 +12,9 @@ pub(super) struct Args {
     shell: clap_complete::Shell,
 }
 
-pub(super) fn run(args: Args, console: &Console) -> Outcome {
+pub(super) fn run(args: Args, console: &Console) -> CommandResult {
     let mut script = Vec::new();
     clap_complete::generate(args.shell, &mut Cli::command(), "ocl-mcdc", &mut script);
     console.print(String::from_utf8_lossy(&script).trim_end());
-    Ok(Verdict::Passed)
+    Ok(CommandStatus::Passed)
 }

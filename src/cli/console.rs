@@ -9,6 +9,7 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
+use super::Abort;
 use crate::config::Denied;
 use crate::report::{self, Message};
 use crate::source::{Diagnostic, Severity, Sources};
@@ -87,7 +88,7 @@ impl Console {
 
     /// Prints diagnostics. An error among them makes the exit code 1 at least.
     pub fn diagnostics(&self, sources: &Sources, diagnostics: &[Diagnostic]) {
-        let shows_all = !self.args.quiet || self.denies_warnings.load(Ordering::Relaxed);
+        let shows_warnings = !self.args.quiet || self.denies_warnings.load(Ordering::Relaxed);
         let mut counts: BTreeMap<&str, usize> = BTreeMap::new();
         for diagnostic in diagnostics {
             match diagnostic.severity {
@@ -97,13 +98,13 @@ impl Console {
             }
             match self.args.message_format {
                 MessageFormat::Human => {
-                    let mut is_among_first = || {
+                    let mut is_shown = diagnostic.severity == Severity::Error || shows_warnings;
+                    if is_shown && diagnostic.severity != Severity::Error && !self.is_exhaustive {
                         let count = counts.entry(diagnostic.code).or_default();
                         *count += 1;
-                        *count <= SHOWN_OF_A_KIND
-                    };
-                    if diagnostic.severity == Severity::Error || (shows_all && (self.is_exhaustive || is_among_first()))
-                    {
+                        is_shown = *count <= SHOWN_OF_A_KIND;
+                    }
+                    if is_shown {
                         print_aside(report::render_diagnostic(diagnostic, sources, wants_colour(&io::stderr())));
                     }
                 }
@@ -116,6 +117,17 @@ impl Console {
         for (code, count) in counts.into_iter().filter(|&(_, count)| count > SHOWN_OF_A_KIND) {
             let more = count - SHOWN_OF_A_KIND;
             print_aside(format_args!("{more} more of the kind `{code}`: `--message-format json` lists all\n"));
+        }
+    }
+
+    /// Prints the error of a result with its place in the sources, which `?` alone would not show.
+    pub fn located<T>(&self, result: Result<T, Diagnostic>, sources: &Sources) -> Result<T, Abort> {
+        match result {
+            Ok(value) => Ok(value),
+            Err(error) => {
+                self.diagnostics(sources, &[error]);
+                Err(Abort::Reported)
+            }
         }
     }
 
@@ -148,7 +160,9 @@ impl Console {
         if self.saw_denied_warning() {
             print_aside("error: there are warnings, and warnings are denied");
         }
-        self.print_error.get().inspect(|error| print_aside(format_args!("error: cannot print: {error}"))).is_none()
+        let Some(error) = self.print_error.get() else { return true };
+        print_aside(format_args!("error: cannot print: {error}"));
+        false
     }
 }
 

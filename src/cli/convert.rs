@@ -2,9 +2,8 @@
 
 use std::path::PathBuf;
 
-use super::{Console, ModelArgs, Outcome, Verdict};
-use crate::output::convert;
-use crate::source::Sources;
+use super::{CommandResult, CommandStatus, Console, ModelArgs};
+use crate::output::{Destination, convert};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -22,13 +21,12 @@ pub(super) struct Args {
     output: PathBuf,
 }
 
-pub(super) fn run(args: Args, console: &Console) -> Outcome {
+pub(super) fn run(args: Args, console: &Console) -> CommandResult {
     let target = convert::notation_for(&args.output)?;
     let input = args.model.load(console)?;
-    console.diagnostics(&input.sources, &convert::convert(&input, target, &args.output)?);
-    let mut written = Sources::default();
-    let faults = convert::read_back(&args.output, &mut written);
-    console.diagnostics(&written, &faults);
+    let result = convert::convert(&input, target, &args.output, Destination::Disk)?;
+    console.diagnostics(&input.sources, &result.losses);
+    console.diagnostics(&result.read_back_sources, &result.read_back);
     console.status(format_args!("wrote {}", args.output.display()));
-    Ok(Verdict::Passed)
+    Ok(CommandStatus::Passed)
 }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::measuring::MeasuringArgs;
-use super::{Console, ModelArgs, Outcome, Verdict};
+use super::{CommandResult, CommandStatus, Console, ModelArgs};
 use crate::source::Diagnostic;
 
 const EXAMPLES: &str = "\
@@ -24,7 +24,7 @@ pub(super) struct Args {
     measuring: MeasuringArgs,
 }
 
-pub(super) fn run(args: Args, console: &Console) -> Outcome {
+pub(super) fn run(args: Args, console: &Console) -> CommandResult {
     let input = args.model.load(console)?;
     let (options, folder) = (args.measuring.options(&input), args.output.as_deref());
     if options.instances.is_empty() {
@@ -32,9 +32,14 @@ pub(super) fn run(args: Args, console: &Console) -> Outcome {
         return Err(Diagnostic::error("cli::no_instance", "there is no object model to measure").help(help).into());
     }
     let suite = args.measuring.run(&input, &options, console, |job, log| job.measure(folder, log))?;
-    let written = folder.map(|folder| format!("the reports are in `{}`", folder.display()));
-    let is_open = suite.report.summary.accounted_for() < suite.report.summary.conditions;
-    let advice = is_open.then(|| "`-o DIR` writes reports that name the missing vectors of every condition".to_owned());
-    args.measuring.conclude(&input, &suite.report, written.or(advice), console);
-    Ok(Verdict::Passed)
+    let summary = &suite.report.summary;
+    let last_line = if let Some(folder) = folder {
+        Some(format!("the reports are in `{}`", folder.display()))
+    } else if summary.accounted_for() < summary.conditions {
+        Some("`-o DIR` writes reports that name the missing vectors of every condition".to_owned())
+    } else {
+        None
+    };
+    args.measuring.conclude(&input, &suite.report, last_line, console);
+    Ok(CommandStatus::Passed)
 }

@@ -1,19 +1,16 @@
 //! `ocl-mcdc eval`.
 
-use std::hint::black_box;
 use std::path::{Path, PathBuf};
-use std::time::Instant;
 
 use serde::Deserialize;
 use serde_json::{Value as Json, json};
 
-use super::{Abort, Console, ModelArgs, Outcome, Verdict};
+use super::{Abort, CommandResult, CommandStatus, Console, ModelArgs};
 use crate::input::Input;
-use crate::model::{ObjectId, ObjectModel, Type, Value};
-use crate::ocl::{Evaluator, Incidents, Spec, compile_query};
+use crate::ocl::Spec;
+use crate::query::{self, Context, Query};
 use crate::read::{Instance, read_instance};
 use crate::source::{Diagnostic, Snippet};
-use crate::write::value_to_json;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -53,20 +50,7 @@ struct Question {
     repeat: u64,
 }
 
-struct Answer {
-    value: Json,
-    incidents: Incidents,
-    per_second: Option<u64>,
-}
-
-/// Where an expression is evaluated.
-#[derive(Clone, Copy)]
-struct Context<'a> {
-    world: Option<&'a Instance>,
-    subject: Option<ObjectId>,
-}
-
-pub(super) fn run(mut args: Args, console: &Console) -> Outcome {
+pub(super) fn run(mut args: Args, console: &Console) -> CommandResult {
     if args.batch.is_none() && args.expression.is_none() {
         let missing =
             || Diagnostic::error("eval::no_expression", "nothing to evaluate").help("give an EXPR, or `--batch FILE`");
@@ -86,24 +70,22 @@ pub(super) fn run(mut args: Args, console: &Console) -> Outcome {
     }
 }
 
-fn run_one(input: &mut Input, worlds: &[Instance], args: &Args, console: &Console) -> Outcome {
-    let mut context = Context::at(worlds, args.subject.as_deref())?;
-    context.subject = context.subject.or_else(|| context.world?.objects.ids().next());
+fn run_one(input: &mut Input, worlds: &[Instance], args: &Args, console: &Console) -> CommandResult {
     let ocl = args.expression.as_deref().unwrap_or_default();
-    let file = input.sources.add_text("<expression>", ocl);
-    let diagnostics = match context.answer(input.spec(), Snippet::verbatim(ocl, file, 0), 0) {
-        Err(errors) => errors,
-        Ok(Answer { incidents: Incidents { limit: Some(limit), .. }, .. }) => vec![past_limit(limit)],
+    // An unknown object is a mistake in the arguments, which has another exit code than one in the expression.
+    let context = Context::at(worlds, args.subject.as_deref())?;
+    let diagnostics = match query::evaluate(&input.loaded.spec, context, ocl, &mut input.sources) {
         Ok(answer) => {
             console.print(answer.value);
-            caveats(answer.incidents)
+            answer.caveats
         }
+        Err(errors) => errors,
     };
     console.diagnostics(&input.sources, &diagnostics);
-    Ok(Verdict::Passed)
+    Ok(CommandStatus::Passed)
 }
 
-fn run_batch(input: &mut Input, worlds: &[Instance], path: &Path, console: &Console) -> Outcome {
+fn run_batch(input: &mut Input, worlds: &[Instance], path: &Path, console: &Console) -> CommandResult {
     let file = input.sources.read(path)?;
     let mut offset = 0;
     for line in input.sources.file(file).text.split_inclusive('\n') {
@@ -121,13 +103,15 @@ fn run_batch(input: &mut Input, worlds: &[Instance], path: &Path, console: &Cons
                 (None, Some(problem.help(r#"write a line as {"id": "q1", "self": "/", "ocl": "1 + 1"}"#)))
             }
         };
-        reply.inspect(|reply| console.print(reply));
+        if let Some(reply) = reply {
+            console.print(reply);
+        }
         console.diagnostics(&input.sources, problem.map(|problem| problem.at(span)).as_slice());
     }
-    Ok(Verdict::Passed)
+    Ok(CommandStatus::Passed)
 }
 
-/// A rejected expression is an answer like any other. A question without an answer is also a problem.
+/// The line to print, and an error if the value is unknown. Rejecting an expression is a valid reply, and no error.
 fn reply(spec: &Spec, worlds: &[Instance], question: Question) -> (Option<Json>, Option<Diagnostic>) {
     let Question { id, subject, ocl, repeat } = question;
     let unknown =
@@ -136,62 +120,19 @@ fn reply(spec: &Spec, worlds: &[Instance], question: Question) -> (Option<Json>,
         Ok(context) => context,
         Err(problem) => return unknown(problem),
     };
-    let reply = match context.answer(spec, Snippet::synthetic(ocl), repeat) {
-        Err(errors) => json!({"id": id, "value": "rejected", "why": errors.first().map(|error| &error.message)}),
-        Ok(Answer { incidents: Incidents { limit: Some(limit), .. }, .. }) => return unknown(past_limit(limit)),
-        Ok(Answer { value, per_second: Some(rate), .. }) => json!({"id": id, "value": value, "perSecond": rate}),
-        Ok(Answer { value, .. }) => json!({"id": id, "value": value}),
+    let query = match Query::compile(spec, context, Snippet::synthetic(ocl)) {
+        Ok(query) => query,
+        Err(errors) => {
+            let why = errors.first().map(|error| &error.message);
+            return (Some(json!({"id": id, "value": "rejected", "why": why})), None);
+        }
     };
+    let mut reply = match query.answer() {
+        Ok(answer) => json!({"id": id, "value": answer.value}),
+        Err(problem) => return unknown(problem),
+    };
+    if repeat > 0 {
+        reply["perSecond"] = query.evaluations_per_second(repeat).into();
+    }
     (Some(reply), None)
-}
-
-impl<'a> Context<'a> {
-    /// In the first world that has the object.
-    fn at(worlds: &'a [Instance], fragment: Option<&str>) -> Result<Self, Diagnostic> {
-        let Some(fragment) = fragment else { return Ok(Self { world: worlds.first(), subject: None }) };
-        let found =
-            worlds.iter().find_map(|world| Some(Self { world: Some(world), subject: Some(world.find(fragment)?) }));
-        found.ok_or_else(|| {
-            let known = worlds.iter().flat_map(|world| world.objects.ids().map(|object| world.fragment(object)));
-            Diagnostic::error("eval::unknown_object", format!("the instance has no object at `{fragment}`"))
-                .suggest(fragment, known)
-        })
-    }
-
-    fn answer(self, spec: &Spec, text: Snippet, repeat: u64) -> Result<Answer, Vec<Diagnostic>> {
-        let no_objects = ObjectModel::default();
-        let objects = self.world.map_or(&no_objects, |world| &world.objects);
-        let body = compile_query(spec, self.subject.map(|subject| Type::Class(objects.class_of(subject))), &[], text)?;
-        let mut frame = body.frame(self.subject.map(Value::Object));
-        let mut evaluator = Evaluator::new(spec);
-        let value = evaluator.eval(objects.into(), &body.expr, &mut frame);
-        let per_second = (repeat > 0 && evaluator.incidents.limit.is_none()).then(|| {
-            let start = Instant::now();
-            for _ in 0..repeat {
-                black_box(evaluator.eval(objects.into(), black_box(&body.expr), &mut frame));
-            }
-            (repeat as f64 / start.elapsed().as_secs_f64()) as u64
-        });
-        let fragment = |object| self.world.map_or("", |world| world.fragment(object)).to_owned();
-        Ok(Answer { value: value_to_json(&spec.model, &value, &fragment), incidents: evaluator.incidents, per_second })
-    }
-}
-
-fn past_limit(limit: &str) -> Diagnostic {
-    Diagnostic::error("eval::limit", format!("evaluation went past the limit on {limit}, so the value is not known"))
-}
-
-fn caveats(incidents: Incidents) -> Vec<Diagnostic> {
-    let all = [
-        (incidents.no_body(), "eval::no_body", "an operation or feature that is implemented outside the model"),
-        (incidents.broken_body(), "eval::broken_body", "a body or derivation that has an error"),
-        (incidents.quirk, "eval::quirk", "a rounded quotient, or on a point where Eclipse differs from OCL 2.4"),
-        (
-            incidents.unordered,
-            "eval::unordered",
-            "the order of a Set or Bag, which another engine may choose otherwise",
-        ),
-    ];
-    let raised = all.into_iter().filter(|&(is_raised, ..)| is_raised);
-    raised.map(|(_, code, cause)| Diagnostic::note(code, format!("the value may rest on {cause}"))).collect()
 }

@@ -1,13 +1,16 @@
 //! `ocl-mcdc experiment`.
 
 use std::path::PathBuf;
+use std::sync::OnceLock;
 
-use super::{Console, ModelArgs, Outcome, Verdict};
+use indicatif::ProgressBar;
+
+use super::{CommandResult, CommandStatus, Console, ModelArgs};
 use crate::generate::Strategy;
 use crate::paper::experiment::{self, Design};
-use crate::paper::search;
+use crate::paper::{search, within_limit};
+use crate::progress::Watcher;
 use crate::report;
-use crate::source::Diagnostic;
 
 /// Compare the strategies on each constraint of two or more conditions, as the paper does
 #[derive(clap::Args)]
@@ -19,7 +22,7 @@ pub(super) struct Args {
     #[arg(long, short, value_name = "DIR", default_value = "mcdc-experiment")]
     output: PathBuf,
     /// Runs of each strategy on each constraint
-    #[arg(long, value_name = "N", default_value_t = experiment::RUNS, value_parser = clap::value_parser!(u32).range(1..=1_000_000))]
+    #[arg(long, value_name = "N", default_value_t = experiment::RUNS, value_parser = clap::value_parser!(u32).range(1..=i64::from(experiment::MAX_RUNS)))]
     runs: u32,
     /// Fitness evaluations for each vector
     #[arg(long, value_name = "EVALUATIONS", default_value_t = search::BUDGET, value_parser = clap::value_parser!(u64).range(1..))]
@@ -31,27 +34,36 @@ pub(super) struct Args {
     draws: super::plan::RangeArgs,
 }
 
-pub(super) fn run(args: Args, console: &Console) -> Outcome {
-    let input = args.model.load(console)?;
-    let subjects = experiment::subjects(input.spec(), &super::plan::within_limit(&input, console));
-    if subjects.ids().next().is_none() {
-        let error = Diagnostic::error("experiment::no_subject", "no constraint has two or more conditions");
-        return Err(error
-            .help("the experiment compares strategies on constraints with `and`, `or`, `xor` or `implies`")
-            .into());
+struct RunBar<'a> {
+    console: &'a Console,
+    bar: OnceLock<ProgressBar>,
+}
+
+impl Watcher for RunBar<'_> {
+    fn started(&self, runs: usize) {
+        self.bar.get_or_init(|| self.console.progress(runs, "runs"));
     }
-    let mut strategies = args.strategy;
-    let mut seen = rustc_hash::FxHashSet::default();
-    strategies.retain(|&strategy| seen.insert(strategy));
-    let progress = console.progress(subjects.ids().count() * strategies.len() * args.runs as usize, "runs");
+
+    fn decided(&self) {
+        if let Some(bar) = self.bar.get() {
+            bar.inc(1);
+        }
+    }
+}
+
+pub(super) fn run(args: Args, console: &Console) -> CommandResult {
+    let input = args.model.load(console)?;
+    let (selected, too_large) = within_limit(&input);
+    console.diagnostics(&input.sources, &too_large);
     let (seed, scaling_factor) = args.draws.resolve(&input);
-    let design = Design { strategies, runs: args.runs, budget: args.budget, seed, scaling_factor };
-    let results = experiment::run(&subjects, design, &|| progress.inc(1));
-    drop(progress);
+    let design = Design { strategies: args.strategy, runs: args.runs, budget: args.budget, seed, scaling_factor };
+    let bar = RunBar { console, bar: OnceLock::new() };
+    let results = experiment::run(input.spec(), &selected, design, &bar)?;
+    drop(bar);
     console.print(report::printable(&results.text()));
     for (name, content) in results.files() {
         crate::output::write_file(&args.output.join(name), content.as_bytes(), &input.sources)?;
     }
     console.status(format_args!("\nwrote the runs, the comparisons and the box plots to {}", args.output.display()));
-    Ok(Verdict::Passed)
+    Ok(CommandStatus::Passed)
 }

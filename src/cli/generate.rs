@@ -4,16 +4,14 @@ use std::num::NonZeroU64;
 use std::path::{Path, PathBuf};
 
 use super::measuring::{MeasuringArgs, number};
-use super::{Abort, Console, ModelArgs, Outcome, Verdict};
-use crate::config::Format;
-use crate::config::Options;
-use crate::config::ScalingFactor;
+use super::{CommandResult, CommandStatus, Console, ModelArgs};
+use crate::config::{Format, Options, ScalingFactor};
 use crate::generate::Strategy;
 use crate::input::Input;
-use crate::output::Changes;
+use crate::output::folder::Changes;
 use crate::report::counted;
 use crate::source::Diagnostic;
-use crate::suite::embedded_tests;
+use crate::suite::{Job, Log, Suite, embedded_tests};
 
 /// How many reasons `--check` lists.
 const MAX_REASONS: usize = 8;
@@ -88,75 +86,84 @@ impl Args {
     }
 }
 
-pub(super) fn run(args: Args, console: &Console) -> Outcome {
+/// What a run made or found, before it is printed.
+struct Generated {
+    suite: Suite,
+    /// The last line of the summary, about the output folder.
+    folder_status: Option<String>,
+    /// The errors of `--check`.
+    gate_errors: Vec<Diagnostic>,
+}
+
+pub(super) fn run(args: Args, console: &Console) -> CommandResult {
     let input = args.model.load(console)?;
-    let (options, measuring, model) = (args.options(&input), &args.measuring, input.loaded.model_file.display());
+    let (options, model) = (args.options(&input), input.loaded.model_file.display());
     if args.remove_embedded {
-        let outcome = if located(input.remove_embedded(), &input, console)? { "no longer holds" } else { "holds no" };
-        console.status(format_args!("`{model}` {outcome} embedded tests"));
-        return Ok(Verdict::Passed);
+        let had_tests = console.located(input.remove_embedded(), &input.sources)?;
+        let holds = if had_tests { "no longer holds" } else { "holds no" };
+        console.status(format_args!("`{model}` {holds} embedded tests"));
+        return Ok(CommandStatus::Passed);
     }
     let folder = args.output.clone().or_else(|| input.config.output());
     let embeds = args.embed || (input.config.embed && !args.no_embed);
     if embeds {
-        located(input.embedding_host(), &input, console)?;
+        console.located(input.embedding_host(), &input.sources)?;
     } else if folder.is_none() {
         let error = Diagnostic::error("cli::no_output", "no output folder is given");
         return Err(error.help("add `-o DIR`, or `output` to ocl-mcdc.toml").into());
     }
-    let (suite, verdict, mut faults) = measuring.run(&input, &options, console, |job, log| match &folder {
-        Some(folder) if args.check => job.check(folder, log).map(|(suite, reasons)| {
-            let verdict = reasons.is_empty().then(|| format!("`{}` is up to date", folder.display()));
-            (suite, verdict, Vec::from_iter(out_of_date(folder, reasons)))
-        }),
-        Some(folder) => job.generate(folder, log).map(|(suite, changes)| {
-            let (own, supplied) = suite.count_tests();
-            let others = if supplied > 0 { format!(", and {supplied} among your instances") } else { String::new() };
-            let tests = format!("{} in `{}`{others}", counted(own, "test"), folder.display());
-            (suite, Some(format!("{tests}: {}", changed(changes))), Vec::new())
-        }),
-        None => Ok((job.without_folder(log)?, None, Vec::new())),
-    })?;
-    measuring.conclude(&input, &suite.report, verdict, console);
-    if embeds && args.check {
-        if located(input.has_embedded(&embedded_tests(input.spec(), &suite)), &input, console)? {
+    let Generated { suite, folder_status, mut gate_errors } =
+        args.measuring.run(&input, &options, console, |job, log| match &folder {
+            Some(folder) if args.check => check_folder(job, folder, log),
+            Some(folder) => write_folder(job, folder, log),
+            None => Ok(Generated { suite: job.without_folder(log)?, folder_status: None, gate_errors: Vec::new() }),
+        })?;
+    args.measuring.conclude(&input, &suite.report, folder_status, console);
+    if embeds {
+        let tests = embedded_tests(input.spec(), &suite);
+        if !args.check {
+            let has_changed = console.located(input.embed(&tests), &input.sources)?;
+            let place = if has_changed { "embedded in" } else { "already in" };
+            console.status(format_args!("{} {place} `{model}`", counted(suite.report.summary.tests, "test")));
+        } else if console.located(input.has_embedded(&tests), &input.sources)? {
             console.status(format_args!("the tests in `{model}` are up to date"));
         } else {
             let error = Diagnostic::error("gate::out_of_date", format!("the tests in `{model}` are out of date"));
-            faults.push(error.help("run the same command without --check"));
+            gate_errors.push(error.help("run the same command without --check"));
         }
-    } else if embeds {
-        let outcome = if located(input.embed(&embedded_tests(input.spec(), &suite)), &input, console)? {
-            "embedded in"
-        } else {
-            "already in"
-        };
-        console.status(format_args!("{} {outcome} `{model}`", counted(suite.report.summary.tests, "test")));
     }
-    console.diagnostics(&input.sources, &faults);
-    Ok(Verdict::Passed)
+    console.diagnostics(&input.sources, &gate_errors);
+    Ok(CommandStatus::Passed)
 }
 
-/// Shows an error with its place in the model.
-fn located<T>(result: Result<T, Diagnostic>, input: &Input, console: &Console) -> Result<T, Abort> {
-    result.map_err(|error| {
-        console.diagnostics(&input.sources, &[error]);
-        Abort::Reported
-    })
+fn write_folder(job: Job<'_>, folder: &Path, log: &mut Log) -> Result<Generated, Diagnostic> {
+    let (suite, Changes { written, unchanged, removed }) = job.generate(folder, log)?;
+    let (own, supplied) = suite.count_tests();
+    let mut status = format!("{} in `{}`", counted(own, "test"), folder.display());
+    if supplied > 0 {
+        status += &format!(", and {supplied} among your instances");
+    }
+    status += &format!(": {} written", counted(written, "file"));
+    for (count, what) in [(unchanged, "unchanged"), (removed, "removed")] {
+        if count > 0 {
+            status += &format!(", {count} {what}");
+        }
+    }
+    Ok(Generated { suite, folder_status: Some(status), gate_errors: Vec::new() })
 }
 
-fn changed(Changes { written, unchanged, removed }: Changes) -> String {
-    let others = [(unchanged, "unchanged"), (removed, "removed")].into_iter().filter(|&(count, _)| count > 0);
-    others
-        .fold(format!("{} written", counted(written, "file")), |text, (count, what)| format!("{text}, {count} {what}"))
-}
-
-fn out_of_date(folder: &Path, mut reasons: Vec<String>) -> Option<Diagnostic> {
+fn check_folder(job: Job<'_>, folder: &Path, log: &mut Log) -> Result<Generated, Diagnostic> {
+    let (suite, mut reasons) = job.check(folder, log)?;
+    if reasons.is_empty() {
+        let status = format!("`{}` is up to date", folder.display());
+        return Ok(Generated { suite, folder_status: Some(status), gate_errors: Vec::new() });
+    }
     if reasons.len() > MAX_REASONS {
         let more = reasons.split_off(MAX_REASONS - 1).len();
         reasons.push(format!("and {more} more"));
     }
     let message = format!("`{}` is out of date:\n{}", folder.display(), reasons.join("\n"));
     let help = "run the same command with --update in place of --check";
-    (!reasons.is_empty()).then(|| Diagnostic::error("gate::out_of_date", message).help(help))
+    let error = Diagnostic::error("gate::out_of_date", message).help(help);
+    Ok(Generated { suite, folder_status: None, gate_errors: vec![error] })
 }

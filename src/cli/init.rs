@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{Console, Outcome, Verdict};
-use crate::config::{FILE_NAME, template};
+use super::{CommandResult, CommandStatus, Console};
+use crate::config::{DEFAULT_OUTPUT, FILE_NAME, template};
 use crate::output::write_file;
 use crate::source::{Diagnostic, Sources};
 
@@ -18,11 +18,11 @@ pub(super) struct Args {
     #[arg(long, value_name = "FILE")]
     ocl: Vec<PathBuf>,
     /// The folder for the tests and reports
-    #[arg(long, short, value_name = "DIR", default_value = "mcdc-tests")]
+    #[arg(long, short, value_name = "DIR", default_value = DEFAULT_OUTPUT)]
     output: PathBuf,
 }
 
-pub(super) fn run(args: Args, console: &Console) -> Outcome {
+pub(super) fn run(args: Args, console: &Console) -> CommandResult {
     let path = Path::new(FILE_NAME);
     if path.symlink_metadata().is_ok() {
         let error = Diagnostic::error("output::in_the_way", format!("`{FILE_NAME}` already exists"));
@@ -35,5 +35,5 @@ pub(super) fn run(args: Args, console: &Console) -> Outcome {
     let text = template(&spelt(&args.model), &args.ocl.iter().map(spelt).collect::<Vec<_>>(), &spelt(&args.output));
     write_file(path, text.as_bytes(), &Sources::default())?;
     console.status(format_args!("wrote `{FILE_NAME}`; now run `ocl-mcdc generate`"));
-    Ok(Verdict::Passed)
+    Ok(CommandStatus::Passed)
 }

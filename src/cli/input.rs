@@ -3,9 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use super::{Abort, Console};
-use crate::config::Config;
-use crate::config::FILE_NAME;
+use crate::config::{Config, FILE_NAME};
 use crate::input::Input;
+use crate::read::Request;
 use crate::source::{Diagnostic, Sources};
 
 #[derive(clap::Args)]
@@ -28,19 +28,25 @@ impl ModelArgs {
     /// Reads the settings, the model and its OCL, and prints the diagnostics.
     pub fn load(&self, console: &Console) -> Result<Input, Abort> {
         let (mut sources, mut diagnostics) = (Sources::default(), Vec::new());
-        let config = self.read_config(&mut sources).map_err(|error| diagnostics.push(error)).ok();
-        let input = config.and_then(|config| {
-            if config.deny.is_some() {
-                console.deny_warnings();
-            }
-            let request = config.request(self.model.as_deref(), &self.ocl).map_err(|error| diagnostics.push(error));
-            Input::load(&request.ok()?, &self.only, config, &mut sources, &mut diagnostics)
-        });
+        let (config, request) = match self.settings_and_request(&mut sources, console) {
+            Ok(found) => found,
+            Err(error) => return console.located(Err(error), &sources),
+        };
+        let input = Input::load(&request, &self.only, config, &mut sources, &mut diagnostics);
         console.diagnostics(input.as_ref().map_or(&sources, |input| &input.sources), &diagnostics);
         input.ok_or(Abort::Reported)
     }
 
-    /// Gives up the first positional argument, which is meant as something else if the settings name the model.
+    fn settings_and_request(&self, sources: &mut Sources, console: &Console) -> Result<(Config, Request), Diagnostic> {
+        let config = self.read_config(sources)?;
+        if config.deny.is_some() {
+            console.deny_warnings();
+        }
+        let request = config.request(self.model.as_deref(), &self.ocl)?;
+        Ok((config, request))
+    }
+
+    /// Takes the MODEL argument if it names no file. When the settings name the model, `eval` finds its EXPR there.
     pub fn take_positional(&mut self) -> Option<String> {
         self.model.take_if(|path| !path.exists())?.into_os_string().into_string().ok()
     }

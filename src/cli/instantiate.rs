@@ -2,10 +2,13 @@
 
 use std::path::PathBuf;
 
-use super::{Console, ModelArgs, Outcome, Verdict};
+use indicatif::ProgressBar;
+
+use super::{CommandResult, CommandStatus, Console, ModelArgs};
 use crate::instantiate::MAX_INSTANCE_OBJECTS;
-use crate::output::instantiate::Census;
-use crate::output::instantiate::Order;
+use crate::output::Destination;
+use crate::output::instantiate::{InstanceStatistics, InstantiateRequest, instantiate};
+use crate::progress::Watcher;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -46,23 +49,36 @@ fn parse_count(text: &str) -> Result<(String, usize), String> {
     Ok((class.trim().to_owned(), parse_number(count.trim(), 0)?))
 }
 
-pub(super) fn run(args: Args, console: &Console) -> Outcome {
+struct ObjectBar(ProgressBar);
+
+impl Watcher for ObjectBar {
+    fn built(&self, objects: usize) {
+        self.0.set_position(objects as u64);
+    }
+}
+
+pub(super) fn run(args: Args, console: &Console) -> CommandResult {
     let input = args.model.load(console)?;
     let seed = args.seed.unwrap_or(input.config.options().seed);
-    let order = Order { output: args.output, objects: args.objects.unwrap_or(0), counts: args.count, seed };
-    let progress = console.progress(order.objects.max(order.counts.iter().map(|(_, count)| count).sum()), "objects");
-    let delivery = order.fulfil(&input, &|objects| progress.set_position(objects as u64));
-    drop(progress);
-    let delivery = delivery.inspect_err(|error| console.diagnostics(&input.sources, std::slice::from_ref(error)));
-    let delivery = delivery.map_err(|_| super::Abort::Reported)?;
-    console.diagnostics(&input.sources, &delivery.diagnostics);
-    let Some(Census { objects, classes, concrete_classes, components }) = delivery.written else {
-        return Ok(Verdict::Failed);
+    let request = InstantiateRequest {
+        output: &args.output,
+        destination: Destination::Disk,
+        objects: args.objects.unwrap_or(0),
+        counts: &args.count,
+        seed,
+    };
+    let bar = ObjectBar(console.progress(request.expected_objects(), "objects"));
+    let result = instantiate(&input, &request, &bar);
+    drop(bar);
+    let result = console.located(result, &input.sources)?;
+    console.diagnostics(&input.sources, &result.diagnostics);
+    let Some(InstanceStatistics { objects, classes, concrete_classes, components }) = result.statistics else {
+        return Ok(CommandStatus::Failed);
     };
     let linked = if components == 1 { "all connected".to_owned() } else { format!("in {components} connected groups") };
     console.status(format_args!(
         "wrote {}: {objects} objects of {classes} of the {concrete_classes} concrete classes, {linked}",
-        order.output.display()
+        args.output.display()
     ));
-    Ok(Verdict::Passed)
+    Ok(CommandStatus::Passed)
 }

@@ -9,18 +9,14 @@ use indicatif::ProgressBar;
 use signal_hook::consts::{SIGINT, SIGTERM};
 
 use super::{Abort, Console};
-use crate::config::DecisionScope;
-use crate::config::Options;
-use crate::config::Percent;
-use crate::config::ReportFormat;
+use crate::config::{DecisionScope, Options, Percent, ReportFormat};
 use crate::generate::InvariantPolicy;
 use crate::input::Input;
 use crate::mcdc::Form;
 use crate::progress::Watcher;
 use crate::report::{self, Report};
 use crate::source::Diagnostic;
-use crate::suite::Job;
-use crate::suite::Log;
+use crate::suite::{Job, Log};
 
 #[derive(clap::Args)]
 pub(super) struct MeasuringArgs {
@@ -76,18 +72,22 @@ impl MeasuringArgs {
         let (mut log, watcher) =
             (Log::new(input), Terminal { console, bar: OnceLock::new(), interrupted: Arc::default() });
         let work = || work(Job { input, options, watcher: &watcher }, &mut log);
-        // The threads were started before the settings file was read.
+        // The threads were started before the settings file was read, so another number there needs a new pool.
         let result = if options.jobs == self.jobs { work() } else { crate::threads::on_threads(options.jobs, work)? };
         drop(watcher);
-        let result = result.map_err(|error| log.diagnostics.push(error));
+        if let Err(error) = &result {
+            log.diagnostics.push(error.clone());
+        }
         console.diagnostics(&log.sources, &log.diagnostics);
-        result.map_err(|()| Abort::Reported)
+        result.map_err(|_| Abort::Reported)
     }
 
     /// Prints the summary and a last line about the output, and applies `--fail-under`.
     pub fn conclude(&self, input: &Input, report: &Report, output: Option<String>, console: &Console) {
         console.status(report::summary_text(report));
-        output.into_iter().for_each(|line| console.status(line));
+        if let Some(line) = output {
+            console.status(line);
+        }
         let summary = &report.summary;
         let complaint = match self.fail_under.or(input.config.fail_under) {
             Some(Percent(least)) if summary.percent() < least => {
@@ -126,13 +126,15 @@ impl Watcher for Terminal<'_> {
     }
 
     fn decided(&self) {
-        self.bar.get().inspect(|bar| bar.inc(1));
+        if let Some(bar) = self.bar.get() {
+            bar.inc(1);
+        }
     }
 
     /// From here on a signal only asks to stop; a second one ends the process.
     fn writing(&self) {
         for signal in [SIGINT, SIGTERM] {
-            // Without a handler the folder is still marked as incomplete if the signal comes at the worst moment.
+            // Failing to register is harmless: a folder that a signal leaves half written is marked as incomplete.
             let _ = signal_hook::flag::register_conditional_default(signal, self.interrupted.clone())
                 .and_then(|_| signal_hook::flag::register(signal, self.interrupted.clone()));
         }

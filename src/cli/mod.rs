@@ -62,7 +62,7 @@ enum Command {
 }
 
 impl Command {
-    fn run(self, console: &Console) -> Outcome {
+    fn run(self, console: &Console) -> CommandResult {
         match self {
             Self::Generate(args) => generate::run(args, console),
             Self::Coverage(args) => coverage::run(args, console),
@@ -80,14 +80,14 @@ impl Command {
 
 /// How a subcommand that did its work ended. Printing an error diagnostic turns `Passed` into `Failed`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Verdict {
+enum CommandStatus {
     /// Exit code 0.
     Passed,
     /// Exit code 1.
     Failed,
 }
 
-/// Nothing could be done: exit code 2. `?` makes one from a diagnostic that has no span.
+/// Nothing could be done: exit code 2. `?` makes one from a diagnostic, which must not point into a file.
 enum Abort {
     /// The reason has been printed.
     Reported,
@@ -100,20 +100,20 @@ impl From<Diagnostic> for Abort {
     }
 }
 
-type Outcome = Result<Verdict, Abort>;
+type CommandResult = Result<CommandStatus, Abort>;
 
 /// Runs the `ocl-mcdc` command on the arguments of this process. It is there for the binary, and no part of the API.
 #[doc(hidden)]
 pub fn run_command_line() -> ExitCode {
     let Cli { command, console, jobs } = Cli::parse();
     let console = Console::new(console, matches!(command, Command::Check(_) | Command::Convert(_)));
-    let outcome = crate::threads::on_threads(jobs, || command.run(&console)).unwrap_or_else(|error| Err(error.into()));
-    if let Err(Abort::Because(diagnostic)) = &outcome {
+    let result = crate::threads::on_threads(jobs, || command.run(&console)).unwrap_or_else(|error| Err(error.into()));
+    if let Err(Abort::Because(diagnostic)) = &result {
         console.diagnostics(&Sources::default(), std::slice::from_ref(diagnostic));
     }
     let printed = console.finish();
-    ExitCode::from(match outcome {
-        Ok(Verdict::Passed) if printed && !console.saw_failure() => 0,
+    ExitCode::from(match result {
+        Ok(CommandStatus::Passed) if printed && !console.saw_failure() => 0,
         Ok(_) if printed => 1,
         _ => 2,
     })

@@ -3,13 +3,11 @@
 use std::path::PathBuf;
 
 use super::measuring::number;
-use super::{Console, ModelArgs, Outcome, Verdict};
+use super::{CommandResult, CommandStatus, Console, ModelArgs};
 use crate::config::ScalingFactor;
 use crate::mcdc::Decisions;
-use crate::ocl::ConstraintId;
-use crate::paper::search;
+use crate::paper::{search, within_limit};
 use crate::report;
-use crate::source::Diagnostic;
 
 /// Print each constraint's pair table, minimal set of vectors, reformulated constraints and reduced ranges
 #[derive(clap::Args)]
@@ -45,25 +43,11 @@ impl RangeArgs {
     }
 }
 
-/// The selected constraints, but for those that are too large, each of which gets an error.
-pub(super) fn within_limit(input: &crate::input::Input, console: &Console) -> Vec<ConstraintId> {
-    let (roots, mut kept) = (Decisions::find(input.spec(), &input.selected, false), Vec::new());
-    for id in roots.ids() {
-        let constraint = &input.spec()[roots[id].constraint];
-        match roots.exceeded_limit(id) {
-            None => kept.push(roots[id].constraint),
-            Some(excess) => {
-                let error = Diagnostic::error("mcdc::limit", format!("`{}` is left out: {excess}", constraint.title()));
-                console.diagnostics(&input.sources, &[error.at(constraint.span)]);
-            }
-        }
-    }
-    kept
-}
-
-pub(super) fn run(args: Args, console: &Console) -> Outcome {
+pub(super) fn run(args: Args, console: &Console) -> CommandResult {
     let input = args.model.load(console)?;
-    let roots = Decisions::find(input.spec(), &within_limit(&input, console), false);
+    let (selected, too_large) = within_limit(&input);
+    console.diagnostics(&input.sources, &too_large);
+    let roots = Decisions::find(input.spec(), &selected, false);
     let constraints = report::counted(roots.ids().count(), "constraint");
     if let Some(path) = args.output {
         crate::output::write_file(
@@ -72,7 +56,7 @@ pub(super) fn run(args: Args, console: &Console) -> Outcome {
             &input.sources,
         )?;
         console.status(format_args!("wrote the vectors of {constraints} to {}", path.display()));
-        return Ok(Verdict::Passed);
+        return Ok(CommandStatus::Passed);
     }
     let (seed, scaling_factor) = args.draws.resolve(&input);
     for id in roots.ids() {
@@ -80,5 +64,5 @@ pub(super) fn run(args: Args, console: &Console) -> Outcome {
         console.print(report::printable(&text) + "\n");
     }
     console.status(format_args!("planned {constraints}"));
-    Ok(Verdict::Passed)
+    Ok(CommandStatus::Passed)
 }

@@ -46,21 +46,23 @@ impl Config {
         has_nested: bool,
     ) -> Vec<Diagnostic> {
         let titles = || spec.constraints.iter().map(|constraint| constraint.title());
-        let apply = |justification: &Justification| {
+        let mut warnings = Vec::new();
+        for justification in &self.justification {
             let title = &reported_title(spec, justification.constraint.get_ref());
             if let Some(constraint) = constraints.iter_mut().find(|constraint| constraint.title() == *title) {
-                let warning = justification.apply(constraint).err()?;
+                let Err(warning) = justification.apply(constraint) else { continue };
+                // The condition may lie in a nested decision, which this run leaves out.
                 let is_only_left_out = warning.code == STALE && !has_nested && justification.is_written_in(spec);
-                (!is_only_left_out).then(|| warning.at(self.span(justification.condition.span())))
-            } else if titles().any(|known| known == *title) {
-                None
-            } else {
+                if !is_only_left_out {
+                    warnings.push(warning.at(self.span(justification.condition.span())));
+                }
+            } else if !titles().any(|known| known == *title) {
                 let warning = Diagnostic::warning(STALE, format!("there is no constraint `{title}` to justify"));
                 let warning = warning.at(self.span(justification.constraint.span()));
-                Some(warning.suggest(title, titles().collect::<Vec<_>>().iter().map(String::as_str)))
+                warnings.push(warning.suggest(title, titles().collect::<Vec<_>>().iter().map(String::as_str)));
             }
-        };
-        self.justification.iter().filter_map(apply).collect()
+        }
+        warnings
     }
 }
 
@@ -113,14 +115,18 @@ impl Justification {
     }
 }
 
-/// Blanks inside a string literal stay.
+/// Removes white space, except inside string literals.
 fn without_blanks(text: &str) -> String {
-    let mut in_string = false;
-    let mut escaped = false;
-    let counts = |&c: &char| {
-        in_string ^= c == '\'' && !escaped;
+    let (mut in_string, mut escaped) = (false, false);
+    let mut kept = String::new();
+    for c in text.chars() {
+        if c == '\'' && !escaped {
+            in_string = !in_string;
+        }
         escaped = in_string && c == '\\' && !escaped;
-        in_string || !c.is_whitespace()
-    };
-    text.chars().filter(counts).collect()
+        if in_string || !c.is_whitespace() {
+            kept.push(c);
+        }
+    }
+    kept
 }

@@ -1,8 +1,9 @@
-//! `ocl-mcdc.toml`: what the flags hold, and what only a file can.
+//! `ocl-mcdc.toml`: defaults for the flags, and the settings that have no flag.
 
 mod justifications;
 pub(crate) mod options;
 mod preferences;
+#[cfg(feature = "cli")]
 mod template;
 
 use std::collections::BTreeMap;
@@ -22,9 +23,13 @@ use crate::source::{Diagnostic, FileId, Sources, Span};
 use justifications::Justification;
 pub use options::{DecisionScope, Format, Options, ReportFormat};
 use preferences::Preferred;
+#[cfg(feature = "cli")]
 pub(crate) use template::template;
 
 pub(crate) const FILE_NAME: &str = "ocl-mcdc.toml";
+
+/// The output folder that `init` proposes, and that generating in memory assumes.
+pub(crate) const DEFAULT_OUTPUT: &str = "mcdc-tests";
 
 /// The settings of a project. Paths start at the folder of this file. Flags win over it.
 #[derive(Debug, Default, Deserialize, JsonSchema)]
@@ -79,7 +84,7 @@ pub(crate) struct Config {
     prefer: BTreeMap<Spanned<String>, Spanned<Preferred>>,
     /// Conditions that are excused, each with a reason.
     justification: Vec<Justification>,
-    /// `None` if there is no file.
+    /// The settings file and its folder; `None` for the defaults.
     #[serde(skip)]
     origin: Option<(FileId, PathBuf)>,
 }
@@ -102,7 +107,7 @@ impl TryFrom<f64> for Percent {
     type Error = &'static str;
 
     fn try_from(number: f64) -> Result<Self, Self::Error> {
-        (0.0..=100.0).contains(&number).then_some(Self(number)).ok_or("expected a percentage from 0 to 100")
+        if (0.0..=100.0).contains(&number) { Ok(Self(number)) } else { Err("expected a percentage from 0 to 100") }
     }
 }
 
@@ -116,7 +121,7 @@ impl TryFrom<f64> for ScalingFactor {
     type Error = &'static str;
 
     fn try_from(number: f64) -> Result<Self, Self::Error> {
-        (number > 0.0 && number.is_finite()).then_some(Self(number)).ok_or("expected a number above 0")
+        if number > 0.0 && number.is_finite() { Ok(Self(number)) } else { Err("expected a number above 0") }
     }
 }
 
@@ -136,8 +141,11 @@ impl Config {
         Ok(Self { origin: Some((file, path.parent().unwrap_or(Path::new("")).to_owned())), ..config })
     }
 
-    /// If another model than the file's own is asked for, all that is about that one is forgotten,
-    /// unless the file was `named` for the purpose.
+    /// The settings that apply when the command line names the model `asked`.
+    ///
+    /// If that is not the file's own model, the settings that are specific to the file's model are dropped. They stay
+    /// if the user `named` this file with `--config`, or if its model is a folder.
+    #[cfg(feature = "cli")]
     pub fn for_model(self, asked: &Path, named: bool) -> Self {
         let is_asked =
             |path: PathBuf| path.canonicalize().is_ok_and(|path| asked.canonicalize().is_ok_and(|it| it == path));
@@ -185,6 +193,7 @@ impl Config {
             reports: self.report.clone().unwrap_or_else(|| Options::default().reports),
             instances: self.instance.iter().map(|path| self.resolve(path)).collect(),
             update: self.update,
+            monitor: None,
         }
     }
 
@@ -213,7 +222,7 @@ impl Config {
     }
 }
 
-/// Serde lists every known name after an unknown one; that becomes the help.
+/// Turns a TOML error into a diagnostic. The known names that serde lists after an unknown one become the help.
 fn mistake(error: &toml::de::Error, file: FileId, text: &str) -> Diagnostic {
     let located =
         |message: &str| Diagnostic::error("config::invalid", message).at(error.span().map(|at| file.span(at)));

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::generate::{InvariantPolicy, Strategy};
 use crate::mcdc::Form;
+use crate::progress::Monitor;
 
 /// How to generate or measure. The defaults are those of the command line.
 #[derive(Clone, Debug, PartialEq)]
@@ -37,6 +38,8 @@ pub struct Options {
     pub instances: Vec<PathBuf>,
     /// Keep each test in the output folder that still serves.
     pub update: bool,
+    /// Reports the progress of the run, and can cancel it. Results do not depend on it.
+    pub monitor: Option<Monitor>,
 }
 
 impl Default for Options {
@@ -54,6 +57,7 @@ impl Default for Options {
             reports: ReportFormat::ALL.to_vec(),
             instances: Vec::new(),
             update: false,
+            monitor: None,
         }
     }
 }

@@ -34,7 +34,7 @@ pub(super) enum Scalar {
 impl Config {
     pub(crate) fn preferences(&self, model: &ClassModel) -> Result<FxHashMap<FeatureId, Preference>, Diagnostic> {
         let mut preferences = FxHashMap::default();
-        // A name with a package comes later, and so wins.
+        // Names with a package are applied last, so that they override those without one.
         let mut entries = Vec::from_iter(&self.prefer);
         entries.sort_by_key(|(name, _)| name.get_ref().matches("::").count());
         for (name, preferred) in entries {
@@ -51,7 +51,7 @@ impl Config {
     }
 }
 
-/// Classes of different packages may share a name.
+/// There can be several, as classes of different packages may share a name.
 fn attributes_named(model: &ClassModel, name: &str) -> Result<Vec<FeatureId>, Diagnostic> {
     let attributes = || model.feature_ids().filter(|&feature| model[feature].target().is_none());
     let spellings =

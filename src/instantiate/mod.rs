@@ -23,6 +23,7 @@ use rustc_hash::FxHashMap;
 use crate::mcdc::{Rule, Rules};
 use crate::model::{ClassId, FeatureId, ObjectId, ObjectModel, Scenario};
 use crate::ocl::Spec;
+use crate::progress::Watcher;
 use crate::search::{Draft, Preference, Space, ValidEditor, seeded};
 use grow::{ClassStats, TOTAL_WASTE_LIMIT};
 use layout::Layout;
@@ -100,8 +101,8 @@ struct Builder<'a, 's> {
     has_refused_overshoot: bool,
 }
 
-/// `on_progress` is told the number of objects so far.
-pub(crate) fn instantiate(spec: &Spec, request: &InstanceRequest<'_>, on_progress: &dyn Fn(usize)) -> Built {
+/// If the watcher cancels, the result is what was built and checked until then.
+pub(crate) fn instantiate(spec: &Spec, request: &InstanceRequest<'_>, watcher: &dyn Watcher) -> Built {
     let rules = Rules::new(spec);
     let space = Space::new(spec, &rules, request.preferences);
     let layout = Layout::new(&space);
@@ -120,7 +121,7 @@ pub(crate) fn instantiate(spec: &Spec, request: &InstanceRequest<'_>, on_progres
         wasted: 0,
         has_refused_overshoot: false,
     };
-    builder.build(on_progress);
+    builder.build(watcher);
     builder.finish()
 }
 
@@ -133,13 +134,16 @@ impl<'a, 's> Builder<'a, 's> {
         self.size() >= self.request.objects && self.missing(&self.whole.counts).next().is_none()
     }
 
-    fn build(&mut self, on_progress: &dyn Fn(usize)) {
+    fn build(&mut self, watcher: &dyn Watcher) {
         let empty = self.whole.clone();
         let mut checked = empty.clone();
         let (mut base_size, mut failed_checks) = (0, 0);
         while failed_checks < MAX_FAILED_CHECKS {
             let goal = 2 * checked.objects.id_limit() + 1;
-            let has_stalled = !self.grow_to(goal, base_size, on_progress);
+            let has_stalled = !self.grow_to(goal, base_size, watcher);
+            if watcher.is_cancelled() {
+                return self.restore(checked);
+            }
             if !self.check_and_learn(&checked) {
                 self.restore(checked.clone());
                 failed_checks += 1;
@@ -171,7 +175,7 @@ impl<'a, 's> Builder<'a, 's> {
     }
 
     /// False if it stalled on the way.
-    fn grow_to(&mut self, goal: usize, base_size: usize, on_progress: &dyn Fn(usize)) -> bool {
+    fn grow_to(&mut self, goal: usize, base_size: usize, watcher: &dyn Watcher) -> bool {
         let mut idle_rounds = 0;
         while self.size() < goal && !self.is_done() {
             let before = self.size();
@@ -183,9 +187,9 @@ impl<'a, 's> Builder<'a, 's> {
                 Some(base) if !starts_anew => self.round_on(&base),
                 _ => self.new_base(base_size),
             }
-            on_progress(self.size());
+            watcher.built(self.size());
             idle_rounds = if self.size() > before { 0 } else { idle_rounds + 1 };
-            if idle_rounds == MAX_IDLE_ROUNDS {
+            if idle_rounds == MAX_IDLE_ROUNDS || watcher.is_cancelled() {
                 return false;
             }
         }

@@ -26,7 +26,7 @@ fn build(model: &str, ocl: &str, objects: usize, counts: &[(&str, usize)]) -> Bu
     let built = instantiate(
         &spec,
         &InstanceRequest { objects, counts: &counts, seed: 1, preferences: &FxHashMap::default() },
-        &|_| {},
+        &(),
     );
     assert_eq!(validity::faults(&spec.model, &built.objects), []);
     assert_eq!(crate::verify::breaches(&Rules::new(&spec), &built.objects), []);

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use crate::input::Input;
 use crate::ocl::{ConstraintKind, Spec};
-use crate::output::write_file;
+use crate::output::{Destination, OutputFile, write_file};
 use crate::read::uri::has_extension;
 use crate::read::{self, Notation, Request};
 use crate::source::{Diagnostic, Severity, Sources};
@@ -25,22 +25,55 @@ pub(crate) fn notation_for(file: &Path) -> Result<Notation, Diagnostic> {
     })
 }
 
-/// Writes the file, and says what it leaves out or puts in another way.
-pub(crate) fn convert(input: &Input, target: Notation, file: &Path) -> Result<Vec<Diagnostic>, Diagnostic> {
+pub(crate) struct ConvertResult {
+    /// The converted model, then any files that go beside it.
+    pub files: Vec<OutputFile>,
+    /// What the new file leaves out or puts in another way. They point into the input.
+    pub losses: Vec<Diagnostic>,
+    /// The errors that reading the new file gives. There should be none.
+    pub read_back: Vec<Diagnostic>,
+    /// The files that `read_back` points into.
+    pub read_back_sources: Sources,
+}
+
+/// Converts the model to the `target` notation as `file`, and reads the result back.
+pub(crate) fn convert(
+    input: &Input,
+    target: Notation,
+    file: &Path,
+    destination: Destination,
+) -> Result<ConvertResult, Diagnostic> {
     let mut losses = Losses::default();
     let spec = prepared(input, &mut losses);
     let bytes = class_model::to_bytes(&spec, input.loaded.notation, target, &mut losses).map_err(|reason| {
         Diagnostic::error("convert::unwritable", format!("cannot write `{}`: {reason}", file.display()))
     })?;
-    read::extras(&input.sources).into_iter().for_each(|(what, name)| losses.lose(what, name));
-    write_file(file, &bytes, &input.sources)?;
-    for (extension, text) in PAPYRUS_FILES.into_iter().filter(|_| target == Notation::Uml) {
-        // One that exists may hold the user's diagrams.
-        if !file.with_extension(extension).exists() {
-            write_file(&file.with_extension(extension), text.as_bytes(), &input.sources)?;
+    for (what, name) in read::extras(&input.sources) {
+        losses.lose(what, name);
+    }
+
+    let mut read_back_sources = Sources::default();
+    if destination == Destination::Disk {
+        write_file(file, &bytes, &input.sources)?;
+    } else {
+        read_back_sources.add_in_memory(file, &String::from_utf8_lossy(&bytes))?;
+    }
+    let mut files = vec![OutputFile::at(file, bytes)];
+    if target == Notation::Uml {
+        for (extension, text) in PAPYRUS_FILES {
+            let path = file.with_extension(extension);
+            if destination == Destination::Disk {
+                // A file that exists may hold the user's diagrams.
+                if path.exists() {
+                    continue;
+                }
+                write_file(&path, text.as_bytes(), &input.sources)?;
+            }
+            files.push(OutputFile::at(&path, text.into()));
         }
     }
-    Ok(losses.into_diagnostics())
+    let read_back = read_back(file, &mut read_back_sources);
+    Ok(ConvertResult { files, losses: losses.into_diagnostics(), read_back, read_back_sources })
 }
 
 /// The specification with only the constraints that were selected, and under the names that it first had.
@@ -55,15 +88,14 @@ fn prepared(input: &Input, losses: &mut Losses) -> Spec {
         }
         is_kept
     });
-    // Only `convert` gives a USE model a namespace, and then it has also set names apart from USE's keywords.
+    // A USE model with a namespace was written by `convert`, which renamed whatever clashed with a keyword of USE.
     if input.loaded.notation == Notation::Use && spec.model.packages.iter().any(|package| !package.ns_uri.is_empty()) {
         crate::translate::restore_use_keywords(&mut spec.model);
     }
     spec
 }
 
-/// The errors that reading the converted file gives. There should be none.
-pub(crate) fn read_back(file: &Path, sources: &mut Sources) -> Vec<Diagnostic> {
+fn read_back(file: &Path, sources: &mut Sources) -> Vec<Diagnostic> {
     let mut diagnostics = Vec::new();
     read::load(&Request { model: file.to_owned(), ..Request::default() }, sources, &mut diagnostics);
     diagnostics.retain(|diagnostic| diagnostic.severity == Severity::Error);

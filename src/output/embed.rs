@@ -15,24 +15,29 @@ impl Input {
         self.require_uml("embedding")?;
         let mut files = self.sources.inputs().into_iter();
         let host = files.find(|&file| self.sources.file(file).path == self.loaded.model_file);
+        let host = host.filter(|host| !self.sources.in_memory().contains(host));
         let host = host.ok_or_else(|| Diagnostic::error("embed::impossible", "the model has no file"))?;
         uml::ensure_replaceable(&self.sources, host)?;
         Ok(host)
     }
 
-    /// Says whether the model held any tests.
+    /// Takes the embedded tests out of the model's file. Returns whether there were any.
     pub fn remove_embedded(&self) -> Result<bool, Diagnostic> {
         let host = self.embedding_host()?;
-        uml::remove_embedded(&self.sources, host)?.map_or(Ok(false), |bytes| self.replace_model(host, &bytes))
+        match uml::remove_embedded(&self.sources, host)? {
+            Some(bytes) => self.replace_model(host, &bytes),
+            None => Ok(false),
+        }
     }
 
-    /// Says whether the model has changed.
+    /// Puts the tests into the model's file, in place of earlier ones. Returns whether the file has changed.
     pub fn embed(&self, tests: &[EmbeddedTest]) -> Result<bool, Diagnostic> {
         let host = self.embedding_host()?;
         self.replace_model(host, &self.embedded_bytes(host, tests)?)
     }
 
     /// Whether embedding would change nothing.
+    #[cfg(feature = "cli")]
     pub fn has_embedded(&self, tests: &[EmbeddedTest]) -> Result<bool, Diagnostic> {
         let host = self.embedding_host()?;
         Ok(self.embedded_bytes(host, tests)? == *self.sources.file(host).bytes)
@@ -47,7 +52,7 @@ impl Input {
         Ok(bytes)
     }
 
-    /// The new file must be the model as it was, and hold the very worlds of the tests.
+    /// Checks that the new bytes leave the model unchanged, and that they hold exactly the objects of the tests.
     fn read_back(&self, host: FileId, bytes: &[u8], tests: &[EmbeddedTest]) -> Result<(), String> {
         let (mut sources, path) = (self.sources.clone(), &self.loaded.model_file);
         let written = sources.add_bytes(path, bytes).map_err(|error| error.message)?;

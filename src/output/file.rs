@@ -8,6 +8,13 @@ use crate::read::uml::model_beside;
 use crate::source::TOOL;
 use crate::source::{Diagnostic, Sources};
 
+/// Whether the files that a command makes are written, or only returned.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Destination {
+    Disk,
+    Memory,
+}
+
 /// Puts the bytes in place of the file, creating its folder. Refuses a file that was read as an input.
 pub(crate) fn write_file(path: &Path, bytes: &[u8], inputs: &Sources) -> Result<(), Diagnostic> {
     refuse_input(path, inputs)?;

@@ -9,5 +9,5 @@ pub(crate) mod instantiate;
 pub(crate) mod kept_bytes;
 pub(crate) mod names;
 
-pub(crate) use file::write_file;
-pub(crate) use folder::Changes;
+pub(crate) use file::{Destination, write_file};
+pub use folder::OutputFile;

@@ -4,9 +4,11 @@
 pub(crate) mod experiment;
 mod plan;
 pub(crate) mod search;
+mod selection;
 mod strategy;
 mod table;
 
 pub(crate) use plan::{plan_document, plan_text};
+pub(crate) use selection::within_limit;
 pub(crate) use strategy::generate;
 pub(crate) use table::PairSet;

@@ -13,6 +13,8 @@ use crate::ocl::{self, Embedded};
 use crate::source::{Diagnostic, FileId, Snippet, Sources, Span, without_floods};
 
 /// `None` if no class model could be read; the diagnostics then say why.
+///
+/// If `sources` holds inputs in memory, they are read in place of `request.model`, like the files of a project folder.
 pub(crate) fn load(request: &Request, sources: &mut Sources, diagnostics: &mut Vec<Diagnostic>) -> Option<Loaded> {
     let mut found = Vec::new();
     let loaded = load_all(request, sources, &mut found);
@@ -21,10 +23,11 @@ pub(crate) fn load(request: &Request, sources: &mut Sources, diagnostics: &mut V
 }
 
 fn load_all(request: &Request, sources: &mut Sources, diagnostics: &mut Vec<Diagnostic>) -> Option<Loaded> {
-    let is_folder = request.model.is_dir();
+    let texts = sources.in_memory();
+    let is_folder = texts.is_empty() && request.model.is_dir();
     let project_files = if is_folder { folder::inputs(&request.model, diagnostics) } else { Vec::new() };
     let mut loader = Loader {
-        resolver: Resolver::new(&request.uri_mappings, &project_files),
+        resolver: Resolver::new(&request.uri_mappings, &project_files).with_texts_of(sources),
         sources,
         diagnostics,
         models: Vec::new(),
@@ -32,7 +35,9 @@ fn load_all(request: &Request, sources: &mut Sources, diagnostics: &mut Vec<Diag
         seen: FxHashSet::default(),
         lost_imports: Vec::new(),
     };
-    if is_folder {
+    if !texts.is_empty() {
+        loader.add_texts(&texts)?;
+    } else if is_folder {
         loader.add_project(&project_files);
     } else {
         loader.add(&uml::model_beside(&request.model), Wanted::Anything)?;
@@ -67,7 +72,7 @@ fn load_all(request: &Request, sources: &mut Sources, diagnostics: &mut Vec<Diag
 enum Wanted {
     Anything,
     Document,
-    /// Found in a folder, where a file that is no model is no mistake.
+    /// Found by searching a folder, so an empty file only gets a warning.
     IfUseful,
 }
 
@@ -75,6 +80,14 @@ struct Model {
     file: FileId,
     notation: Notation,
     xml: Option<Document>,
+}
+
+impl Model {
+    /// A UML profile, or a file that declares nothing, should not be taken as the main model.
+    fn only_serves_others(&self) -> bool {
+        self.notation == Notation::Uml
+            && self.xml.as_ref().is_some_and(|xml| uml::is_profile(xml) || !uml::declares_anything(xml))
+    }
 }
 
 struct Loader<'a> {
@@ -100,14 +113,24 @@ impl Loader<'_> {
         }
         // An .xmi file is an instance far more often than a model.
         if self.models.is_empty() {
-            doubtful
-                .into_iter()
-                .filter(|file| is_model_file(file))
-                .for_each(|file| _ = self.add(file, Wanted::IfUseful));
+            for file in doubtful.into_iter().filter(|file| is_model_file(file)) {
+                self.add(file, Wanted::IfUseful);
+            }
         }
-        let serves_others =
-            |model: &Model| model.xml.as_ref().is_some_and(|xml| uml::is_profile(xml) || !uml::declares_anything(xml));
-        self.models.sort_by_key(|model| (model.notation as u8, serves_others(model)));
+        self.models.sort_by_key(|model| (model.notation as u8, model.only_serves_others()));
+    }
+
+    fn add_texts(&mut self, texts: &[FileId]) -> Option<()> {
+        for &text in texts {
+            let name = self.sources.file(text).path.clone();
+            // A profile is read through the models that apply it.
+            let is_profile = has_extension(&name, "uml") && !folder::is_model_name(&name);
+            if !is_profile || text == texts[0] {
+                self.add(&name, Wanted::Anything)?;
+            }
+        }
+        self.models.sort_by_key(Model::only_serves_others);
+        Some(())
     }
 
     /// Reads a file, and takes it as a model or a document by its content.
@@ -146,7 +169,10 @@ impl Loader<'_> {
         let mut finished = Vec::new();
         let mut entered = FxHashSet::default();
         for start in self.documents.clone() {
-            let mut open = Vec::from_iter(entered.insert(start).then(|| self.enter(start)));
+            if !entered.insert(start) {
+                continue;
+            }
+            let mut open = vec![self.enter(start)];
             while let Some((file, _, imports)) = open.last_mut() {
                 let base = *file;
                 let Some((uri, span)) = imports.next() else {
@@ -195,11 +221,17 @@ impl Loader<'_> {
         self.add(&path, Wanted::Anything)
     }
 
-    /// A document that imports no model may lie beside the one that it means, or be about Ecore itself.
+    /// Finds the model for documents that import none: it may lie in the same folder, or be Ecore itself.
     fn find_unnamed_model(&mut self, named: &Path, documents: &[Snippet]) -> Option<()> {
         let is_ecore = |(uri, _): (String, _)| Library::at(split_fragment(&uri).0) == Some(Library::Ecore);
         if self.lost_imports.is_empty() && documents.iter().flat_map(ocl::imports).any(is_ecore) {
             return Some(());
+        }
+        if !self.sources.in_memory().is_empty() {
+            let error = Diagnostic::error("read::no_model", "none of the texts is a class model")
+                .at(self.lost_imports.first().and_then(|(_, span)| *span))
+                .help("add the text of the Ecore, UML or USE model");
+            return self.report(Err(error));
         }
         let folder = named.parent().filter(|_| !named.is_dir());
         let beside: Vec<PathBuf> = folder.into_iter().flat_map(entries).filter(|path| is_model_file(path)).collect();
@@ -275,11 +307,12 @@ fn never_set(model: &ClassModel, feature: FeatureId) -> Option<Diagnostic> {
     let is_set_by_opposite = declared.opposite.is_some_and(|back| model.is_settable(model[back].owner, back));
     let lacks_value = |&class: &_| model.is_implemented_elsewhere(class, feature) && !model[class].is_abstract;
     let is_required = declared.shape.multiplicity.lower > 0 && !declared.shape.never_null;
-    (is_required && !is_set_by_opposite && model.subclasses(declared.owner).iter().any(lacks_value)).then(|| {
-        let message = format!("`{}` is required, but no file can set it", model.feature_title(feature));
-        let warning = Diagnostic::warning("model::never_set", message).at(declared.origin.span);
-        warning.label("it stays unset in every test").help("give it a default, or a derivation in an `.ocl` file")
-    })
+    if !is_required || is_set_by_opposite || !model.subclasses(declared.owner).iter().any(lacks_value) {
+        return None;
+    }
+    let message = format!("`{}` is required, but no file can set it", model.feature_title(feature));
+    let warning = Diagnostic::warning("model::never_set", message).at(declared.origin.span);
+    Some(warning.label("it stays unset in every test").help("give it a default, or a derivation in an `.ocl` file"))
 }
 
 fn notation_of(document: &Document) -> Option<Notation> {
@@ -288,7 +321,7 @@ fn notation_of(document: &Document) -> Option<Notation> {
         Some(Notation::Ecore)
     } else {
         let is_old_xmi = document.root().name() == "XMI" && document.root().get("xmi.version").is_some();
-        (is_old_xmi || !uml::uml_roots(document).is_empty()).then_some(Notation::Uml)
+        if is_old_xmi || !uml::uml_roots(document).is_empty() { Some(Notation::Uml) } else { None }
     }
 }
 

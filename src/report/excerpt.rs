@@ -5,7 +5,7 @@ use std::fmt::Display;
 use miette::{GraphicalReportHandler, GraphicalTheme, LabeledSpan, MietteError, MietteSpanContents, SourceSpan};
 
 use super::message::Location;
-use super::printable;
+use super::{printable, shortened};
 use crate::source::{Diagnostic, Severity, Sources, Span};
 
 /// The characters shown before, inside and after the marked text. XMI lines run to many thousands.
@@ -114,13 +114,5 @@ impl miette::SourceCode for Window {
             column - 1,
             lines,
         )))
-    }
-}
-
-/// Printable, and at most so many characters and an ellipsis.
-pub(super) fn shortened(text: &str, limit: usize) -> String {
-    match text.char_indices().nth(limit) {
-        Some((cut, _)) => format!("{}…", printable(&text[..cut])),
-        None => printable(text),
     }
 }

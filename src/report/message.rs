@@ -1,11 +1,9 @@
-//! Diagnostics as JSON and SARIF.
+//! Diagnostics as the library and `--message-format json` give them.
 
-use std::collections::BTreeSet;
 use std::path::Path;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use serde_json::{Value as Json, json};
 
 use crate::source::{Diagnostic, Severity, Sources, Span};
 
@@ -115,40 +113,6 @@ fn shown_path(path: &Path) -> String {
     let inside = std::env::current_dir().ok().and_then(|folder| path.strip_prefix(folder).ok());
     let path = inside.or_else(|| path.strip_prefix(".").ok()).unwrap_or(path);
     path.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/")
-}
-
-/// A SARIF 2.1.0 log of one run.
-pub(crate) fn sarif(messages: &[Message]) -> Json {
-    let codes: BTreeSet<&str> = messages.iter().map(|message| message.code.as_str()).collect();
-    let driver = json!({
-        "name": "ocl-mcdc",
-        "version": env!("CARGO_PKG_VERSION"),
-        "rules": codes.iter().map(|code| json!({"id": code})).collect::<Vec<_>>(),
-    });
-    json!({
-        "$schema": "https://json.schemastore.org/sarif-2.1.0.json",
-        "version": "2.1.0",
-        "runs": [{
-            "tool": {"driver": driver},
-            "columnKind": "unicodeCodePoints",
-            "results": messages.iter().map(sarif_result).collect::<Vec<_>>(),
-        }],
-    })
-}
-
-fn sarif_result(message: &Message) -> Json {
-    let text = [Some(&message.message), message.help.as_ref()].into_iter().flatten().cloned().collect::<Vec<_>>();
-    let locations = message.location.iter().map(|at| {
-        let region =
-            json!({"startLine": at.line, "startColumn": at.column, "endLine": at.end_line, "endColumn": at.end_column});
-        json!({"physicalLocation": {"artifactLocation": {"uri": uri_of(&at.file)}, "region": region}})
-    });
-    json!({
-        "ruleId": message.code,
-        "level": message.severity,
-        "message": {"text": text.join("; ")},
-        "locations": locations.collect::<Vec<_>>(),
-    })
 }
 
 /// A path as a URI reference.

@@ -1,6 +1,6 @@
 //! The summary for the terminal, which fits on a screen however large the model is.
 
-use super::excerpt::shortened;
+use super::shortened;
 use super::{ConditionReport, ConstraintReport, Report, Status, Summary, columns, counted, one_line};
 
 /// The lines that the table and the list of uncovered conditions share. A longer list leaves the table fewer rows.

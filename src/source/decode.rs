@@ -72,7 +72,7 @@ fn declared_label(bytes: &[u8]) -> Option<String> {
     Some(declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)?.to_owned())
 }
 
-/// By its name on the web, or by the one that Java has for it, which Eclipse may write.
+/// Finds an encoding by its WHATWG label, or by its name in Java, which Eclipse may write.
 fn code_page(label: &str) -> Option<&'static Encoding> {
     const JAVA: [(&str, &str); 6] = [
         ("macroman", "macintosh"),
@@ -95,7 +95,7 @@ fn legacy_encoding(label: &str) -> Option<&'static Encoding> {
     code_page(label).filter(|encoding| encoding.is_ascii_compatible() && !label.to_ascii_lowercase().ends_with("ascii"))
 }
 
-/// What the text is instead of a model, a document or an instance.
+/// Recognises text that cannot be an input, such as an empty file, a Git LFS pointer or a saved web page.
 pub(super) fn impostor(text: &str) -> Option<Unusable> {
     if text.trim_matches(|c: char| c.is_whitespace() || c == '\0').is_empty() {
         return Some(unusable("source::empty", "is empty", "check that it was saved or copied in full"));

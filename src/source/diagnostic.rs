@@ -2,7 +2,7 @@
 
 use super::Span;
 
-/// The most diagnostics with one code that a model gets. Showing one takes a pass over its file.
+/// The most diagnostics with one code that a model gets. There is a limit because locating each one scans its file.
 pub(crate) const MAX_OF_A_KIND: usize = 1000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -61,17 +61,18 @@ impl Diagnostic {
 /// The first [`MAX_OF_A_KIND`] of each code and severity, and a note in place of the others.
 pub(crate) fn without_floods(diagnostics: Vec<Diagnostic>) -> impl Iterator<Item = Diagnostic> {
     let mut counts = std::collections::BTreeMap::new();
-    diagnostics.into_iter().filter_map(move |diagnostic| {
+    let mut kept = Vec::new();
+    for diagnostic in diagnostics {
         let count = counts.entry((diagnostic.code, diagnostic.severity)).or_insert(0);
         *count += 1;
         if *count <= MAX_OF_A_KIND {
-            return Some(diagnostic);
-        }
-        (*count == MAX_OF_A_KIND + 1).then(|| {
+            kept.push(diagnostic);
+        } else if *count == MAX_OF_A_KIND + 1 {
             let message = format!("only the first {MAX_OF_A_KIND} of `{}` are shown", diagnostic.code);
-            Diagnostic::note("source::too_many_faults", message).at(diagnostic.span)
-        })
-    })
+            kept.push(Diagnostic::note("source::too_many_faults", message).at(diagnostic.span));
+        }
+    }
+    kept.into_iter()
 }
 
 fn nearest_name<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use sha2::{Digest, Sha256};
 
 use super::decode::{Unusable, decode, impostor};
-use super::{Diagnostic, FileId};
+use super::{Diagnostic, FileId, normalize};
 
 /// The largest input file, in bytes.
 pub(crate) const MAX_FILE_SIZE: u64 = 256 << 20;
@@ -28,10 +28,13 @@ pub(crate) struct SourceFile {
 }
 
 impl SourceFile {
-    /// The note that its encoding had to be guessed.
+    /// A note for the user, if the encoding had to be guessed.
     pub fn guess(&self) -> Option<Diagnostic> {
-        let message = || format!("`{}` is not UTF-8, and is read as Windows-1252", self.path.display());
-        self.encoding_is_guess.then(|| Diagnostic::note("source::encoding", message()))
+        if !self.encoding_is_guess {
+            return None;
+        }
+        let message = format!("`{}` is not UTF-8, and is read as Windows-1252", self.path.display());
+        Some(Diagnostic::note("source::encoding", message))
     }
 }
 
@@ -45,11 +48,17 @@ pub(crate) struct Sources {
     files: Vec<SourceFile>,
     /// The files that were read from disk, by canonical path.
     on_disk: FxHashMap<PathBuf, FileId>,
+    /// The inputs that a caller of the library gave as strings, by normalised name.
+    in_memory: FxHashMap<PathBuf, FileId>,
 }
 
 impl Sources {
     /// Reads and decodes a file. A file has one id, by whichever path it is named.
+    /// An input in memory hides the file of the same name.
     pub fn read(&mut self, path: &Path) -> Result<FileId, Diagnostic> {
+        if let Some(&known) = self.in_memory.get(&normalize(path)) {
+            return Ok(known);
+        }
         let identity = path.canonicalize().unwrap_or_else(|_| path.to_owned());
         if let Some(&known) = self.on_disk.get(&identity) {
             return Ok(known);
@@ -73,6 +82,33 @@ impl Sources {
             encoding: decoded.encoding,
             encoding_is_guess: decoded.is_guess,
         });
+        self.require_usable(id)
+    }
+
+    /// Adds an input that exists only as a string. It is already decoded, so an encoding that it declares is ignored.
+    pub fn add_in_memory(&mut self, name: &Path, text: &str) -> Result<FileId, Diagnostic> {
+        let (name, text) = (normalize(name), text.strip_prefix('\u{FEFF}').unwrap_or(text));
+        if name.file_name().is_none() {
+            let error = Diagnostic::error("source::bad_name", "a text has no file name");
+            return Err(error.help("give it a name such as `model.ecore` or `rules.ocl`"));
+        }
+        if text.len() as u64 > MAX_FILE_SIZE {
+            return Err(too_large(&name));
+        }
+        if let Some(&known) = self.in_memory.get(&name) {
+            if *self.file(known).text == *text {
+                return Ok(known);
+            }
+            let message = format!("two different texts are called `{}`", name.display());
+            return Err(Diagnostic::error("source::bad_name", message).help("give each text a name of its own"));
+        }
+        let id = self.add_text(&name, text);
+        self.in_memory.insert(name, id);
+        self.require_usable(id)
+    }
+
+    /// Refuses a file that is empty, binary, or otherwise clearly not the input that was meant.
+    fn require_usable(&self, id: FileId) -> Result<FileId, Diagnostic> {
         let file = self.file(id);
         match impostor(&file.text) {
             Some(mut fault) => {
@@ -103,9 +139,16 @@ impl Sources {
         &self.files[id.0 as usize]
     }
 
-    /// The files that were read from disk, in the order of reading.
+    /// The inputs that were given as strings, in the order in which they were added.
+    pub fn in_memory(&self) -> Vec<FileId> {
+        let mut files: Vec<FileId> = self.in_memory.values().copied().collect();
+        files.sort();
+        files
+    }
+
+    /// The files that were read from disk or given as strings, in the order of reading.
     pub fn inputs(&self) -> Vec<FileId> {
-        let mut inputs: Vec<FileId> = self.on_disk.values().copied().collect();
+        let mut inputs: Vec<FileId> = self.on_disk.values().chain(self.in_memory.values()).copied().collect();
         inputs.sort();
         inputs
     }
@@ -121,25 +164,24 @@ fn read_bytes(path: &Path) -> Result<Vec<u8>, Diagnostic> {
         ErrorKind::NotFound => missing(path),
         kind => Diagnostic::error("source::unreadable", format!("cannot read `{name}`: {kind}")),
     };
-    let too_large = || {
-        Diagnostic::error(
-            "source::too_large",
-            format!("`{name}` is larger than the limit of {} MiB", MAX_FILE_SIZE >> 20),
-        )
-    };
     let metadata = path.metadata().map_err(unreadable)?;
     if metadata.is_dir() {
         return Err(Diagnostic::error("source::unreadable", format!("`{name}` is a folder, not a file")));
     }
     if metadata.len() > MAX_FILE_SIZE {
-        return Err(too_large());
+        return Err(too_large(path));
     }
     // A pipe has no length, so the limit is checked again on what arrives.
     let mut bytes = Vec::with_capacity(metadata.len() as usize);
     std::fs::File::open(path)
         .and_then(|file| file.take(MAX_FILE_SIZE + 1).read_to_end(&mut bytes))
         .map_err(unreadable)?;
-    if bytes.len() as u64 > MAX_FILE_SIZE { Err(too_large()) } else { Ok(bytes) }
+    if bytes.len() as u64 > MAX_FILE_SIZE { Err(too_large(path)) } else { Ok(bytes) }
+}
+
+fn too_large(path: &Path) -> Diagnostic {
+    let message = format!("`{}` is larger than the limit of {} MiB", path.display(), MAX_FILE_SIZE >> 20);
+    Diagnostic::error("source::too_large", message)
 }
 
 fn missing(path: &Path) -> Diagnostic {

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use rayon::prelude::*;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::assemble::{AssembledConstraint, Assembler};
 use super::earlier_report::EarlierReport;
@@ -19,6 +19,7 @@ use crate::ocl::{ConstraintId, Spec};
 use crate::output::folder::{Folder, OutputFile};
 use crate::output::names::Namer;
 use crate::paper;
+use crate::progress::stop_if_cancelled;
 use crate::report::{self, ConstraintReport, Exhibits, Report, Status, Summary};
 use crate::source::{Diagnostic, TOOL, absolute};
 
@@ -74,9 +75,7 @@ impl Job<'_> {
         settings.measure_only |= current.is_some() && options.strategy == Strategy::Auto;
 
         let results = self.decide(&decisions, &rules, &settings, tests);
-        if self.watcher.is_cancelled() {
-            return Err(Diagnostic::error("job::interrupted", "interrupted").help("nothing was written"));
-        }
+        stop_if_cancelled(self.watcher)?;
         let codec = codec.as_deref();
         let edits = earlier.map(|(folder, _)| folder.edits()).unwrap_or_default();
         let writer = TestWriter { input, verifier, codec, folder, given: &given, edits: &edits };
@@ -144,8 +143,9 @@ impl Job<'_> {
 
 impl Suite {
     /// How many tests lie in the output folder, and how many in the user's files.
+    #[cfg(feature = "cli")]
     pub fn count_tests(&self) -> (usize, usize) {
-        let written: FxHashSet<&str> = self.files.iter().map(|file| file.path.as_str()).collect();
+        let written: rustc_hash::FxHashSet<&str> = self.files.iter().map(|file| file.path.as_str()).collect();
         let decisions = self.report.constraints.iter().flat_map(|constraint| &constraint.decisions);
         let own = decisions.flat_map(|it| &it.tests).filter(|test| written.contains(test.file.as_str())).count();
         (own, self.report.summary.tests - own)

@@ -1,19 +1,14 @@
-//! Generating into a folder, checking that folder, and measuring.
+//! Generating into a folder or into memory, checking a folder, and measuring.
 
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use crate::config::Format;
-use crate::config::Options;
-use crate::config::ReportFormat;
+use crate::config::{DEFAULT_OUTPUT, Format, Options, ReportFormat};
 use crate::input::Input;
 use crate::output::folder::{Changes, Folder, Plan, Stamp};
-use crate::progress::Watcher;
+use crate::progress::{Watcher, stop_if_cancelled};
 use crate::report::{InputFile, Report};
-use crate::source::absolute;
-use crate::source::normalize;
-use crate::source::relative;
-use crate::source::{Diagnostic, Sources, sha256};
+use crate::source::{Diagnostic, Sources, absolute, normalize, relative, sha256};
 use crate::suite::build::Suite;
 use crate::suite::earlier_report::EarlierReport;
 
@@ -59,7 +54,7 @@ impl Job<'_> {
         Ok((suite, changes))
     }
 
-    /// Why the folder is out of date, if it is. A folder that `--update` maintains counts as much as a fresh one.
+    /// The reasons why the folder is out of date. Tests that `--update` kept pass, even if a fresh run finds others.
     pub fn check(&self, path: &Path, log: &mut Log) -> Result<(Suite, Vec<String>), Diagnostic> {
         let folder = Folder::open(path, || self.watcher.waiting(path))?;
         let mut suite = self.generated(&folder, EarlierReport::read(path)?.as_ref(), log)?;
@@ -83,17 +78,29 @@ impl Job<'_> {
         Ok(suite)
     }
 
-    /// The tests, for a run that only embeds them.
+    /// The files that `generate` would write to a new folder beside the model. Nothing is written.
+    pub fn generate_in_memory(&self, log: &mut Log) -> Result<Suite, Diagnostic> {
+        let folder = self.input.loaded.model_file.with_file_name(DEFAULT_OUTPUT);
+        let mut suite = self.suite(&folder, Some(self.format()), None, log)?;
+        stop_if_cancelled(self.watcher)?;
+        suite.render(&self.reports(), self.input.spec())?;
+        Ok(suite)
+    }
+
+    /// The tests in UML, for a run that only embeds them in the model.
     pub fn without_folder(&self, log: &mut Log) -> Result<Suite, Diagnostic> {
         self.suite(&absolute(Path::new(".")), Some(Format::Uml), None, log)
     }
 
     fn generated(&self, folder: &Folder, record: Option<&EarlierReport>, log: &mut Log) -> Result<Suite, Diagnostic> {
-        let format = self.options.format.unwrap_or_else(|| Format::of(self.input.loaded.notation));
-        self.suite(folder.path(), Some(format), record.map(|record| (folder, record)), log)
+        self.suite(folder.path(), Some(self.format()), record.map(|record| (folder, record)), log)
     }
 
-    /// Each once. The next update needs `report.json`.
+    fn format(&self) -> Format {
+        self.options.format.unwrap_or_else(|| Format::of(self.input.loaded.notation))
+    }
+
+    /// The reports to write, without repeats. An update always writes `report.json`, as the next update reads it.
     fn reports(&self) -> Vec<ReportFormat> {
         let is_wanted = |format: &ReportFormat| {
             self.options.reports.contains(format) || (self.options.update && *format == ReportFormat::Json)
@@ -103,7 +110,7 @@ impl Job<'_> {
 
     fn stamp(&self, folder: &Folder, report: &Report) -> Stamp {
         let (model_file, output) = (absolute(&self.input.loaded.model_file), absolute(folder.path()));
-        // Where the output folder also holds instances, each run would otherwise outdate itself.
+        // Our own output may be among the instances. It is left out, or each run would make the folder out of date.
         let is_foreign = |input: &&InputFile| {
             !folder.lists(&relative(&normalize(&model_file.with_file_name("").join(&input.name)), &output))
         };
@@ -115,9 +122,12 @@ impl Job<'_> {
 
     pub(super) fn staleness(&self, folder: &Folder, report: &Report) -> Vec<String> {
         let is_outdated = !folder.is_empty() && *folder.stamp() != self.stamp(folder, report);
-        let outdated =
-            is_outdated.then(|| "it was made from other inputs or settings, or by another version".to_owned());
-        outdated.into_iter().chain(folder.damage()).collect()
+        let mut reasons = Vec::new();
+        if is_outdated {
+            reasons.push("it was made from other inputs or settings, or by another version".to_owned());
+        }
+        reasons.extend(folder.damage());
+        reasons
     }
 
     fn plan<'f>(&self, folder: &'f Folder, suite: &'f mut Suite, log: &mut Log) -> Result<Plan<'f>, Diagnostic> {
@@ -130,9 +140,7 @@ impl Job<'_> {
         let plan = self.plan(folder, suite, log)?;
         self.watcher.writing();
         let staged = plan.stage()?;
-        if self.watcher.is_cancelled() {
-            return Err(Diagnostic::error("job::interrupted", "interrupted").help("the earlier output is as it was"));
-        }
+        stop_if_cancelled(self.watcher)?;
         staged.commit()
     }
 }

@@ -64,12 +64,14 @@ impl Folder {
                 Ok(bytes) if self.manifest.holds_edits(path, &bytes) && !carried.contains(path) => {
                     diagnostics.push(left_alone(path))
                 }
-                Ok(bytes) if is_input(path) => _ = manifest.files.insert((path.to_owned(), digest(&bytes))),
+                Ok(bytes) if is_input(path) => {
+                    manifest.files.insert((path.to_owned(), digest(&bytes)));
+                }
                 Ok(_) => to_remove.push(path),
                 Err(_) => {}
             }
         }
-        // Where case does not count, a file whose name changes only in case stands in its own way.
+        // On a file system that ignores case, a file renamed only in case would seem to be another's file in the way.
         let leaving: BTreeMap<String, &str> = to_remove.iter().map(|path| (path.to_lowercase(), *path)).collect();
         let needs_writing = |file: &OutputFile| {
             let Some(old) = self.present(&file.path)? else { return Ok(true) };
@@ -88,7 +90,9 @@ impl Folder {
         let verdicts: Vec<Result<bool, Diagnostic>> = files.par_iter().map(needs_writing).collect();
         let mut to_write = Vec::new();
         for (file, verdict) in files.iter().zip(verdicts) {
-            to_write.extend(verdict?.then_some(file));
+            if verdict? {
+                to_write.push(file);
+            }
         }
         if !self.lists(INCOMPLETE) && self.present(INCOMPLETE)?.is_some_and(|text| text != INCOMPLETE_TEXT.as_bytes()) {
             return Err(in_the_way(&self.path.join(INCOMPLETE)));
@@ -121,7 +125,7 @@ impl Folder {
         }
     }
 
-    /// Clears away what a run that was killed had staged. The lock shows that none is alive.
+    /// Removes what a killed run had staged. This run holds the lock, so no other run can still need it.
     fn sweep(&self) -> io::Result<()> {
         let entries = fs::read_dir(&self.path)?.flatten();
         let mut left = entries.filter(|entry| entry.file_name().to_string_lossy().starts_with(STAGING_PREFIX));

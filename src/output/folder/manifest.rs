@@ -39,7 +39,9 @@ impl Manifest {
                 "version" if rest.parse().is_ok_and(|version: u32| version > VERSION) => return None,
                 "command" => rest.clone_into(&mut manifest.stamp.command),
                 "fingerprint" => rest.clone_into(&mut manifest.stamp.fingerprint),
-                "edited" => _ = manifest.edited.insert(rest.to_owned()),
+                "edited" => {
+                    manifest.edited.insert(rest.to_owned());
+                }
                 _ if first.len() == 64 && stays_inside && !rest.is_empty() => {
                     manifest.files.insert((rest.to_owned(), first.to_owned()));
                 }
@@ -81,12 +83,17 @@ impl fmt::Display for Manifest {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Stamp { command, fingerprint } = &self.stamp;
         writeln!(f, "{HEADING}\nversion {VERSION}\ncommand {command}\nfingerprint {fingerprint}")?;
-        self.edited.iter().try_for_each(|path| writeln!(f, "edited {path}"))?;
-        self.files.iter().try_for_each(|(path, digest)| writeln!(f, "{digest} {path}"))
+        for path in &self.edited {
+            writeln!(f, "edited {path}")?;
+        }
+        for (path, digest) in &self.files {
+            writeln!(f, "{digest} {path}")?;
+        }
+        Ok(())
     }
 }
 
-/// Blind to carriage returns, which Git may add or remove at checkout.
+/// The digest ignores carriage returns, which Git may add or remove at checkout.
 pub(super) fn digest(bytes: &[u8]) -> String {
     if bytes.contains(&b'\r') {
         sha256(&bytes.iter().copied().filter(|&byte| byte != b'\r').collect::<Vec<u8>>())

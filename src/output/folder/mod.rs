@@ -22,10 +22,26 @@ pub(crate) use manifest::Stamp;
 
 const INCOMPLETE: &str = "INCOMPLETE.txt";
 
-pub(crate) struct OutputFile {
-    /// From the output folder, with `/` between its parts.
+/// A file that a run has made.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct OutputFile {
+    /// Its path from the output folder, with `/` between its parts.
     pub path: String,
+    /// Its content.
     pub bytes: Vec<u8>,
+}
+
+impl OutputFile {
+    /// Its content as text. Every generated file is in UTF-8.
+    pub fn text(&self) -> std::borrow::Cow<'_, str> {
+        String::from_utf8_lossy(&self.bytes)
+    }
+
+    /// A file that stands alone, and so is named without its folder.
+    pub(crate) fn at(path: &Path, bytes: Vec<u8>) -> Self {
+        Self { path: path.file_name().unwrap_or_default().to_string_lossy().into_owned(), bytes }
+    }
 }
 
 /// By the path from the output folder.
@@ -36,7 +52,7 @@ pub(crate) struct Folder {
     manifest: Manifest,
     /// This run created it.
     is_new: bool,
-    /// The system releases it however the process ends.
+    /// The operating system releases the lock even if the process is killed.
     _lock: Option<File>,
 }
 
@@ -86,7 +102,7 @@ impl Folder {
         self.manifest.files.is_empty()
     }
 
-    /// Whether the path is that of a file of ours, edited or not.
+    /// Whether a run wrote the file at this path, even if it has been edited since.
     pub fn lists(&self, path: &str) -> bool {
         self.manifest.files.range((path.to_owned(), String::new())..).next().is_some_and(|(next, _)| next == path)
     }
@@ -95,7 +111,7 @@ impl Folder {
     pub fn edits(&self) -> Edits {
         let edit = |path: &str| {
             let bytes = fs::read(self.path.join(path)).ok()?;
-            self.manifest.holds_edits(path, &bytes).then(|| (path.to_owned(), bytes))
+            if self.manifest.holds_edits(path, &bytes) { Some((path.to_owned(), bytes)) } else { None }
         };
         let is_test = |path: &&str| path.contains('/') && !path.ends_with(".smt2");
         self.manifest.paths().into_par_iter().filter(is_test).filter_map(edit).collect()

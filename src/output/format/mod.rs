@@ -45,7 +45,7 @@ impl Format {
         }
     }
 
-    /// `folder` is as deep in the output folder as every test is: two levels.
+    /// `folder` must lie two levels below the output folder, as every test does, so that relative references hold.
     pub(crate) fn codec<'a>(self, input: &'a Input, folder: &Path) -> Result<Box<dyn Codec + 'a>, Diagnostic> {
         Ok(match self {
             Self::Xmi => Box::new(xmi::Xmi::new(input, folder)),
@@ -58,7 +58,7 @@ impl Format {
 
 pub(crate) struct Encoded {
     pub bytes: Vec<u8>,
-    /// As reading the bytes will name the objects.
+    /// The name that each object will have when the bytes are read back.
     pub fragments: Fragments,
 }
 
@@ -84,7 +84,7 @@ pub(crate) trait Codec: Sync {
     }
 }
 
-/// The model in the notation that the tests need, unless that is its own.
+/// The class model converted to the notation that the tests refer to. Nothing if it is already in that notation.
 fn class_model_file(
     input: &Input,
     notation: Notation,
@@ -100,7 +100,11 @@ fn class_model_file(
         let note = Diagnostic::note("convert::left_out", format!("`{path}` cannot say all that the model does"));
         diagnostics.push(note.help("`convert` names what is left out"));
     }
-    let unwritable = |reason| Diagnostic::error("convert::unwritable", format!("cannot write `{path}`: {reason}"));
-    let bytes = written.map_err(|reason| diagnostics.push(unwritable(reason)));
-    bytes.into_iter().map(|bytes| OutputFile { path: path.to_owned(), bytes }).collect()
+    match written {
+        Ok(bytes) => vec![OutputFile { path: path.to_owned(), bytes }],
+        Err(reason) => {
+            diagnostics.push(Diagnostic::error("convert::unwritable", format!("cannot write `{path}`: {reason}")));
+            Vec::new()
+        }
+    }
 }

@@ -43,11 +43,12 @@ impl<'a> Xmi<'a> {
             "/" => Some(uri.to_owned()),
             fragment => Some(format!("{uri}#{fragment}")),
         };
+        let ocl = if input.loaded.notation == Notation::Ecore { None } else { Some(EcoreOcl::new(input.spec())) };
         Self {
             input,
             model,
             model_file,
-            ocl: (input.loaded.notation != Notation::Ecore).then(|| EcoreOcl::new(input.spec())),
+            ocl,
             locations: (0..model.packages.len()).map(|package| location(package.into())).collect(),
         }
     }

@@ -1,11 +1,11 @@
 //! One self-contained page with the box plots and the tables.
 
-use clap::ValueEnum;
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 use super::statistics::five_numbers;
 use super::tables::{self, Table};
 use super::{Results, Run};
+use crate::generate::Strategy;
 use crate::report::printable;
 
 const STYLE: &str = "\
@@ -49,7 +49,7 @@ pub(super) fn page(results: &Results) -> String {
                 p { (results.setting()) }
                 dl { @for (at, strategy) in results.design.strategies.iter().enumerate() {
                     dt { (results.name(at)) }
-                    dd { @if let Some(help) = strategy.to_possible_value().and_then(|it| it.get_help().cloned()) { (help) } }
+                    dd { (description(*strategy)) }
                 } }
                 p { "A box spans the quartiles, with a bar at the median. Its whiskers end at the least and the greatest value. A bar alone means that all values are equal." }
                 (box_plot(results, "Success rate of each constraint (%)", Scale::Percent, rates))
@@ -130,5 +130,16 @@ fn box_plot(results: &Results, title: &str, scale: Scale, sample: impl Fn(usize)
                 }
             }
         }
+    }
+}
+
+fn description(strategy: Strategy) -> &'static str {
+    match strategy {
+        Strategy::Auto => "Planning, proving and guided search together",
+        Strategy::Avmo => "The paper's original alternating variable method",
+        Strategy::Avmc => "AVM with case-based reasoning",
+        Strategy::Avmr => "AVM with range reduction",
+        Strategy::Avmrc => "AVM with range reduction and case-based reasoning",
+        Strategy::Rs => "Random search",
     }
 }

@@ -15,12 +15,15 @@ use crate::config::options::spelling;
 use crate::generate::{Generator, Strategy};
 use crate::mcdc::{DecisionId, Decisions, Rules};
 use crate::ocl::{ConstraintId, Spec};
+use crate::progress::{Watcher, stop_if_cancelled};
+use crate::source::Diagnostic;
 use trial::Run;
 
 pub(crate) const RUNS: u32 = 100;
+pub(crate) const MAX_RUNS: u32 = 1_000_000;
 
 pub(crate) struct Design {
-    /// No two are the same.
+    /// At least one. Repeats are ignored.
     pub strategies: Vec<Strategy>,
     /// For each strategy and constraint; at least one.
     pub runs: u32,
@@ -47,22 +50,39 @@ pub(crate) struct Results {
 }
 
 /// The root decisions of those selected constraints that have two or more conditions.
-pub(crate) fn subjects<'s>(spec: &'s Spec, selected: &[ConstraintId]) -> Decisions<'s> {
+fn subjects<'s>(spec: &'s Spec, selected: &[ConstraintId]) -> Decisions<'s> {
     let roots = Decisions::find(spec, selected, false);
     let compound = roots.ids().map(|id| &roots[id]).filter(|root| root.conditions.len() > 1);
     let on_classes = compound.map(|root| root.constraint).filter(|&constraint| spec[constraint].class.is_some());
     Decisions::find(spec, &on_classes.collect::<Vec<_>>(), false)
 }
 
-/// Runs each strategy on each decision, in parallel. `done` is called after every run.
+/// Runs each strategy on each selected constraint of two or more conditions, in parallel.
 /// All but the times depend only on the design.
-pub(crate) fn run(decisions: &Decisions<'_>, design: Design, done: &(dyn Fn() + Sync)) -> Results {
+pub(crate) fn run(
+    spec: &Spec,
+    selected: &[ConstraintId],
+    mut design: Design,
+    watcher: &dyn Watcher,
+) -> Result<Results, Diagnostic> {
+    let decisions = &subjects(spec, selected);
+    let ids: Vec<DecisionId> = decisions.ids().collect();
+    if ids.is_empty() {
+        let error = Diagnostic::error("experiment::no_subject", "no constraint has two or more conditions");
+        return Err(
+            error.help("the experiment compares strategies on constraints with `and`, `or`, `xor` or `implies`")
+        );
+    }
+    let mut seen = rustc_hash::FxHashSet::default();
+    design.strategies.retain(|&strategy| seen.insert(strategy));
+    watcher.started(ids.len() * design.strategies.len() * design.runs as usize);
+
     let rules = Rules::new(decisions.spec);
     let preferences = Default::default();
     let generator = Generator::new(decisions, &rules, &preferences);
-    let ids: Vec<DecisionId> = decisions.ids().collect();
-    let subjects = ids.into_par_iter().map(|id| trial::measure(&generator, id, &design, done)).collect();
-    Results { design, subjects }
+    let subjects = ids.into_par_iter().map(|id| trial::measure(&generator, id, &design, watcher)).collect();
+    stop_if_cancelled(watcher)?;
+    Ok(Results { design, subjects })
 }
 
 impl Results {

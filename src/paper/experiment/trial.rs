@@ -9,6 +9,7 @@ use super::{Design, Subject};
 use crate::generate::{Generator, InvariantPolicy, Settings, Strategy, generate_alone};
 use crate::mcdc::DecisionId;
 use crate::paper::PairSet;
+use crate::progress::Watcher;
 use crate::prove::{Answer, Hypotheses, Prover};
 use crate::search::seeded;
 use crate::verify::Verdict;
@@ -38,7 +39,7 @@ pub(super) fn measure(
     generator: &Generator<'_, '_>,
     id: DecisionId,
     design: &Design,
-    done: &(dyn Fn() + Sync),
+    watcher: &dyn Watcher,
 ) -> Subject {
     let decision = &generator.decisions[id];
     let mut possible = PairSet::minimal(&decision.formula).rows;
@@ -59,7 +60,7 @@ pub(super) fn measure(
             None => generate_alone(&context, id),
         };
         let time = start.elapsed();
-        done();
+        watcher.decided();
         let verdicts = result.verdicts(&context.search.verifier, id);
         let covered = verdicts.iter().filter(|verdict| matches!(verdict, Verdict::Covered(_))).count();
         let is_settled = !verdicts.iter().any(|it| matches!(it, Verdict::Open(open) if !open.cause.is_unsupported()));
@@ -67,7 +68,10 @@ pub(super) fn measure(
         let success = solved.map_or(is_settled, |solved| solved == possible.len());
         Run { seed, success, covered, solved, evaluations: result.evaluations, time }
     };
-    let runs_of = |&strategy: &Strategy| (0..design.runs).into_par_iter().map(|number| run(strategy, number)).collect();
+    let runs_of = |&strategy: &Strategy| {
+        let numbers = (0..design.runs).into_par_iter().filter(|_| !watcher.is_cancelled());
+        numbers.map(|number| run(strategy, number)).collect()
+    };
     Subject {
         title: generator.decisions.spec[decision.constraint].title(),
         conditions: decision.conditions.len(),

@@ -7,8 +7,7 @@ use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
 use super::xml::Document;
-use crate::source::Sources;
-use crate::source::normalize;
+use crate::source::{SourceFile, Sources, normalize};
 
 /// The file part of a reference, empty within one file, and its fragment.
 pub(crate) fn split_fragment(reference: &str) -> (&str, Option<&str>) {
@@ -37,11 +36,19 @@ pub(crate) struct Resolver {
     mappings: Vec<(String, PathBuf)>,
     /// The models and documents of the project folder, if one was named.
     project_files: Vec<PathBuf>,
+    /// The inputs that were given as strings.
+    in_memory: Vec<SourceFile>,
 }
 
 impl Resolver {
     pub fn new(mappings: &[(String, PathBuf)], project_files: &[PathBuf]) -> Self {
-        Self { mappings: mappings.to_vec(), project_files: project_files.to_vec() }
+        Self { mappings: mappings.to_vec(), project_files: project_files.to_vec(), in_memory: Vec::new() }
+    }
+
+    /// Lets URIs also lead to the inputs that `sources` holds in memory.
+    pub fn with_texts_of(self, sources: &Sources) -> Self {
+        let in_memory = sources.in_memory().into_iter().map(|file| sources.file(file).clone()).collect();
+        Self { in_memory, ..self }
     }
 
     /// The existing file that `uri`, written in the file `base`, stands for. A fragment is ignored.
@@ -49,7 +56,14 @@ impl Resolver {
         let uri = split_fragment(uri).0.trim();
         let folder = base.parent().unwrap_or(Path::new(""));
         let path = percent_decode(uri).replace('\\', "/");
-        let found = self.mapped(uri).or_else(|| match scheme_of(&path) {
+        if let Some(found) = self.mapped(uri).or_else(|| self.find_in_memory(uri, &path, folder)) {
+            return Some(found);
+        }
+        // A string lies in no folder, so what it refers to must not depend on the working folder's files.
+        if self.in_memory.iter().any(|text| text.path == base) {
+            return None;
+        }
+        let found = match scheme_of(&path) {
             None if !path.starts_with('/') => existing(&folder.join(&path))
                 .or_else(|| existing(&folder.join(uri)))
                 .or_else(|| self.in_workspace(&path, folder)),
@@ -61,8 +75,23 @@ impl Resolver {
             Some(("platform", rest)) => self.in_workspace(rest.trim_start_matches('/').split_once('/')?.1, folder),
             Some((scheme, rest)) if scheme == "pathmap" || scheme.len() == 1 => self.in_workspace(rest, folder),
             Some(_) => None,
-        });
+        };
         found.or_else(|| self.declaring(uri, folder))
+    }
+
+    /// The text at that relative path, or else the one that declares the URI, or else the only one of that file name.
+    fn find_in_memory(&self, uri: &str, path: &str, folder: &Path) -> Option<PathBuf> {
+        let exact = normalize(&folder.join(path));
+        let is_declaring = |text: &&SourceFile| has_extension(&text.path, "ecore") && declares_namespace(text, uri);
+        let found = self.in_memory.iter().find(|text| text.path == exact);
+        if let Some(text) = found.or_else(|| self.in_memory.iter().find(is_declaring)) {
+            return Some(text.path.clone());
+        }
+        let name = Path::new(path).file_name()?;
+        match Vec::from_iter(self.in_memory.iter().filter(|text| text.path.ends_with(name)))[..] {
+            [only] => Some(only.path.clone()),
+            _ => None,
+        }
     }
 
     fn mapped(&self, uri: &str) -> Option<PathBuf> {
@@ -108,16 +137,25 @@ impl Resolver {
     fn declaring(&self, namespace: &str, folder: &Path) -> Option<PathBuf> {
         let declares = |path: &PathBuf| {
             let mut scratch = Sources::default();
-            let Ok(file) = scratch.read(path) else { return false };
-            let host_part = namespace.split('&').next().unwrap_or_default();
-            scratch.file(file).text.contains(host_part)
-                && Document::parse(&scratch, file).is_ok_and(|document| {
-                    document.elements().any(|element| element.get("nsURI").is_some_and(|own| own == namespace))
-                })
+            scratch.read(path).is_ok_and(|file| declares_namespace(scratch.file(file), namespace))
         };
         let candidates = entries(folder).into_iter().chain(self.project_files.iter().cloned());
         candidates.filter(|path| !namespace.is_empty() && has_extension(path, "ecore") && path.is_file()).find(declares)
     }
+}
+
+/// Whether the file has a package whose `nsURI` is `namespace`.
+fn declares_namespace(source: &SourceFile, namespace: &str) -> bool {
+    // Searching the text saves parsing most files. It stops at `&`, which XML writes as an escape.
+    let unescaped_part = namespace.split('&').next().unwrap_or_default();
+    if namespace.is_empty() || !source.text.contains(unescaped_part) {
+        return false;
+    }
+    let mut scratch = Sources::default();
+    let file = scratch.add_text(&source.path, &source.text);
+    Document::parse(&scratch, file).is_ok_and(|document| {
+        document.elements().any(|element| element.get("nsURI").is_some_and(|own| own == namespace))
+    })
 }
 
 pub(crate) fn has_extension(path: &Path, extension: &str) -> bool {

@@ -6,8 +6,8 @@ use super::diagram::diagram;
 use super::object_tree::{ObjectTree, TreeBuilder};
 use super::{Exhibit, Exhibits, badge, label, sign};
 use crate::model::{ClassModel, ObjectId};
-use crate::report::excerpt::shortened;
 use crate::report::message::uri_of;
+use crate::report::shortened;
 use crate::report::{ConditionReport, ConstraintReport, DecisionReport, Location, TestReport, one_line};
 
 /// Longer vectors are named by the number of their test, and share one cell.

@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::model::{ClassId, ClassModel, FeatureId, ObjectId, ObjectModel, Value};
-use crate::report::excerpt::shortened;
+use crate::report::shortened;
 
 const MAX_BOXES: usize = 24;
 /// The most siblings of one class that get a box each. More siblings are grouped by their values if that gives at most
