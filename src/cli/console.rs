@@ -26,6 +26,9 @@ pub(super) struct ConsoleArgs {
     /// Print no progress, summary or warnings
     #[arg(long, short, global = true)]
     quiet: bool,
+    /// Say why searches and proofs fail; twice also shows each plan and conflict
+    #[arg(long, short, global = true, action = clap::ArgAction::Count)]
+    verbose: u8,
     /// Exit with 1 if there is a warning
     #[arg(long, global = true, value_enum, value_name = "WHAT")]
     deny: Option<Denied>,
@@ -42,6 +45,7 @@ enum MessageFormat {
 pub(super) struct Console {
     args: ConsoleArgs,
     is_exhaustive: bool,
+    is_tracing: AtomicBool,
     denies_warnings: AtomicBool,
     saw_warning: AtomicBool,
     saw_error: AtomicBool,
@@ -55,6 +59,7 @@ impl Console {
     pub fn new(args: ConsoleArgs, is_exhaustive: bool) -> Self {
         Self {
             is_exhaustive,
+            is_tracing: false.into(),
             denies_warnings: args.deny.is_some().into(),
             args,
             saw_warning: false.into(),
@@ -75,6 +80,11 @@ impl Console {
         {
             self.print_error.get_or_init(|| error);
         }
+    }
+
+    pub fn start_tracing(&self) -> Result<(), Diagnostic> {
+        self.is_tracing.store(super::trace::start(self.args.verbose)?, Ordering::Relaxed);
+        Ok(())
     }
 
     /// Tells a person what was done. Silent under `--quiet`, and kept off standard output when a machine reads that.
@@ -131,9 +141,9 @@ impl Console {
         }
     }
 
-    /// A bar on standard error that clears itself when dropped. Hidden when piped and under `--quiet`.
+    /// A bar on standard error that clears itself when dropped. Hidden when piped, traced or under `--quiet`.
     pub fn progress(&self, length: usize, unit: &'static str) -> ProgressBar {
-        if self.args.quiet || !io::stderr().is_terminal() {
+        if self.args.quiet || self.is_tracing.load(Ordering::Relaxed) || !io::stderr().is_terminal() {
             return ProgressBar::hidden();
         }
         let style = ProgressStyle::with_template("[{bar:30}] {pos}/{len} {prefix} {elapsed} {wide_msg}")

@@ -13,6 +13,7 @@ mod input;
 mod instantiate;
 mod measuring;
 mod plan;
+mod trace;
 
 use std::num::NonZeroUsize;
 use std::process::ExitCode;
@@ -63,6 +64,7 @@ enum Command {
 
 impl Command {
     fn run(self, console: &Console) -> CommandResult {
+        console.start_tracing()?;
         match self {
             Self::Generate(args) => generate::run(args, console),
             Self::Coverage(args) => coverage::run(args, console),

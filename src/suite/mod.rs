@@ -6,6 +6,7 @@ mod earlier_report;
 mod embedding;
 mod existing;
 mod formula;
+mod job;
 mod provenance;
 mod run;
 mod test_files;
@@ -14,4 +15,4 @@ mod tests;
 
 pub(crate) use build::Suite;
 pub(crate) use embedding::embedded_tests;
-pub(crate) use run::{Job, Log};
+pub(crate) use job::{Job, Log};

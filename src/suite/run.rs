@@ -3,39 +3,20 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use crate::config::{DEFAULT_OUTPUT, Format, Options, ReportFormat};
-use crate::input::Input;
+use super::{Job, Log};
+use crate::config::{DEFAULT_OUTPUT, Format, ReportFormat};
 use crate::output::folder::{Changes, Folder, Plan, Stamp};
-use crate::progress::{Watcher, stop_if_cancelled};
+use crate::progress::stop_if_cancelled;
 use crate::report::{InputFile, Report};
-use crate::source::{Diagnostic, Sources, absolute, normalize, relative, sha256};
+use crate::source::{Diagnostic, absolute, normalize, relative, sha256};
 use crate::suite::build::Suite;
 use crate::suite::earlier_report::EarlierReport;
-
-#[derive(Clone, Copy)]
-pub(crate) struct Job<'a> {
-    pub input: &'a Input,
-    pub options: &'a Options,
-    pub watcher: &'a dyn Watcher,
-}
-
-/// The diagnostics of a job, and the files that they point into: the input's, and the instances.
-pub(crate) struct Log {
-    pub sources: Sources,
-    pub diagnostics: Vec<Diagnostic>,
-}
-
-impl Log {
-    pub fn new(input: &Input) -> Self {
-        Self { sources: input.sources.clone(), diagnostics: Vec::new() }
-    }
-}
 
 impl Job<'_> {
     pub fn generate(&self, path: &Path, log: &mut Log) -> Result<(Suite, Changes), Diagnostic> {
         let folder = Folder::lock(path, || self.watcher.waiting(path))?;
-        let record = if self.options.update { EarlierReport::read(path)? } else { None };
-        if self.options.update && record.is_none() && !folder.is_empty() {
+        let earlier = if self.options.update { EarlierReport::read(path)? } else { None };
+        if self.options.update && earlier.is_none() && !folder.is_empty() {
             let message = format!("`{}` has no readable report.json, so no test can be kept", path.display());
             if let Some(test) = folder.edits().keys().next() {
                 let help = "restore report.json (after a merge, either side will do), or give --no-update";
@@ -44,8 +25,8 @@ impl Job<'_> {
             }
             log.diagnostics.push(Diagnostic::warning("output::no_report", message));
         }
-        let mut suite = self.generated(&folder, record.as_ref(), log)?;
-        let is_same = record.is_some_and(|record| record.summary == suite.report.summary);
+        let mut suite = self.generated(&folder, earlier.as_ref(), log)?;
+        let is_same = earlier.is_some_and(|earlier| earlier.summary == suite.report.summary);
         let changes = if is_same && self.staleness(&folder, &suite.report).is_empty() {
             Changes { unchanged: suite.files.len() + self.reports().len(), ..Changes::default() }
         } else {
@@ -92,8 +73,8 @@ impl Job<'_> {
         self.suite(&absolute(Path::new(".")), Some(Format::Uml), None, log)
     }
 
-    fn generated(&self, folder: &Folder, record: Option<&EarlierReport>, log: &mut Log) -> Result<Suite, Diagnostic> {
-        self.suite(folder.path(), Some(self.format()), record.map(|record| (folder, record)), log)
+    fn generated(&self, folder: &Folder, earlier: Option<&EarlierReport>, log: &mut Log) -> Result<Suite, Diagnostic> {
+        self.suite(folder.path(), Some(self.format()), earlier.map(|earlier| (folder, earlier)), log)
     }
 
     fn format(&self) -> Format {

@@ -161,6 +161,7 @@ fn a_pair_that_rests_on_something_implemented_elsewhere_says_so() {
     let heavy = &decision(&report, "heavy", 0)["conditions"][0];
     assert_eq!(heavy["status"], "covered");
     assert!(heavy["message"].as_str().unwrap().contains("without `Hold::load`"), "{heavy}");
+    assert_eq!(heavy["premises"], serde_json::json!(["no-body"]));
     assert!(decision(&report, "used", 0)["conditions"][0]["message"].is_null());
     for file in ["report.html", "junit.xml", "trace.csv"] {
         assert!(sandbox.read(&format!("out/{file}")).contains("may give other vectors"), "{file}");

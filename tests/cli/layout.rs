@@ -4,9 +4,9 @@ use std::collections::BTreeSet;
 use std::path::Path;
 
 /// Each module, with those that it may use.
-const LAYERS: [(&str, &str); 22] = [
+const LAYERS: [(&str, &str); 24] = [
     ("source", ""),
-    ("progress", ""),
+    ("progress", "source"),
     ("threads", "source"),
     ("model", "source"),
     ("ocl", "source model"),
@@ -20,13 +20,21 @@ const LAYERS: [(&str, &str); 22] = [
     ("verify", "source model ocl read mcdc write prove"),
     ("generate", "source progress model ocl mcdc search prove verify"),
     ("instantiate", "source progress model ocl mcdc search prove verify"),
-    ("config", "source model ocl read mcdc report generate"),
+    ("config", "source progress model ocl read mcdc report generate"),
     ("input", "source model ocl read config"),
-    ("paper", "source model ocl read mcdc write report search prove verify generate config input"),
+    ("paper", "source progress model ocl read mcdc write report search prove verify generate config input"),
     ("output", "source progress model ocl translate read mcdc write verify instantiate config input"),
     ("suite", "source progress model ocl read mcdc write report prove verify generate config input paper output"),
-    ("api", "source progress threads model ocl read mcdc write report verify config input output suite"),
-    ("cli", "source progress threads model ocl read mcdc write report generate config input paper output suite"),
+    ("check", "source model ocl read mcdc prove verify input"),
+    ("query", "source model ocl read write"),
+    (
+        "api",
+        "source progress threads model ocl read mcdc write report verify generate config input paper output suite check query",
+    ),
+    (
+        "cli",
+        "source progress threads model ocl read mcdc write report generate config input paper output suite check query",
+    ),
 ];
 
 /// The module, path and text of each file, without what only tests compile.

@@ -21,4 +21,5 @@ mod reports;
 mod sandbox;
 mod saved;
 mod settings;
+mod trace;
 mod uml;

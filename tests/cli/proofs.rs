@@ -1,5 +1,7 @@
 //! Conditions that look infeasible, but are not.
 
+use sha2::{Digest, Sha256};
+
 use serde_json::Value as Json;
 
 use crate::aircraft::{decision, items, with_rules};
@@ -74,4 +76,24 @@ fn a_call_may_have_what_no_test_gives_it() {
     );
     assert_eq!(verdicts(&sandbox, "given", 0), ["assumption"]);
     assert_eq!(verdicts(&sandbox, "made", 0), ["self-lifetime"; 2]);
+}
+
+#[test]
+fn an_internal_error_fails_the_run_and_no_update_hides_it() {
+    let sandbox = with_rules("context Engine inv warm: temperature > 7");
+    sandbox.cli("generate rules.ocl --only *warm -o out --update").exits(0);
+    // No proof of ours is known to be false, so the earlier report has to say that one was.
+    let mut report = sandbox.json("out/report.json");
+    let condition = &mut report["constraints"][0]["decisions"][0]["conditions"][0];
+    condition["cause"] = "internal-error".into();
+    condition["message"] = "it was proved infeasible, but the verified tests T and F are a pair for it".into();
+    let digest = |text: &str| format!("{:x}", Sha256::digest(text));
+    let (old, new) = (sandbox.read("out/report.json"), report.to_string());
+    let manifest = sandbox.read("out/.ocl-mcdc-files");
+    let listed = manifest.split_whitespace().find(|word| word.len() > 8 && digest(&old).starts_with(word)).unwrap();
+    sandbox.write("out/.ocl-mcdc-files", manifest.replace(listed, &digest(&new)[..listed.len()]));
+    sandbox.write("out/report.json", new);
+
+    sandbox.cli("generate rules.ocl --only *warm -o out --update").exits(1).says("verify::internal_error");
+    assert_eq!(sandbox.json("out/report.json")["summary"]["covered"], 0);
 }
