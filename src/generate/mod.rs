@@ -36,7 +36,7 @@ pub(crate) fn generate(context: &Context<'_, '_>, given: Vec<Test>) -> Vec<Decis
     log_progress("deep proof", &all);
 
     if !context.settings.measure_only {
-        reuse::retry_open(context, &mut all);
+        reuse::reuse_tests(context, &mut all);
         log_progress("reuse", &all);
     }
 

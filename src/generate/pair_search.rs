@@ -114,10 +114,7 @@ impl<'a, 's> DecisionSolver<'a, 's> {
             self.search_all();
         }
         let mut conditions: Vec<Finding> = (0..self.decision.conditions.len()).map(|at| self.try_proof(at)).collect();
-        let (tests, pairs) = self.pool.minimized();
-        for (finding, pair) in conditions.iter_mut().zip(pairs) {
-            finding.pair = pair.map(|pair| pair.members);
-        }
+        let tests = self.pool.minimize_into(&mut conditions);
         Findings { id: self.id, tests, conditions, has_route, evaluations: self.evaluations }
     }
 

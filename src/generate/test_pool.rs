@@ -1,6 +1,6 @@
 //! The tests found for one decision, and the choice of the best pairs with the fewest of them.
 
-use super::findings::Test;
+use super::findings::{Finding, Test};
 use super::settings::Settings;
 use crate::mcdc::{Form, Formula, Letter, Vector, pair_form};
 use crate::model::Scenario;
@@ -124,8 +124,8 @@ impl<'a> TestPool<'a> {
     }
 
     /// Drops every test that no pair needs, but keeps each value of a condition that has no pair.
-    /// Gives the tests, and for each condition its pair as positions among them.
-    pub fn minimized(self) -> (Vec<Test>, Vec<Option<Pair>>) {
+    /// Gives the tests, and sets each condition's pair as positions among them.
+    pub(super) fn minimize_into(self, conditions: &mut [Finding]) -> Vec<Test> {
         let mut pairs: Vec<Option<Pair>> = (0..self.showing.len()).map(|condition| self.best_pair(condition)).collect();
         let mut kept = vec![true; self.members.len()];
         let mut order: Vec<usize> = (0..self.members.len()).rev().collect();
@@ -139,11 +139,11 @@ impl<'a> TestPool<'a> {
         }
         let mut order: Vec<usize> = (0..self.members.len()).filter(|&member| kept[member]).collect();
         order.sort_by_key(|&member| self.members[member].vector());
-        for pair in pairs.iter_mut().flatten() {
-            pair.members =
-                pair.members.map(|member| order.iter().position(|&other| other == member).unwrap_or_default());
+        let position = |member| order.iter().position(|&other| other == member).unwrap_or_default();
+        for (finding, pair) in conditions.iter_mut().zip(pairs) {
+            finding.pair = pair.map(|pair| pair.members.map(position));
         }
-        (order.into_iter().map(|member| self.members[member].test.clone()).collect(), pairs)
+        order.into_iter().map(|member| self.members[member].test.clone()).collect()
     }
 
     /// Pairs as good as the present ones among the kept members, if the dropped one can be spared.

@@ -3,9 +3,9 @@
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
-use super::context::Context;
-use super::findings::{Findings, Test};
-use super::pair_search::{DecisionSolver, Seed};
+use crate::generate::context::Context;
+use crate::generate::findings::{Findings, Test};
+use crate::generate::pair_search::{DecisionSolver, Seed};
 use crate::mcdc::{DecisionId, Obligation, observe};
 use crate::model::Scenario;
 use crate::ocl::{ConstraintId, ConstraintKind};
