@@ -58,7 +58,7 @@ fn a_static_operation_needs_no_object() {
         |flags| [format!(r#"<ownedOperation name="f" precondition="p" {flags}>{content}</ownedOperation>"#)];
     let on = |class, flags| verdicts(&[member(class, &operation(flags))]);
     assert_eq!(on("Class A", r#"isStatic="true""#), ["covered"]);
-    assert_eq!(on(r#"Class A isAbstract="true""#, r#"isStatic="true""#), ["no-object"]);
+    assert_eq!(on(r#"Class A isAbstract="true""#, r#"isStatic="true""#), ["assumption"]);
     assert_eq!(on(r#"Class A isAbstract="true""#, ""), ["infeasible"]);
 }
 
