@@ -25,6 +25,18 @@ fn is_satisfiable(logic: &Logic, props: &[Prop]) -> bool {
 }
 
 #[test]
+fn a_solution_says_nothing_of_what_was_made_after_it() {
+    let (mut logic, mut solver) = (Logic::default(), Solver::default());
+    let old = logic.unknown(true);
+    let is_two = logic.equal(&old.into(), &2.into());
+    assert_eq!(solver.solve(&logic, &[is_two]), Verdict::Satisfiable);
+    let (new, individual, solution) = (logic.unknown(true), logic.individual(false), solver.solution());
+    let numbers = [old.into(), new.into(), sum(&[(1, old), (1, new)], 0)].map(|linear| solution.number(&linear));
+    assert_eq!(numbers, [Some(2.into()), None, None]);
+    assert_eq!((solution.leader(individual), solution.tags(individual)), (individual, None));
+}
+
+#[test]
 fn integers_have_gaps_that_reals_have_not() {
     for is_integer in [true, false] {
         let mut logic = Logic::default();

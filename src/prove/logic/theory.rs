@@ -10,6 +10,8 @@ use super::{Individual, Linear, Logic, Node, Prop, Ratio, Tags};
 const DISTANT: i64 = i32::MAX as i64;
 
 /// Values that satisfy the atoms on which a Boolean model depends.
+///
+/// The logic may have grown since. A solution says nothing of what was made after it.
 #[derive(Clone, Default)]
 pub(crate) struct Solution {
     /// By node: its value, if the model depends on it.
@@ -46,15 +48,18 @@ impl Solution {
 
     /// `None` if the value does not matter.
     pub fn number(&self, linear: &Linear) -> Option<Ratio> {
+        if linear.sum.iter().any(|term| term.0.index() >= self.values.len()) {
+            return None;
+        }
         linear.sum.iter().any(|term| self.constrained[term.0.index()]).then(|| linear.value(&self.values))?
     }
 
     pub fn leader(&self, individual: Individual) -> Individual {
-        Individual(self.leaders[individual.index()])
+        self.leaders.get(individual.index()).map_or(individual, |&leader| Individual(leader))
     }
 
     pub fn tags(&self, individual: Individual) -> Option<&Tags> {
-        self.tags[self.leader(individual).index()].as_ref()
+        self.tags.get(self.leader(individual).index())?.as_ref()
     }
 }
 
