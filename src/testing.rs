@@ -1,12 +1,19 @@
 //! Builds the models of unit tests from a compact outline; [`outline`] has its grammar.
 
+pub(crate) mod class_diagram;
+pub(crate) mod enumeration;
+pub(crate) mod grammar;
 pub(crate) mod mutation;
+pub(crate) mod object_models;
+mod observed;
+pub(crate) mod random_diagram;
 pub(crate) mod random_model;
 pub(crate) mod random_ocl;
-pub(crate) mod worlds;
 
 use rand::RngExt;
 use rand::rngs::ChaCha8Rng;
+
+pub(crate) use observed::observed_vectors;
 
 use crate::mcdc::Formula;
 use crate::model::{ClassId, ClassModel, FeatureId};

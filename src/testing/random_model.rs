@@ -1,4 +1,4 @@
-//! Class models that differ in structure, but all have the names that [`random_ocl`](super::random_ocl) uses.
+//! Class models that differ in structure, but all have the names that [`FORMS`] uses.
 
 use rand::RngExt;
 use rand::rngs::ChaCha8Rng;
@@ -30,6 +30,26 @@ pub(crate) const MODEL: &str = r#"
     class Leaf extends Node { op weight(): EInt := "if flag or n > 1 then 1 else n endif" }
     class Branch extends Node { size: EInt }
     class Trunk extends Branch { boss: Node[1] }"#;
+
+/// The forms of a [`Grammar`](super::grammar::Grammar) that read [`MODEL`], in any notation.
+pub(crate) const FORMS: &str = "
+    B self.flag@ ¦ self.b ¦ $O.flag@ ¦ $O.b ¦ $O.color = Color::red ¦ $O.color <> $O.color ¦ $O.ghost = null
+    B $O.oclIsKindOf(Branch) ¦ $O.oclIsTypeOf(Branch) ¦ $O.oclIsKindOf(Leaf) ¦ $O.oclType() = Leaf
+    B $O.above($O) ¦ $O.fixed() ¦ $O.reals->exists(%R | $R > $R) ¦ $O.reals->includes($R)
+    I 0 ¦ 1 ¦ 2 ¦ self.n@ ¦ self.m ¦ self.K ¦ $O.n@ ¦ $O.m ¦ $O.K ¦ $O.twice@ ¦ $O?.n ¦ $O.oclAsType(Branch).size
+    I $O.weight@() ¦ $O.depth() ¦ $O.outside()
+    R 0.5 ¦ self.r ¦ $O.r ¦ $O.reals->sum()
+    S 'a' ¦ '' ¦ 'ab' ¦ self.s ¦ self.name ¦ $O.s ¦ $O.name ¦ $O.code
+    O self ¦ self.next@ ¦ self.parent ¦ $O.next@ ¦ $O.parent@ ¦ $O.spare ¦ $O?.next
+    O $O.oclAsType(Branch) ¦ $O.oclAsType(Trunk).boss
+    C self.kids@ ¦ self.pals ¦ self.route ¦ Node.allInstances@() ¦ Leaf.allInstances()
+    C $O.kids@ ¦ $O.pals ¦ $O.palOf ¦ $O.route ¦ $O.big ¦ $C.kids ¦ $C.next
+    C $C->closure(kids) ¦ $C->closure(parent) ¦ $O->closure(next) ¦ $O->closure(parent)
+    C $C->selectByKind(Branch) ¦ $C->selectByType(Branch)
+    N self.ints ¦ $O.ints ¦ $C.n ¦ $C.m";
+
+/// The way back along a reference, as Eclipse spells it. `route` has no opposite in any relative of [`MODEL`].
+pub(crate) const ECORE_FORMS: &str = "C $O.Node[route]->asSet()";
 
 /// Parts of [`MODEL`], each with what may stand in its place.
 const VARIATIONS: &[(&str, &[&str])] = &[

@@ -31,7 +31,7 @@ use crate::suite::Job;
 use crate::suite::Log;
 use crate::testing::mutation::Seed;
 use crate::testing::random_model::MODEL;
-use crate::testing::{self, random_ocl, setting, worlds};
+use crate::testing::{self, object_models, random_ocl, setting};
 use crate::threads::on_threads;
 use crate::verify::validate;
 use crate::write::class_model::{self, Losses};
@@ -206,7 +206,7 @@ fn fuzz_instances(name: &str, seeds: &[String], model: (&str, &str)) {
 fn fuzz_random_worlds(name: &str, write: impl Fn(&ClassModel, &ObjectModel) -> Result<Vec<u8>, String>) {
     let (model, mut rng) = (testing::model(MODEL), rng());
     let written = |objects| String::from_utf8(write(&model, &objects).unwrap()).unwrap();
-    let seeds: Vec<_> = (0..20).flat_map(|_| worlds::world(&model, &mut rng)).map(written).collect();
+    let seeds: Vec<_> = (0..20).flat_map(|_| object_models::random_states(&model, &mut rng)).map(written).collect();
     fuzz_instances(name, &seeds, ("m.ecore", &testing::ecore_xml(MODEL)));
 }
 

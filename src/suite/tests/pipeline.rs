@@ -19,7 +19,7 @@ use crate::report::{DecisionReport, Status, TestReport};
 use crate::source::Sources;
 use crate::suite::Job;
 use crate::suite::Log;
-use crate::testing::{self, random_model, random_ocl, setting, worlds};
+use crate::testing::{self, object_models, observed_vectors, random_model, random_ocl, setting};
 use crate::threads::on_threads;
 use crate::verify::{Breach, Call, NamedStates, breaches, invalidities};
 
@@ -75,14 +75,14 @@ fn check_run(seed: u64) -> Vec<Status> {
     let report = job.generate(&output, &mut Log::new(&input)).unwrap().0.report;
 
     let decisions = Decisions::find(input.spec(), &input.selected, true);
-    let worlds: Vec<_> = (0..WORLDS).map(|_| worlds::world(&input.spec().model, &mut rng)).collect();
-    let sightings = worlds::sightings(&decisions, &Rules::new(input.spec()), &worlds, &mut rng);
+    let states: Vec<_> = (0..WORLDS).map(|_| object_models::random_states(&input.spec().model, &mut rng)).collect();
+    let observed = observed_vectors(&decisions, &Rules::new(input.spec()), &states, &mut rng);
     let mut statuses = Vec::new();
     for (id, decision) in decisions.ids().zip(report.constraints.iter().flat_map(|it| &it.decisions)) {
         check_tests(&input, &decisions, &output, id, decision);
         let vector = |test: &TestReport| Vector::parse(&test.vector).unwrap();
-        let sighted = sightings.iter().filter(|it| it.0 == id).map(|it| it.1.clone());
-        let seen: Vec<Vector> = sighted.chain(decision.tests.iter().map(vector)).collect();
+        let sampled = observed.iter().filter(|it| it.0 == id).map(|it| it.1.clone());
+        let seen: Vec<Vector> = sampled.chain(decision.tests.iter().map(vector)).collect();
         for (number, condition) in decision.conditions.iter().enumerate() {
             let form = |a: &Vector, b: &Vector| pair_form(&decisions[id].formula, number, a, b);
             if condition.status == Status::Covered {

@@ -1,16 +1,13 @@
-//! Small valid object models, drawn at random, and what the evaluator sees on them.
-
-use std::collections::BTreeSet;
+//! Small valid object models, drawn at random.
 
 use rand::RngExt;
 use rand::rngs::ChaCha8Rng;
 use rand::seq::IndexedRandom;
 
-use crate::mcdc::{DecisionId, Decisions, Letter, Rules, Vector, observe};
-use crate::model::{ClassModel, Decimal, FeatureId, ObjectId, ObjectModel, Scenario, Shape, Type, Value, validity};
-use crate::ocl::{ConstraintId, ConstraintKind, Evaluator, Spec};
+use crate::model::{ClassModel, Decimal, FeatureId, ObjectId, ObjectModel, Shape, Type, Value, validity};
+use crate::ocl::{ConstraintKind, Evaluator, Spec};
 
-fn value(model: &ClassModel, objects: &ObjectModel, shape: &Shape, rng: &mut ChaCha8Rng) -> Value {
+pub(super) fn random_value(model: &ClassModel, objects: &ObjectModel, shape: &Shape, rng: &mut ChaCha8Rng) -> Value {
     match shape.ty {
         _ if shape.admits_null() && rng.random_bool(0.3) => Value::Null,
         Type::Integer => Value::Int(rng.random_range(-2..=3)),
@@ -27,7 +24,7 @@ fn value(model: &ClassModel, objects: &ObjectModel, shape: &Shape, rng: &mut Cha
 fn fill(model: &ClassModel, objects: &mut ObjectModel, object: ObjectId, feature: FeatureId, rng: &mut ChaCha8Rng) {
     let declared = &model[feature];
     let count = if declared.is_many() { rng.random_range(0..=3) } else { 1 };
-    let mut values: Vec<_> = (0..count).map(|_| value(model, objects, &declared.shape, rng)).collect();
+    let mut values: Vec<_> = (0..count).map(|_| random_value(model, objects, &declared.shape, rng)).collect();
     if declared.target().is_some() {
         values.iter().filter_map(Value::as_object).for_each(|target| _ = objects.link(model, object, feature, target));
     } else if declared.is_many() {
@@ -52,7 +49,7 @@ fn grow(model: &ClassModel, objects: &mut ObjectModel, count: usize, share: f64,
 }
 
 /// A state, and one after it in which the first object is still there but others may have come or gone.
-pub(crate) fn world(model: &ClassModel, rng: &mut ChaCha8Rng) -> [ObjectModel; 2] {
+pub(crate) fn random_states(model: &ClassModel, rng: &mut ChaCha8Rng) -> [ObjectModel; 2] {
     loop {
         let mut before = ObjectModel::default();
         grow(model, &mut before, rng.random_range(1..=4), 0.8, rng);
@@ -71,47 +68,27 @@ pub(crate) fn world(model: &ClassModel, rng: &mut ChaCha8Rng) -> [ObjectModel; 2
     }
 }
 
-fn scenario(
-    spec: &Spec,
-    id: ConstraintId,
-    [before, after]: &[ObjectModel; 2],
-    rng: &mut ChaCha8Rng,
-) -> Option<Scenario> {
-    let (model, constraint, subject) = (&spec.model, &spec[id], ObjectId(0));
-    let arguments: Vec<Value> = constraint.parameters.iter().map(|it| value(model, before, &it.shape, rng)).collect();
-    let is_after = constraint.kind == ConstraintKind::Postcondition;
-    let scenario = Scenario {
-        objects: if is_after { after } else { before }.clone(),
-        before: is_after.then(|| before.clone()),
-        subject,
-        arguments,
-    };
-    model.conforms(before.class_of(subject), constraint.class?).then_some(scenario)
+/// As [`random_states`], for a notation that also has structural rules.
+pub(crate) fn random_valid_states(spec: &Spec, rng: &mut ChaCha8Rng) -> [ObjectModel; 2] {
+    loop {
+        let states = random_states(&spec.model, rng);
+        if states.iter().all(|state| keeps_structural_rules(spec, state)) {
+            return states;
+        }
+    }
 }
 
-/// Each vector of each decision, with whether the test was clean. Root decisions count even where they are undefined.
-pub(crate) fn sightings(
-    decisions: &Decisions<'_>,
-    rules: &Rules<'_>,
-    worlds: &[[ObjectModel; 2]],
-    rng: &mut ChaCha8Rng,
-) -> BTreeSet<(DecisionId, Vector, bool)> {
-    let mut seen = BTreeSet::new();
-    let (all, mut evaluator): (Vec<_>, _) = (decisions.ids().collect(), Evaluator::new(decisions.spec));
-    for world in worlds {
-        for root in all.iter().map(|&id| &decisions[id]).filter(|decision| decision.root) {
-            let Some(scenario) = scenario(decisions.spec, root.constraint, world, rng) else { continue };
-            let is_clean = crate::verify::is_clean(rules, root.constraint, &scenario);
-            for observation in observe(decisions, &all, root.constraint, scenario.state(), scenario.inputs()) {
-                seen.insert((observation.decision, observation.vector, is_clean));
-            }
-            if root.ancestors.is_empty() {
-                let mut frame = decisions.spec[root.body].frame(scenario.inputs());
-                let letters =
-                    root.conditions.iter().map(|it| Letter::of(&evaluator.eval(scenario.state(), it, &mut frame)));
-                seen.insert((decisions.at(root.expr.id).unwrap(), Vector(letters.collect()), is_clean));
+/// Whether the rules hold that stand for `subsets`, association classes and the like.
+pub(super) fn keeps_structural_rules(spec: &Spec, objects: &ObjectModel) -> bool {
+    let mut evaluator = Evaluator::new(spec);
+    for rule in &spec.constraints {
+        let (ConstraintKind::Structural, Some(class), Ok(body)) = (rule.kind, rule.class, &rule.body) else { continue };
+        for object in objects.instances(&spec.model, class) {
+            let mut frame = spec[*body].frame([Value::Object(object)]);
+            if evaluator.eval(objects.into(), &spec[*body].expr, &mut frame) != Value::Bool(true) {
+                return false;
             }
         }
     }
-    seen
+    true
 }
