@@ -3,8 +3,8 @@
 
 use std::ops::ControlFlow::{Break, Continue};
 
-use super::avm::{self, Point};
 use super::incremental_fitness::{Check, IncrementalFitness, Revision, Violations};
+use super::line_search::{self, Point};
 use super::{Draft, Goal, Mark, Side, hints, moves};
 use crate::mcdc::{Hints, Rule};
 use crate::model::{Decimal, Place, Scenario, Type, Value};
@@ -289,7 +289,7 @@ impl<'a, 's> LocalSearch<'a, 's> {
         };
         let mut best = Point { value: 0, fitness: self.fitness.score() };
         let mut left = LINE_SEARCH_EVALUATIONS;
-        let _ = avm::geometric(best, i64::MIN / 4..=i64::MAX / 4, |offset| {
+        let _ = line_search::geometric(best, i64::MIN / 4..=i64::MAX / 4, |offset| {
             let savepoint = self.save();
             self.edit(false, |draft, _| set_to(draft, offset));
             let fitness = self.fitness.score();

@@ -1,6 +1,5 @@
 //! Finds object models that give a decision a wanted vector. Knows neither files nor reports.
 
-pub(crate) mod avm;
 mod budget;
 mod container_costs;
 mod distance;
@@ -9,6 +8,7 @@ mod edit_limits;
 mod goal;
 mod hints;
 mod incremental_fitness;
+pub(crate) mod line_search;
 mod local_search;
 mod moves;
 mod polish;

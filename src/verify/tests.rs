@@ -304,3 +304,35 @@ fn a_proof_that_needs_a_premise_proves_nothing() {
         assert_open(verdict(verifier, claim, &[]), Cause::NoBody, "`Room::go`");
     });
 }
+
+#[test]
+fn a_rule_that_cannot_be_evaluated_is_listed() {
+    let model = "class Room { a: EInt; derived doors: EInt[0..3] }";
+    let spec = testing::spec(
+        model,
+        "context Room inv: a > 0  context Room::doors : OrderedSet(Integer) derive: Sequence{1..2000000000}->asOrderedSet()",
+    );
+    with_verifier(&spec, |verifier| assert_eq!(judge(verifier, "F", "", ""), violating(&["Room::doors"])));
+}
+
+#[test]
+fn measuring_passes_over_a_vector_that_depends_on_the_order_of_a_set() {
+    with_verifier(&spec(" inv: lamps->asSequence()->first().lit"), |verifier| {
+        let meter = CoverageMeter::new(verifier.decisions, [ROOT]);
+        let counts = |lamps| {
+            let scenario = room(&verifier, "", lamps);
+            [meter.on_every_object(&scenario.objects).len(), meter.on_call(TARGET, &scenario).len()]
+        };
+        assert_eq!([ONE_LIT, "<lamps/><lamps/>"].map(counts), [[0, 0], [1, 1]]);
+    });
+}
+
+#[test]
+fn a_large_object_model_must_be_valid_and_clean() {
+    with_verifier(&spec(" inv low: a < 5"), |verifier| {
+        let flaw = |attributes, lamps| first_flaw(verifier.rules, &room(&verifier, attributes, lamps).objects);
+        assert_eq!(flaw("", ""), None);
+        assert_eq!(flaw(r#"a="7""#, "").as_deref(), Some("Room::low"));
+        assert_eq!(flaw("", "<lamps/><lamps/><lamps/>").as_deref(), Some("Room::lamps"));
+    });
+}

@@ -6,7 +6,7 @@ use super::ranges::Reduced;
 use crate::mcdc::{Decision, Vector};
 use crate::model::Scenario;
 use crate::ocl::{ConstraintKind, Evaluator, ExprKind};
-use crate::search::avm::{Objective, Variable};
+use crate::paper::search::avm::{Objective, Variable};
 use crate::search::{Draft, Scope, Side, distance};
 
 /// The fitness of a scenario that has the vector but is no valid test.

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use super::reach::{Holder, with_called_bodies};
 use crate::model::{ClassId, Decimal, Domain, FeatureId, ObjectId, Shape, Type, Value};
 use crate::ocl::{Builtin, Expr, ExprKind};
-use crate::search::avm::Variable;
+use crate::paper::search::avm::Variable;
 use crate::search::values::{DAY, Purpose};
 use crate::search::{Draft, Side, Space};
 

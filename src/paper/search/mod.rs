@@ -1,6 +1,7 @@
 //! The searches of Sartaj, Iqbal, Jilani and Khan, as published: each solves given vectors of a root decision by
 //! changing one variable at a time, with no prover and no move that repairs a condition directly.
 
+mod avm;
 mod candidate;
 mod cases;
 mod edit;
@@ -18,8 +19,8 @@ use rand::RngExt;
 use crate::mcdc::{Decision, Vector};
 use crate::model::Scenario;
 use crate::ocl::{Evaluator, Spec};
-use crate::search::avm::{self, Counter};
 use crate::search::{Draft, Space, seeded};
+use avm::Counter;
 pub(crate) use avm::Stop;
 use candidate::Candidate;
 use cases::{Repository, worth_reusing};

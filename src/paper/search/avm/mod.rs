@@ -1,7 +1,7 @@
 //! The alternating variable method (Korel 1990) and random search, over integers. Knows neither OCL nor models.
 
 mod counter;
-mod line;
+
 #[cfg(test)]
 mod tests;
 
@@ -10,7 +10,8 @@ use std::ops::ControlFlow::{self, Break, Continue};
 use std::ops::RangeInclusive;
 
 pub(crate) use counter::{Counter, Stop};
-pub(crate) use line::{Point, geometric, iterated_pattern};
+
+use crate::search::line_search::{Point, iterated_pattern};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Variable {

@@ -2,6 +2,7 @@ use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 
 use super::*;
+use crate::search::line_search::geometric;
 
 const ALL: RangeInclusive<i64> = i64::MIN..=i64::MAX;
 
