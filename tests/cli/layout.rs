@@ -33,7 +33,7 @@ const LAYERS: [(&str, &str); 24] = [
     ),
     (
         "cli",
-        "source progress threads model ocl read mcdc write report generate config input paper output suite check query",
+        "source progress threads model ocl read mcdc write report generate instantiate config input paper output suite check query",
     ),
 ];
 
