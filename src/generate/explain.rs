@@ -2,7 +2,7 @@
 
 use super::context::Context;
 use super::findings::{DecisionResult, Finding, Findings};
-use crate::mcdc::{Cause, Decision, Vector, needs_call};
+use crate::mcdc::{Cause, Decision, needs_call};
 use crate::model::ClassId;
 use crate::ocl::{Builtin, Expr, ExprKind};
 use crate::search::{MAX_OBJECTS, MAX_STRING_LENGTH, routes};
@@ -39,7 +39,7 @@ fn claim(context: &Context<'_, '_>, findings: &Findings, condition: usize) -> Cl
 }
 
 fn not_measured(context: &Context<'_, '_>, findings: &Findings, finding: &Finding) -> OpenCondition {
-    let (spec, missing) = (context.decisions.spec, missing_tests(findings, finding));
+    let (spec, missing) = (context.decisions.spec, missing_tests(finding));
     if routes(context.decisions, findings.id).iter().all(|route| needs_call(&spec[route.constraint])) {
         let message = format!("{missing}, but an object model alone holds no arguments and no earlier state");
         return OpenCondition::new(Cause::MissingCall, message);
@@ -60,7 +60,7 @@ fn not_found(context: &Context<'_, '_>, findings: &Findings, condition: usize) -
         let message = "no valid object was found on which to evaluate it: check the context's multiplicities";
         return OpenCondition::new(Cause::NoObject, message);
     }
-    let missing = missing_tests(findings, finding);
+    let missing = missing_tests(finding);
     if let Some(limit) = finding.limit {
         return OpenCondition::new(Cause::Limit, format!("evaluation ran into the limit on {limit}; {missing}"));
     }
@@ -74,13 +74,11 @@ fn not_found(context: &Context<'_, '_>, findings: &Findings, condition: usize) -
 }
 
 /// Names the tests that the planned pair lacks.
-fn missing_tests(findings: &Findings, finding: &Finding) -> String {
-    let Some([first, second]) = &finding.planned else { return "no pair was planned".to_owned() };
-    let has_test = |vector: &Vector| findings.tests.iter().any(|test| test.verified.vector() == vector);
-    match (has_test(first), has_test(second)) {
-        (true, false) => format!("a test with {second} would make a pair"),
-        (false, true) => format!("a test with {first} would make a pair"),
-        _ => format!("tests with {first} and {second} would make a pair"),
+fn missing_tests(finding: &Finding) -> String {
+    match &finding.missing_vectors[..] {
+        [only] => format!("a test with {only} would make a pair"),
+        [first, second] => format!("tests with {first} and {second} would make a pair"),
+        _ => "no pair was planned".to_owned(),
     }
 }
 

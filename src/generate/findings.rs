@@ -48,8 +48,8 @@ pub(super) struct Finding {
     pub proof: Option<Proof>,
     /// The missing bodies that a failed search met.
     pub missing_bodies: Vec<Premise>,
-    /// A pair that the prover could not refute.
-    pub planned: Option<[Vector; 2]>,
+    /// Of a pair that the prover could not refute, the vectors for which no test was found.
+    pub missing_vectors: Vec<Vector>,
     /// The limit that cut an evaluation short in a failed search.
     pub limit: Option<&'static str>,
 }

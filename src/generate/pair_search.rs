@@ -410,7 +410,11 @@ impl<'a, 's> DecisionSolver<'a, 's> {
         let anchors = self.pool.showing(condition).iter().map(|&member| Some(self.pool.members[member].vector()));
         for anchor in anchors.chain([None]) {
             match self.planner.pair(condition, form, PlanBasis::proved(hypotheses), anchor) {
-                Planned::Found(pair) => return Finding { planned: Some(pair), ..finding },
+                Planned::Found(pair) => {
+                    finding.missing_vectors =
+                        pair.into_iter().filter(|vector| self.pool.find(vector).is_none()).collect();
+                    break;
+                }
                 // No test of ours can give a pair. The unsat core says which premises are to blame.
                 Planned::Impossible if anchor.is_none() => {
                     finding.proof = self.planner.proof(condition, form, hypotheses)

@@ -4,6 +4,7 @@ use super::findings::{Finding, Test};
 use super::settings::Settings;
 use crate::mcdc::{Form, Formula, Letter, Vector, pair_form};
 use crate::model::Scenario;
+use crate::prove::{Conflict, Proof};
 
 pub(super) struct Member {
     pub test: Test,
@@ -130,6 +131,10 @@ impl<'a> TestPool<'a> {
         let mut kept = vec![true; self.members.len()];
         let mut order: Vec<usize> = (0..self.members.len()).rev().collect();
         order.sort_by_key(|&member| (self.members[member].test.given.is_some(), self.is_clean(member)));
+        let proofs = conditions.iter().flat_map(|finding| &finding.proof).filter(|proof| !proof.is_conditional());
+        let conflicts: Vec<&Conflict> = proofs.flat_map(Proof::conflicts).collect();
+        // A test that contradicts a proof must reach the verifier.
+        order.retain(|&member| !conflicts.iter().any(|conflict| conflict.rules_out(self.members[member].vector())));
         for member in order {
             kept[member] = false;
             match self.pairs_without(member, &pairs, &kept) {

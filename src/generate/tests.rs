@@ -434,3 +434,21 @@ fn a_cancelled_run_searches_no_further() {
     let results = generate(&generator.context(&settings, &Cancelled), Vec::new());
     assert_eq!((results[0].evaluations, results[0].tests.len()), (0, 0));
 }
+
+#[test]
+fn minimizing_keeps_a_test_that_contradicts_a_proof() {
+    use crate::verify::tests::{REDUNDANT, proof_for, spec, tests_for, with_verifier};
+    with_verifier(&spec(" inv: a > 0 and b > 0"), |verifier| {
+        let keeps_ft = |proof| {
+            let tests = tests_for(&verifier, &["TF", "FF", "TT", "FT"]).into_iter().flatten();
+            let tests = tests.map(|verified| Test { verified, given: None }).collect();
+            // With `xor`, TF pairs with FF and with TT, so no pair needs FT.
+            let leaf = |at| Box::new(crate::mcdc::Formula::Condition(at));
+            let formula = crate::mcdc::Formula::Binary(crate::ocl::LogicOp::Xor, leaf(0), leaf(1));
+            let mut conditions = [findings::Finding { proof, ..Default::default() }, Default::default()];
+            let kept = TestPool::new(&formula, &Settings::default(), tests).minimize_into(&mut conditions);
+            kept.iter().any(|test| test.verified.vector().to_string() == "FT")
+        };
+        assert_eq!([None, Some(proof_for(REDUNDANT, Default::default()))].map(keeps_ft), [false, true]);
+    });
+}

@@ -96,7 +96,8 @@ impl PremiseKind {
     }
 }
 
-/// The premises of one evaluation. It is copied often, so it knows every kind but only the first few elements.
+/// The premises of one evaluation. It is copied often, so it knows every kind but only a few elements:
+/// the first ones in the order of the kinds.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct PremiseSet {
     kinds: u64,
@@ -106,8 +107,18 @@ pub(crate) struct PremiseSet {
 impl PremiseSet {
     pub fn insert(&mut self, premise: Premise) {
         self.kinds |= 1 << premise.kind as u8;
-        if let Some(slot) = self.first.iter_mut().find(|slot| slot.is_none_or(|known| known == premise)) {
-            *slot = Some(premise);
+        // The slots stay sorted: each keeps the lesser premise, and passes the other one on.
+        let mut next = premise;
+        for slot in &mut self.first {
+            match slot {
+                Some(known) if *known == next => return,
+                Some(known) if *known < next => {}
+                Some(known) => std::mem::swap(known, &mut next),
+                None => {
+                    *slot = Some(next);
+                    return;
+                }
+            }
         }
     }
 
@@ -178,10 +189,11 @@ mod tests {
         for feature in [0, 0, 1, 2, 3] {
             set.insert(on(PremiseKind::BrokenBody, feature));
         }
-        set.insert(on(PremiseKind::NoBody, 4));
+        set.insert(on(PremiseKind::NumericUpper, 4));
+        set.insert(on(PremiseKind::NoBody, 5));
         merged.merge(&set);
-        let broken = [0, 1, 2].map(|feature| on(PremiseKind::BrokenBody, feature));
-        assert_eq!(merged.to_vec(), [&[PremiseKind::NoBody.about(About::Model)], &broken[..]].concat());
+        let named = [on(PremiseKind::NoBody, 5), on(PremiseKind::BrokenBody, 0), on(PremiseKind::BrokenBody, 1)];
+        assert_eq!(merged.to_vec(), [&named[..], &[PremiseKind::NumericUpper.about(About::Model)]].concat());
     }
 
     #[test]

@@ -58,7 +58,7 @@ impl Job<'_> {
         if let Some((folder, earlier_report)) = earlier {
             existing.add_kept(folder, earlier_report);
         }
-        let (tests, given) = existing.into_tests();
+        let (tests, given) = existing.into_tests(&mut log.diagnostics);
 
         let provenance = Provenance::new(input);
         let mut report = Report {
@@ -95,6 +95,11 @@ impl Job<'_> {
         }
         if let Some((_, earlier_report)) = current {
             earlier_report.restore_causes(&mut constraints);
+        }
+        if let Some((folder, earlier_report)) = earlier
+            && self.has_same_inputs(folder, &report)
+        {
+            earlier_report.restore_internal_errors(&mut constraints);
         }
         for (&id, constraint) in input.selected.iter().zip(&constraints) {
             let found = internal_errors(constraint).into_iter().chain(no_body_warning(constraint));

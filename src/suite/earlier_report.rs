@@ -7,7 +7,7 @@ use serde::Deserialize;
 use crate::config::ReportFormat;
 use crate::mcdc::Cause;
 use crate::output::file::from_later_release;
-use crate::report::{ConstraintReport, REPORT_VERSION, Status, Summary};
+use crate::report::{ConditionReport, ConstraintReport, REPORT_VERSION, Status, Summary};
 use crate::source::Diagnostic;
 use crate::verify::Call;
 
@@ -69,13 +69,24 @@ impl EarlierReport {
 
     /// For a run on the same inputs that did not search again: says why the search left each condition unknown.
     pub fn restore_causes(&self, constraints: &mut [ConstraintReport]) {
+        self.restore(constraints, |cause, now| {
+            !cause.is_unsupported() && now.status == Status::Unknown && now.typed_cause() != Some(Cause::InternalError)
+        });
+    }
+
+    /// For any run on the same inputs. It tries no deep proof where it keeps a pair, so only the earlier report still
+    /// knows that the two contradict each other.
+    pub fn restore_internal_errors(&self, constraints: &mut [ConstraintReport]) {
+        self.restore(constraints, |cause, _| cause == Cause::InternalError);
+    }
+
+    fn restore(&self, constraints: &mut [ConstraintReport], applies: impl Fn(Cause, &ConditionReport) -> bool) {
         let old = self.constraints.iter().flat_map(|it| &it.decisions).flat_map(|it| &it.conditions);
         let new = constraints.iter_mut().flat_map(|it| &mut it.decisions).flat_map(|it| &mut it.conditions);
         for (old, new) in old.zip(new) {
-            let Some(cause) = old.cause.as_deref().and_then(Cause::from_code) else { continue };
-            let is_unexplained = new.status == Status::Unknown && new.typed_cause() != Some(Cause::InternalError);
-            // The kept pair spares this run the deep proof, so only the report still knows of the contradiction.
-            if cause == Cause::InternalError || (is_unexplained && !cause.is_unsupported()) {
+            if let Some(cause) = old.cause.as_deref().and_then(Cause::from_code)
+                && applies(cause, new)
+            {
                 new.leave_open(cause, old.message.clone().unwrap_or_default());
             }
         }

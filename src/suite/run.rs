@@ -101,8 +101,12 @@ impl Job<'_> {
         Stamp { command: report.settings.command.clone(), fingerprint: sha256(sources.to_string().as_bytes()) }
     }
 
+    pub(super) fn has_same_inputs(&self, folder: &Folder, report: &Report) -> bool {
+        *folder.stamp() == self.stamp(folder, report)
+    }
+
     pub(super) fn staleness(&self, folder: &Folder, report: &Report) -> Vec<String> {
-        let is_outdated = !folder.is_empty() && *folder.stamp() != self.stamp(folder, report);
+        let is_outdated = !folder.is_empty() && !self.has_same_inputs(folder, report);
         let mut reasons = Vec::new();
         if is_outdated {
             reasons.push("it was made from other inputs or settings, or by another version".to_owned());

@@ -63,19 +63,22 @@ impl OpenCondition {
 
 /// What to say of a pair whose evaluation met these premises, which are sorted.
 pub(crate) fn caveat(model: &ClassModel, premises: &[Premise]) -> Option<String> {
-    let first = *premises.first()?;
-    let names = names(model, premises, first.kind);
-    Some(match first.kind {
-        PremiseKind::NoBody => format!(
-            "its pair was evaluated without {names}, which the model leaves to be implemented elsewhere, so real values may give other vectors"
-        ),
-        PremiseKind::BrokenBody => {
-            format!(
-                "its pair was evaluated without {names}, whose OCL has an error, so real values may give other vectors"
-            )
+    let mut clauses = Vec::new();
+    for &premise in premises {
+        let without = |why: &str| {
+            format!("without {}, {why}, so real values may give other vectors", names(model, premises, premise.kind))
+        };
+        let clause = match (premise.kind, model.assumption_text(premise)) {
+            (PremiseKind::NoBody, _) => without("which the model leaves to be implemented elsewhere"),
+            (PremiseKind::BrokenBody, _) => without("whose OCL has an error"),
+            (_, Some(text)) => format!("on the assumption that {text}"),
+            (kind, None) => format!("on the premise `{}`", kind.name()),
+        };
+        if !clauses.contains(&clause) {
+            clauses.push(clause);
         }
-        _ => format!("its pair was evaluated on the assumption that {}", reading(model, Some(first))),
-    })
+    }
+    if clauses.is_empty() { None } else { Some(format!("its pair was evaluated {}", clauses.join("; and "))) }
 }
 
 fn reading(model: &ClassModel, premise: Option<Premise>) -> &str {

@@ -67,8 +67,8 @@ impl Verifier<'_, '_> {
         Ok(StoredTest { verified, stored })
     }
 
-    pub fn is_valid(&self, stored: &Stored) -> bool {
-        self.broken_in(stored).is_ok()
+    pub fn ensure_valid(&self, stored: &Stored) -> Result<(), Rejection> {
+        self.broken_in(stored).map(|_| ())
     }
 
     /// What a test of `target` that evaluates `entry` on these inputs would violate. It serves to rank candidates.

@@ -16,11 +16,11 @@ const ROOT: DecisionId = DecisionId(0);
 const TARGET: ConstraintId = ConstraintId(0);
 const ONE_LIT: &str = r#"<lamps lit="true"/><lamps/>"#;
 
-fn spec(ocl: &str) -> Spec {
+pub(crate) fn spec(ocl: &str) -> Spec {
     testing::spec(MODEL, &format!("context Room{ocl}"))
 }
 
-fn with_verifier<T>(spec: &Spec, work: impl FnOnce(Verifier<'_, '_>) -> T) -> T {
+pub(crate) fn with_verifier<T>(spec: &Spec, work: impl FnOnce(Verifier<'_, '_>) -> T) -> T {
     let targets: Vec<_> = spec.constraint_ids().filter(|&id| spec[id].kind != ConstraintKind::Structural).collect();
     let (decisions, rules) = (Decisions::find(spec, &targets, false), Rules::new(spec));
     work(Verifier { decisions: &decisions, rules: &rules, criterion: Form::Masking, requires_clean: false })
@@ -65,7 +65,7 @@ fn violating(titles: &[&str]) -> Result<Vec<String>, Rejection> {
 }
 
 /// A test for each vector, where a letter says whether `a`, `b` or `c` is positive.
-fn tests_for(verifier: &Verifier<'_, '_>, vectors: &[&str]) -> Vec<Result<VerifiedTest, Rejection>> {
+pub(crate) fn tests_for(verifier: &Verifier<'_, '_>, vectors: &[&str]) -> Vec<Result<VerifiedTest, Rejection>> {
     let test = |letters: &&str| {
         let values = letters
             .chars()

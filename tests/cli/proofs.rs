@@ -1,7 +1,5 @@
 //! Conditions that look infeasible, but are not.
 
-use sha2::{Digest, Sha256};
-
 use serde_json::Value as Json;
 
 use crate::aircraft::{decision, items, with_rules};
@@ -87,13 +85,21 @@ fn an_internal_error_fails_the_run_and_no_update_hides_it() {
     let condition = &mut report["constraints"][0]["decisions"][0]["conditions"][0];
     condition["cause"] = "internal-error".into();
     condition["message"] = "it was proved infeasible, but the verified tests T and F are a pair for it".into();
-    let digest = |text: &str| format!("{:x}", Sha256::digest(text));
-    let (old, new) = (sandbox.read("out/report.json"), report.to_string());
-    let manifest = sandbox.read("out/.ocl-mcdc-files");
-    let listed = manifest.split_whitespace().find(|word| word.len() > 8 && digest(&old).starts_with(word)).unwrap();
-    sandbox.write("out/.ocl-mcdc-files", manifest.replace(listed, &digest(&new)[..listed.len()]));
-    sandbox.write("out/report.json", new);
+    sandbox.write("out/report.json", report.to_string());
 
     sandbox.cli("generate rules.ocl --only *warm -o out --update").exits(1).says("verify::internal_error");
     assert_eq!(sandbox.json("out/report.json")["summary"]["covered"], 0);
+}
+
+#[test]
+fn advice_does_not_ask_for_a_test_that_was_supplied() {
+    let sandbox = Sandbox::new();
+    let rule = "context A inv t: y > 0 or (x > 120 and x > 900)";
+    sandbox.write("m.use", format!("model M class A attributes x : Integer y : Integer end constraints {rule}"));
+    for (name, x, y) in [("FTT", 999, 0), ("TTT", 999, 1), ("FFF", 0, 0)] {
+        sandbox.write(&format!("i/{name}.soil"), format!("!create a : A\n!set a.x := {x}\n!set a.y := {y}\n"));
+    }
+    sandbox.cli("coverage m.use --instance i -o out").exits(0);
+    let report = sandbox.json("out/report.json");
+    assert_eq!(decision(&report, "t", 0)["conditions"][2]["message"], "a test with FTF would make a pair");
 }

@@ -19,12 +19,12 @@ use crate::mcdc::{DecisionId, Obligation, Observation, Vector};
 use crate::model::{ObjectId, Value};
 use crate::ocl::ConstraintId;
 use crate::read::read_instance;
-use crate::source::Sources;
+use crate::source::{Diagnostic, Sources};
 use crate::suite::earlier_report::RecordedTest;
 use crate::suite::test_files::Given;
 use crate::verify::CoverageMeter;
 use crate::verify::NamedStates;
-use crate::verify::{Stored, Verifier};
+use crate::verify::{Rejection, Stored, Verifier};
 
 /// Collects the best existing test for each vector of each decision.
 pub(super) struct Existing<'a> {
@@ -92,24 +92,28 @@ impl<'a> Existing<'a> {
     }
 
     /// The candidates that the verifier accepts, and by their number where each lies.
-    pub fn into_tests(self) -> (Vec<Test>, Vec<Given>) {
+    pub fn into_tests(self, diagnostics: &mut Vec<Diagnostic>) -> (Vec<Test>, Vec<Given>) {
         let verify = |candidate: Candidate| {
             let Candidate { stored, constraint, subject, arguments, observation, origin, .. } = candidate;
             let call = stored.named().call(self.input.spec(), constraint, subject, &arguments);
-            match self.verifier.stored_test(&Obligation::to_repeat(&observation), constraint, stored.clone(), &call) {
-                Ok(test) if origin == Origin::User => Some((test, Given::Users(stored))),
-                Ok(test) => Some((test, Given::Kept(stored))),
-                Err(rejection) => {
-                    tracing::debug!("`{}` does not serve: {rejection}", stored.file);
-                    None
-                }
-            }
+            let obligation = Obligation::to_repeat(&observation);
+            (self.verifier.stored_test(&obligation, constraint, stored.clone(), &call), stored, origin)
         };
-        let accepted: Vec<_> = Vec::from_iter(self.best.0.into_values()).into_par_iter().filter_map(verify).collect();
+        let judged: Vec<_> = Vec::from_iter(self.best.0.into_values()).into_par_iter().map(verify).collect();
         let (mut tests, mut places) = (Vec::new(), Vec::new());
-        for (test, place) in accepted {
-            tests.push(Test { verified: test.as_ref().clone(), given: Some(places.len()) });
-            places.push(place);
+        for (result, stored, origin) in judged {
+            match result {
+                Ok(test) => {
+                    tests.push(Test { verified: test.as_ref().clone(), given: Some(places.len()) });
+                    places.push(if origin == Origin::User { Given::Users(stored) } else { Given::Kept(stored) });
+                }
+                // To pass over an unclean test is what `--invariants require` asks for.
+                Err(rejection) if origin == Origin::User && !matches!(rejection, Rejection::Unclean(_)) => {
+                    let message = format!("an evaluation on `{}` does not count, as {rejection}", stored.file);
+                    diagnostics.push(Diagnostic::warning("instance::not_reproduced", message));
+                }
+                Err(rejection) => tracing::debug!("`{}` does not serve: {rejection}", stored.file),
+            }
         }
         (tests, places)
     }

@@ -33,8 +33,14 @@ impl Existing<'_> {
         let store = |(path, instance): (PathBuf, Instance)| {
             let name = Some(instance.name.clone()).filter(|name| !name.is_empty());
             let stored = Stored::new(NamedStates::of(&instance), relative(&path, self.folder), name, None);
-            if !self.verifier.is_valid(&stored) {
-                return Err(invalidities(self.verifier.rules, &instance));
+            if let Err(rejection) = self.verifier.ensure_valid(&stored) {
+                let mut errors = invalidities(self.verifier.rules, &instance);
+                if errors.is_empty() {
+                    let message =
+                        format!("`{}` is not measured: with its sets in reverse order, {rejection}", path.display());
+                    errors.push(Diagnostic::error("instance::violation", message));
+                }
+                return Err(errors);
             }
             Ok((Arc::new(stored), instance.statement, path))
         };
