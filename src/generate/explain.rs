@@ -2,10 +2,8 @@
 
 use super::context::Context;
 use super::findings::{DecisionResult, Finding, Findings};
-use crate::mcdc::{Cause, Decision, needs_call};
-use crate::model::ClassId;
-use crate::ocl::{Builtin, Expr, ExprKind};
-use crate::search::{MAX_OBJECTS, MAX_STRING_LENGTH, routes};
+use crate::mcdc::{Cause, needs_call};
+use crate::search::{Obstacles, routes};
 use crate::verify::{Claim, OpenCondition};
 
 pub(super) fn claims(context: &Context<'_, '_>, findings: Findings) -> DecisionResult {
@@ -34,7 +32,7 @@ fn claim(context: &Context<'_, '_>, findings: &Findings, condition: usize) -> Cl
             Claim::Open(OpenCondition::resting_on(&spec.model, &finding.missing_bodies))
         }
         _ if context.settings.measure_only => Claim::Open(not_measured(context, findings, finding)),
-        _ => Claim::Open(not_found(context, findings, condition)),
+        _ => Claim::Open(not_found(context, findings, finding)),
     }
 }
 
@@ -47,26 +45,21 @@ fn not_measured(context: &Context<'_, '_>, findings: &Findings, finding: &Findin
     OpenCondition::new(Cause::Missing, missing)
 }
 
-fn not_found(context: &Context<'_, '_>, findings: &Findings, condition: usize) -> OpenCondition {
-    let (decision, finding) = (&context.decisions[findings.id], &findings.conditions[condition]);
-    if !findings.has_route && needs_too_much(context, decision) {
-        let limit = format!("{MAX_OBJECTS} objects, or values of one attribute, that a test can have");
-        return OpenCondition::new(
-            Cause::Limit,
-            format!("the multiplicities of its context demand more than the {limit}"),
-        );
-    }
+fn not_found(context: &Context<'_, '_>, findings: &Findings, finding: &Finding) -> OpenCondition {
+    let Obstacles { incidents, size_limit } = finding.obstacles;
     if !findings.has_route {
         let message = "no valid object was found on which to evaluate it: check the context's multiplicities";
-        return OpenCondition::new(Cause::NoObject, message);
+        return match size_limit {
+            Some(limit) => OpenCondition::new(Cause::Limit, limit.to_string()),
+            None => OpenCondition::new(Cause::NoObject, message),
+        };
     }
     let missing = missing_tests(finding);
-    if let Some(limit) = finding.limit {
+    if let Some(limit) = incidents.limit {
         return OpenCondition::new(Cause::Limit, format!("evaluation ran into the limit on {limit}; {missing}"));
     }
-    if let Some(limit) = exceeded_size(decision.conditions[condition]) {
-        let message = format!("it asks for a size past the limit of {limit} in a generated test; {missing}");
-        return OpenCondition::new(Cause::Limit, message);
+    if let Some(limit) = size_limit {
+        return OpenCondition::new(Cause::Limit, format!("{limit}; {missing}"));
     }
     let (budget, advice) = (context.search.budget().goal, "raise `--budget`, or justify the condition");
     let message = format!("{missing}, but the search failed within its budget of {budget} evaluations: {advice}");
@@ -80,31 +73,4 @@ fn missing_tests(finding: &Finding) -> String {
         [first, second] => format!("tests with {first} and {second} would make a pair"),
         _ => "no pair was planned".to_owned(),
     }
-}
-
-/// Whether every class of the context that can have an object at all needs more than a test can hold.
-fn needs_too_much(context: &Context<'_, '_>, decision: &Decision<'_>) -> bool {
-    let (spec, graph) = (context.decisions.spec, &context.search.searcher.space.graph);
-    let classes = spec[decision.constraint].class.map_or(&[][..], |class| graph.creatable(class));
-    let is_too_large = |&class: &ClassId| {
-        let bounds = spec.model.settable_features(class).iter().map(|&it| spec.model[it].shape.multiplicity.lower);
-        bounds.map(u64::from).chain(graph.cost(class)).any(|count| count > MAX_OBJECTS as u64)
-    };
-    !classes.is_empty() && classes.iter().all(is_too_large)
-}
-
-/// The limit that a condition reaches, if it compares a size with so large a number.
-fn exceeded_size(condition: &Expr) -> Option<String> {
-    let ExprKind::Compare { left, right, .. } = &condition.kind else { return None };
-    [[left, right], [right, left]].into_iter().find_map(|[size, bound]| match (&size.kind, &bound.kind) {
-        (ExprKind::Builtin { op, .. }, ExprKind::Literal(bound)) => {
-            let (limit, unit) = match op {
-                Builtin::Size => (MAX_OBJECTS, "objects or values"),
-                Builtin::Length => (MAX_STRING_LENGTH, "characters"),
-                _ => return None,
-            };
-            (bound.to_f64()? >= limit as f64).then(|| format!("{limit} {unit}"))
-        }
-        _ => None,
-    })
 }

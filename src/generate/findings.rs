@@ -3,6 +3,7 @@
 use crate::mcdc::{DecisionId, Vector};
 use crate::model::Premise;
 use crate::prove::Proof;
+use crate::search::Obstacles;
 use crate::verify::{Claim, Verdict, VerifiedTest, Verifier};
 
 #[derive(Clone, Debug)]
@@ -50,8 +51,8 @@ pub(super) struct Finding {
     pub missing_bodies: Vec<Premise>,
     /// Of a pair that the prover could not refute, the vectors for which no test was found.
     pub missing_vectors: Vec<Vector>,
-    /// The limit that cut an evaluation short in a failed search.
-    pub limit: Option<&'static str>,
+    /// What the failed searches ran into.
+    pub obstacles: Obstacles,
 }
 
 impl Finding {

@@ -5,8 +5,8 @@ use smallvec::smallvec;
 
 use crate::mcdc::{Decision, Formula, Letter, Obligation, Vector, masking_values, reached_from};
 use crate::model::{FeatureId, Value};
-use crate::ocl::{Expr, ExprKind, Incidents, Spec};
-use crate::search::GoalPart;
+use crate::ocl::{Expr, ExprKind, Spec};
+use crate::search::{GoalPart, Miss, Obstacles};
 
 const MAX_CONSTANTS: usize = 64;
 /// How many subexpressions are looked at for constants.
@@ -116,20 +116,15 @@ pub(super) fn constants(spec: &Spec, decision: &Decision<'_>) -> Vec<Value> {
 }
 
 /// For the trace: the parts of a goal that the best draft missed, and what its evaluation met with.
-pub(super) fn describe_miss(
-    spec: &Spec,
-    decision: &Decision<'_>,
-    parts: &[GoalPart<'_>],
-    missed: &[usize],
-    incidents: Incidents,
-) -> String {
-    let mut reasons = Vec::new();
-    for part in missed.iter().map(|&at| &parts[at]) {
+pub(super) fn describe_miss(spec: &Spec, decision: &Decision<'_>, parts: &[GoalPart<'_>], miss: &Miss) -> String {
+    let (Obstacles { incidents, size_limit }, mut reasons) = (miss.obstacles, Vec::new());
+    for part in miss.parts.iter().map(|&at| &parts[at]) {
         reasons.push(format!("`{}` is not {:?}", spec[decision.body].text(part.expr), part.letters));
     }
     if reasons.is_empty() {
         reasons.push("no valid draft reached the decision with these values".to_owned());
     }
+    reasons.extend(size_limit.map(|limit| limit.to_string()));
     reasons.extend(incidents.limit.map(|limit| format!("it ran into the limit on {limit}")));
     reasons.extend(incidents.premises.to_vec().iter().map(|premise| format!("it met `{}`", premise.kind.name())));
     reasons.join("; ")

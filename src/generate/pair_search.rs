@@ -12,7 +12,7 @@ use crate::mcdc::{Decision, DecisionId, Form, Hints, Letter, Obligation, Rule, V
 use crate::model::{Scenario, Value};
 use crate::ocl::{ConstraintId, Incidents};
 use crate::prove::{Hypotheses, PairPlanner, PlanBasis, Planned, Prover};
-use crate::search::{Budget, Goal, Route, SearchResult, SearchTask, routes, seeded};
+use crate::search::{Budget, Goal, Obstacles, Route, SearchResult, SearchTask, routes, seeded};
 
 /// How many planned vectors may be missed, or turn out unclean, before a condition settles for less.
 const MAX_MISSES: usize = 3;
@@ -31,7 +31,7 @@ pub(super) struct Seed {
 struct Failures {
     misses: usize,
     unclean: usize,
-    incidents: Incidents,
+    obstacles: Obstacles,
 }
 
 /// How the search for one obligation ended.
@@ -78,8 +78,7 @@ impl<'a, 's> DecisionSolver<'a, 's> {
         given: Vec<Test>,
     ) -> Self {
         let (decision, spec) = (&context.decisions[id], context.decisions.spec);
-        let mut routes = if setup.settings.measure_only { Vec::new() } else { routes(context.decisions, id) };
-        routes.retain(|route| spec[route.constraint].class.is_some_and(|class| setup.searcher.can_populate(class)));
+        let (routes, obstacles) = usable_routes(context, setup, id);
         // The seed comes from the checked expression, so that blanks, comments and line ends change no test.
         let meaning = crate::ocl::print(spec, &spec[decision.body], decision.expr);
         Self {
@@ -93,7 +92,7 @@ impl<'a, 's> DecisionSolver<'a, 's> {
             constants: goals::constants(spec, decision),
             seeds: &[],
             unsatisfied_rules: Vec::new(),
-            failures: vec![Failures::default(); decision.conditions.len()],
+            failures: vec![Failures { obstacles, ..Failures::default() }; decision.conditions.len()],
             route: 0,
             rng: seeded(setup.settings.seed, &format!("{} {meaning}", spec[decision.constraint].title())),
             evaluations: 0,
@@ -123,7 +122,7 @@ impl<'a, 's> DecisionSolver<'a, 's> {
         if !self.routes.is_empty() {
             self.search_unplanned(condition);
         }
-        self.failures[condition].incidents
+        self.failures[condition].obstacles.incidents
     }
 
     /// Those of the conditions for which it finds no pair.
@@ -289,7 +288,7 @@ impl<'a, 's> DecisionSolver<'a, 's> {
             (None, None) => (None, &[Letter::T, Letter::F][..]),
         };
         for &letter in missing {
-            let incidents = self.failures[condition].incidents;
+            let incidents = self.failures[condition].obstacles.incidents;
             let budget = self.budget().for_unplanned_vector(incidents.no_body() || incidents.broken_body());
             let obligation = Obligation::UnmaskedValue { decision: self.id, condition, letter };
             partner = match self.search(condition, &obligation, &Hints::new(), partner, budget) {
@@ -356,15 +355,15 @@ impl<'a, 's> DecisionSolver<'a, 's> {
                     self.route = route;
                     return self.add_test(obligation, constraint, draft);
                 }
-                SearchResult::Missed { parts: unmet, incidents } => {
+                SearchResult::Missed(miss) => {
                     debug!(
                         "missed {obligation} in {spent} evaluations, through `{}`: {}",
                         self.context.decisions.spec[constraint].title(),
-                        goals::describe_miss(self.context.decisions.spec, self.decision, &parts, &unmet, incidents)
+                        goals::describe_miss(self.context.decisions.spec, self.decision, &parts, &miss)
                     );
                     self.wasted += spent;
-                    self.failures[condition].incidents.merge(incidents);
-                    missed = unmet;
+                    self.failures[condition].obstacles.merge(miss.obstacles);
+                    missed = miss.parts;
                 }
             }
         }
@@ -394,7 +393,7 @@ impl<'a, 's> DecisionSolver<'a, 's> {
     /// All that is known of a condition but its pair.
     fn try_proof(&mut self, condition: usize) -> Finding {
         let form = self.setup.settings.criterion;
-        let mut finding = Finding { limit: self.failures[condition].incidents.limit, ..Finding::default() };
+        let mut finding = Finding { obstacles: self.failures[condition].obstacles, ..Finding::default() };
         let pair = self.pool.best_pair(condition);
         // The prover was asked before we searched for a pair. It is asked about a given pair too, so that a false proof
         // comes to light instead of being hidden by that pair.
@@ -424,4 +423,24 @@ impl<'a, 's> DecisionSolver<'a, 's> {
         }
         finding
     }
+}
+
+/// The routes to the decision that start from a class with a valid object. If there is none, also what stood in the way.
+fn usable_routes<'s>(
+    context: &Context<'_, 's>,
+    setup: &SearchSetup<'_, 's>,
+    id: DecisionId,
+) -> (Vec<Route<'s>>, Obstacles) {
+    let (mut usable, mut obstacles) = (Vec::new(), Obstacles::default());
+    if setup.settings.measure_only {
+        return (usable, obstacles);
+    }
+    for route in routes(context.decisions, id) {
+        let Some(class) = context.decisions.spec[route.constraint].class else { continue };
+        match setup.searcher.populate(class) {
+            Ok(()) => usable.push(route),
+            Err(met) => obstacles.merge(met),
+        }
+    }
+    if usable.is_empty() { (usable, obstacles) } else { (usable, Obstacles::default()) }
 }

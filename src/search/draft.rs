@@ -4,15 +4,11 @@ use rand::rngs::ChaCha8Rng;
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 
+use super::size_limit::{MAX_OBJECTS, SizeLimit};
 use super::{EditLimits, Space};
 use crate::model::{
     Checkpoint, ClassId, ClassModel, FeatureId, ObjectId, ObjectModel, Parameter, Place, Scenario, State, Value,
 };
-
-/// A test with more objects than this would be of no use to a person.
-pub(crate) const MAX_OBJECTS: usize = 5000;
-/// The longest string that is made up.
-pub(crate) const MAX_STRING_LENGTH: usize = 100_000;
 
 /// Which states of a postcondition's scenario an edit goes to. Any other scenario has only `Now`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -53,6 +49,8 @@ pub(crate) struct Draft<'a, 's> {
     /// Values worth trying, such as the constants of the constraint.
     pub constants: &'a [Value],
     pub max_objects: usize,
+    /// Set by an edit that was refused because the test would be too large.
+    pub size_limit: Option<SizeLimit>,
     /// What may not be edited, if the draft is a window on a larger object model.
     pub edit_limits: EditLimits,
 }
@@ -77,6 +75,7 @@ impl<'a, 's> Draft<'a, 's> {
             edits_both_states,
             constants: &[],
             max_objects,
+            size_limit: None,
             edit_limits: EditLimits::default(),
         }
     }
@@ -198,6 +197,9 @@ impl<'a, 's> Draft<'a, 's> {
 
     /// A new object with its required attributes. Its references wait for [`Draft::restore_multiplicities`].
     pub fn create(&mut self, class: ClassId) -> Option<ObjectId> {
+        if self.scenario.objects.id_limit() >= MAX_OBJECTS {
+            self.size_limit = Some(SizeLimit::Items);
+        }
         if self.scenario.objects.id_limit() >= self.max_objects || self.edit_limits.forbids(class) {
             return None;
         }

@@ -5,7 +5,7 @@ use std::ops::ControlFlow::{Break, Continue};
 
 use super::incremental_fitness::{Check, IncrementalFitness, Revision, Violations};
 use super::line_search::{self, Point};
-use super::{Draft, Goal, Mark, Side, hints, moves};
+use super::{Draft, Goal, Mark, Side, SizeLimit, hints, moves};
 use crate::mcdc::{Hints, Rule};
 use crate::model::{Decimal, Place, Scenario, Type, Value};
 use crate::ocl::Evaluator;
@@ -38,6 +38,8 @@ pub(super) struct LocalSearch<'a, 's> {
     pub evaluator: Evaluator<'s>,
     pub fitness: IncrementalFitness<'a, 's>,
     evaluations: u64,
+    /// The checks whose latest repair ran into a size limit.
+    size_limits: Vec<(Check, SizeLimit)>,
 }
 
 /// When a run gives up.
@@ -66,6 +68,7 @@ impl<'a, 's> LocalSearch<'a, 's> {
             draft,
             evaluator,
             fitness,
+            size_limits: Vec::new(),
         }
     }
 
@@ -257,7 +260,18 @@ impl<'a, 's> LocalSearch<'a, 's> {
         let (goal, check) = (self.fitness.goal, self.fitness.entries[position].check);
         self.draft.edits_both_states =
             self.draft.scenario.before.is_none() || self.draft.chance(EDIT_BOTH_STATES_PERCENT);
-        self.edit(true, |draft, evaluator| moves::repair_check(draft, evaluator, goal, check))
+        self.draft.size_limit = None;
+        let changed = self.edit(true, |draft, evaluator| moves::repair_check(draft, evaluator, goal, check));
+        self.size_limits.retain(|&(other, _)| other != check);
+        if let Some(limit) = self.draft.size_limit {
+            self.size_limits.push((check, limit));
+        }
+        changed
+    }
+
+    /// The size limit that the latest repair of the check ran into.
+    pub fn size_limit(&self, check: Check) -> Option<SizeLimit> {
+        self.size_limits.iter().find(|&&(other, _)| other == check).map(|&(_, limit)| limit)
     }
 
     /// The alternating variable method's search along one number that a check read, or one argument.

@@ -17,6 +17,7 @@ mod repair;
 mod restarts;
 mod route;
 mod scope;
+mod size_limit;
 mod space;
 #[cfg(test)]
 mod tests;
@@ -25,11 +26,12 @@ pub(crate) mod values;
 
 pub(crate) use budget::Budget;
 pub(crate) use distance::{distance, normalized};
-pub(crate) use draft::{Draft, MAX_OBJECTS, MAX_STRING_LENGTH, Mark, Side, seeded};
+pub(crate) use draft::{Draft, Mark, Side, seeded};
 pub(crate) use edit_limits::EditLimits;
 pub(crate) use goal::{Goal, GoalPart};
-pub(crate) use restarts::{SearchResult, SearchTask, Searcher};
+pub(crate) use restarts::{Miss, Obstacles, SearchResult, SearchTask, Searcher};
 pub(crate) use route::{Route, routes};
 pub(crate) use scope::Scope;
+pub(crate) use size_limit::SizeLimit;
 pub(crate) use space::{Preference, Space};
 pub(crate) use valid_editor::ValidEditor;

@@ -9,6 +9,7 @@ use rand::seq::IndexedRandom;
 use super::incremental_fitness::{Check, Violations};
 use super::local_search::{LocalSearch, StopCriteria};
 use super::polish::Polisher;
+use super::size_limit::{MAX_OBJECTS, SizeLimit};
 use super::{Budget, Draft, Goal, Space, seeded};
 use crate::mcdc::{Hints, Rule};
 use crate::model::{ClassId, Scenario, Value};
@@ -58,11 +59,29 @@ pub(crate) struct SearchTask<'t, 's> {
 
 pub(crate) enum SearchResult {
     Found(Scenario),
-    /// The parts that the best draft missed, by position, and the incidents of their evaluation.
-    Missed {
-        parts: Vec<usize>,
-        incidents: Incidents,
-    },
+    Missed(Miss),
+}
+
+/// What the best draft of a failed search lacked.
+#[derive(Default)]
+pub(crate) struct Miss {
+    /// The parts of the goal that it missed, by position.
+    pub parts: Vec<usize>,
+    pub obstacles: Obstacles,
+}
+
+/// What a search ran into on the checks that it could not meet.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Obstacles {
+    pub incidents: Incidents,
+    pub size_limit: Option<SizeLimit>,
+}
+
+impl Obstacles {
+    pub fn merge(&mut self, other: Self) {
+        self.incidents.merge(other.incidents);
+        self.size_limit = self.size_limit.or(other.size_limit);
+    }
 }
 
 impl<'a, 's> Searcher<'a, 's> {
@@ -111,9 +130,22 @@ impl<'a, 's> Searcher<'a, 's> {
         candidates().find(|base| flaws(base) == (false, 0)).or_else(|| candidates().min_by_key(flaws))
     }
 
-    /// Whether a valid object of this kind was found. If not, no search for a test is worth starting.
-    pub fn can_populate(&self, context: ClassId) -> bool {
-        self.cleanest_base(context).is_some_and(|base| base.is_valid)
+    /// Fails unless a valid object of this kind was found, as no search for a test is worth starting without one.
+    pub fn populate(&self, context: ClassId) -> Result<(), Obstacles> {
+        if self.cleanest_base(context).is_some_and(|base| base.is_valid) {
+            return Ok(());
+        }
+        let (model, graph) = (self.space.model, &self.space.graph);
+        let is_too_large = |&class: &ClassId| {
+            let bounds = model.settable_features(class).iter().map(|&it| model[it].shape.multiplicity.lower);
+            bounds.map(u64::from).chain(graph.cost(class)).any(|count| count > MAX_OBJECTS as u64)
+        };
+        let mut obstacles = Obstacles::default();
+        let classes = graph.creatable(context);
+        if !classes.is_empty() && classes.iter().all(is_too_large) {
+            obstacles.size_limit = Some(SizeLimit::Context);
+        }
+        Err(obstacles)
     }
 
     /// The rules that no search has met around an object of this kind.
@@ -192,8 +224,8 @@ impl<'a, 's> Searcher<'a, 's> {
                 Polisher::new(&mut search, parent).polish();
                 SearchResult::Found(self.in_both_orders(search, task, rng))
             }
-            Some((_, search, _)) => missed(&search),
-            None => SearchResult::Missed { parts: Vec::new(), incidents: Incidents::default() },
+            Some((_, search, _)) => SearchResult::Missed(miss(&search)),
+            None => SearchResult::Missed(Miss::default()),
         };
         (outcome, spent)
     }
@@ -263,14 +295,13 @@ impl<'a, 's> Searcher<'a, 's> {
     }
 }
 
-fn missed(search: &LocalSearch<'_, '_>) -> SearchResult {
-    let mut incidents = Incidents::default();
-    let mut parts = Vec::new();
+fn miss(search: &LocalSearch<'_, '_>) -> Miss {
+    let mut miss = Miss::default();
     for (_, entry) in search.fitness.unmet() {
-        incidents.merge(entry.incidents);
+        miss.obstacles.merge(Obstacles { incidents: entry.incidents, size_limit: search.size_limit(entry.check) });
         if let Check::GoalPart(part) = entry.check {
-            parts.push(part);
+            miss.parts.push(part);
         }
     }
-    SearchResult::Missed { parts, incidents }
+    miss
 }

@@ -120,6 +120,23 @@ fn a_test_that_would_be_too_large_names_the_limit() {
 }
 
 #[test]
+fn a_size_limit_is_named_wherever_the_search_meets_it() {
+    assert_is_left_unknown(&with_rules("", "def: most : Integer = 9000 inv: bs->size() > most"), "5000 objects");
+    assert_is_left_unknown(&with_rules("", "inv: s.size() - 5 > 1000 * 1000"), "100000 characters");
+    let beside = first_constraint(&with_rules("", "inv: bs->size() > 9000 and x > 0"), 0);
+    assert_eq!(beside["decisions"][0]["conditions"][1]["cause"], "limit");
+}
+
+#[test]
+fn a_size_limit_that_is_not_in_the_way_is_no_cause() {
+    // No cube is 33, so no search gets as far as asking for so long a string.
+    let rules = "inv: if x * x * x = 33 then s.size() > 1000000000 else false endif";
+    let decisions = &first_constraint(&with_rules("", rules), 0)["decisions"];
+    let on_size = items(decisions).iter().find(|decision| decision["ocl"] == "s.size() > 1000000000").unwrap();
+    assert_eq!(on_size["conditions"][0]["cause"], "budget");
+}
+
+#[test]
 fn cycles_of_containment_and_derivation_are_named() {
     with_rules(&parts("inner", "A", 1), "inv: x > 0").cli("check m.ocl").says("class `A` can have no valid object");
     let sandbox = with_rules("", "def: p : Integer = q + 1 def: q : Integer = p + 1 inv: p > x");

@@ -5,6 +5,7 @@ use rustc_hash::FxHashSet;
 use super::{ClassTest, Demand, Repair};
 use crate::model::{Decimal, Value};
 use crate::ocl::{Builtin, CollectionPart, CompareOp, Expr, ExprKind, LoopOp, TypeOp};
+use crate::search::size_limit::{MAX_OBJECTS, SizeLimit};
 
 /// A collection grows by more elements than this only if no other way meets the demand.
 const SMALL_GROWTH: usize = 8;
@@ -59,6 +60,9 @@ impl<'s> Repair<'_, '_, 's> {
     fn resize(&mut self, expr: &'s Expr, size: usize) -> bool {
         let mut current = self.value(expr);
         let (start, mut failures) = (current.items().len(), 0);
+        if size > MAX_OBJECTS {
+            self.draft.size_limit = Some(SizeLimit::Items);
+        }
         if self.avoid_new_objects && size > start + SMALL_GROWTH {
             self.refused_growths += 1;
             return false;

@@ -5,7 +5,7 @@ use rand::rngs::ChaCha8Rng;
 use rand::seq::IndexedRandom;
 use regex_syntax::hir::{Class, Hir, HirKind};
 
-use crate::search::MAX_STRING_LENGTH;
+use crate::search::size_limit::MAX_STRING_LENGTH;
 
 pub(super) fn example(pattern: &str, rng: &mut ChaCha8Rng) -> Option<String> {
     let hir = crate::ocl::regex::parse_java(pattern)?;

@@ -363,7 +363,7 @@ impl<'s> Repair<'_, '_, 's> {
             Demand::Compare(op @ (CompareOp::Lt | CompareOp::Le | CompareOp::Gt | CompareOp::Ge), bound) => {
                 super::string::beyond(*op, bound.as_str()?, self.draft.chance(FAR_STRING_PERCENT))
             }
-            Demand::Size(length) => super::string::resized(current.as_str().unwrap_or(purpose.name), *length)?,
+            Demand::Size(length) => self.resized(current.as_str().unwrap_or(purpose.name), *length)?,
             Demand::Class(test) => Value::Object(
                 self.draft.some_object(shape.ty.as_class().or(test.class)?, &|class| test.passes(model, class))?,
             ),

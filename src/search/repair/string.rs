@@ -3,22 +3,12 @@
 use super::{Demand, Repair, pattern};
 use crate::model::{Type, Value};
 use crate::ocl::{Builtin, CompareOp, Expr, ExprKind};
-use crate::search::MAX_STRING_LENGTH;
+use crate::search::size_limit::{MAX_STRING_LENGTH, SizeLimit};
 
 // How often each random choice is taken.
 const KEEP_PART_PERCENT: u32 = 50;
 const KEEP_TEXT_PERCENT: u32 = 50;
 const CHANGE_SOURCE_FIRST_PERCENT: u32 = 85;
-
-/// The text cut or padded to a length.
-pub(super) fn resized(text: &str, length: usize) -> Option<Value> {
-    let padding = text.chars().last().filter(char::is_ascii_alphanumeric).unwrap_or('a');
-    let letters = text.chars().filter(|c| c.len_utf16() == 1).chain(std::iter::repeat(padding));
-    if length > MAX_STRING_LENGTH {
-        return None;
-    }
-    Some(Value::string(letters.take(length).collect::<String>()))
-}
 
 /// A string that is ordered as asked against the bound, if there is one.
 pub(super) fn beyond(op: CompareOp, bound: &str, far: bool) -> Value {
@@ -50,6 +40,17 @@ fn concatenated<'s>(expr: &'s Expr, parts: &mut Vec<&'s Expr>) {
 }
 
 impl<'s> Repair<'_, '_, 's> {
+    /// The text cut or padded to a length.
+    pub(super) fn resized(&mut self, text: &str, length: usize) -> Option<Value> {
+        if length > MAX_STRING_LENGTH {
+            self.draft.size_limit = Some(SizeLimit::Characters);
+            return None;
+        }
+        let padding = text.chars().last().filter(char::is_ascii_alphanumeric).unwrap_or('a');
+        let letters = text.chars().filter(|c| c.len_utf16() == 1).chain(std::iter::repeat(padding));
+        Some(Value::string(letters.take(length).collect::<String>()))
+    }
+
     fn text_of(&mut self, expr: &'s Expr) -> Option<String> {
         self.defined(expr).as_str().map(str::to_owned)
     }
@@ -64,7 +65,7 @@ impl<'s> Repair<'_, '_, 's> {
             }
             Demand::Compare(CompareOp::Ne, _) => None,
             Demand::Compare(op, bound) => bound.as_str().map(|bound| beyond(*op, bound, false)),
-            Demand::Size(length) => current.as_str().and_then(|text| resized(text, *length)),
+            Demand::Size(length) => current.as_str().and_then(|text| self.resized(text, *length)),
             _ => None,
         };
         let solved =
@@ -148,7 +149,8 @@ impl<'s> Repair<'_, '_, 's> {
         let without = self.text_of(source)?.replace(&needle, "");
         let Some(ahead) = position.checked_sub(1) else { return Some(self.satisfy(source, &text(without))) };
         let tail: String = without.chars().skip(ahead).collect();
-        Some(self.satisfy(source, &text(format!("{}{needle}{tail}", resized(&without, ahead)?.as_str()?))))
+        let head = self.resized(&without, ahead)?;
+        Some(self.satisfy(source, &text(format!("{}{needle}{tail}", head.as_str()?))))
     }
 
     pub(super) fn string_predicate(&mut self, whole: &'s Expr, op: Builtin, args: &'s [Expr], wanted: bool) -> bool {
