@@ -38,7 +38,7 @@ fn on_decision(facts: &ModelFacts<'_, '_>, id: DecisionId) -> Vec<Diagnostic> {
     if let Some(limit) = facts.decisions.exceeded_limit(id) {
         let is_first = facts.decisions.ids().find(|&other| facts.decisions[other].body == decision.body) == Some(id);
         let warning = Diagnostic::warning("mcdc::limit", format!("this can have no tests: {limit}"));
-        return Vec::from_iter(is_first.then(|| warning.at(body.span(&body.expr))));
+        return if is_first { vec![warning.at(body.span(&body.expr))] } else { Vec::new() };
     }
     if !facts.premises_of_reading(decision, &[]).is_empty() {
         return Vec::new();

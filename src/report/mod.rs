@@ -20,7 +20,7 @@ pub(crate) use columns::columns;
 pub(crate) use csv::{csv, csv_cell};
 #[cfg(any(feature = "cli", test))]
 pub(crate) use excerpt::render_diagnostic;
-pub(crate) use html::{Exhibit, Exhibits, html};
+pub(crate) use html::{TestScenario, TestScenarios, html};
 pub(crate) use junit::junit;
 pub(crate) use message::Lines;
 pub use message::{Level, Location, Message};

@@ -13,7 +13,9 @@ use crate::model::{FeatureId, Premise, Value};
 use crate::ocl::{self, BodyId, ConstraintId, Expr, ExprKind, Implementation, Spec, VarId};
 use crate::output::folder::OutputFile;
 use crate::output::names::safe_name;
-use crate::report::{ConditionReport, ConstraintKind, ConstraintReport, DecisionReport, Exhibit, Status, TestReport};
+use crate::report::{
+    ConditionReport, ConstraintKind, ConstraintReport, DecisionReport, Status, TestReport, TestScenario,
+};
 use crate::verify::{Covered, Proved, Rejection, StoredTest, Verdict, VerifiedTest, caveat};
 
 pub(super) struct Assembler<'a> {
@@ -24,7 +26,7 @@ pub(super) struct Assembler<'a> {
 pub(super) struct AssembledConstraint {
     pub report: ConstraintReport,
     pub files: Vec<OutputFile>,
-    pub exhibits: Vec<(String, Exhibit)>,
+    pub scenarios: Vec<(String, TestScenario)>,
 }
 
 impl Assembler<'_> {
@@ -37,11 +39,11 @@ impl Assembler<'_> {
     ) -> AssembledConstraint {
         let spec = self.writer.verifier.decisions.spec;
         let constraint = &spec[id];
-        let (mut files, mut exhibits) = (TestFiles::default(), Vec::new());
+        let (mut files, mut scenarios) = (TestFiles::default(), Vec::new());
         let decisions = results.iter().enumerate().map(|(place, (decision, result))| {
             let prefix = if place == 0 { String::new() } else { format!("d{place}-") };
             let stem = |name: &str| format!("{folder}/{}", safe_name(&format!("{prefix}{name}")));
-            self.decision(*decision, result, &stem, &mut files, &mut exhibits)
+            self.decision(*decision, result, &stem, &mut files, &mut scenarios)
         });
         let report = ConstraintReport {
             context: constraint.context.clone(),
@@ -58,7 +60,7 @@ impl Assembler<'_> {
             error: constraint.body.as_ref().err().cloned(),
             decisions: decisions.collect(),
         };
-        AssembledConstraint { report, files: files.files, exhibits }
+        AssembledConstraint { report, files: files.files, scenarios }
     }
 
     fn decision(
@@ -67,7 +69,7 @@ impl Assembler<'_> {
         result: &DecisionResult,
         stem: &dyn Fn(&str) -> String,
         files: &mut TestFiles,
-        exhibits: &mut Vec<(String, Exhibit)>,
+        scenarios: &mut Vec<(String, TestScenario)>,
     ) -> DecisionReport {
         let decisions = self.writer.verifier.decisions;
         let (decision, body) = (&decisions[id], &decisions.spec[decisions[id].body]);
@@ -85,9 +87,9 @@ impl Assembler<'_> {
             let test = self.writer.store(&result.tests[at], &ids[at], files);
             match &test {
                 Ok(test) => {
-                    let (report, exhibit) = self.test(ids[at].clone(), test, &reads);
+                    let (report, shown) = self.test(ids[at].clone(), test, &reads);
                     tests.push(report);
-                    exhibits.push((ids[at].clone(), exhibit));
+                    scenarios.push((ids[at].clone(), shown));
                 }
                 Err(rejection) => tracing::debug!("`{}` is left out: {rejection}", ids[at]),
             }
@@ -176,7 +178,7 @@ impl Assembler<'_> {
         Some(format!("{}::{name}", model[*class].name))
     }
 
-    fn test(&self, id: String, test: &StoredTest, reads: &Arc<FxHashSet<FeatureId>>) -> (TestReport, Exhibit) {
+    fn test(&self, id: String, test: &StoredTest, reads: &Arc<FxHashSet<FeatureId>>) -> (TestReport, TestScenario) {
         let (decisions, stored, test) = (self.writer.verifier.decisions, test.stored(), test.as_ref());
         let (constraint, scenario, observation, named) =
             (test.constraint(), test.scenario(), test.observation(), stored.named());
@@ -209,7 +211,7 @@ impl Assembler<'_> {
         let inner =
             bindings.into_iter().map(|(name, value)| (if name == "self" { "callee".to_owned() } else { name }, value));
         let variables = names.zip(scenario.arguments.iter().cloned()).chain(inner).collect();
-        (report, Exhibit { scenario: scenario.clone(), variables, reads: reads.clone() })
+        (report, TestScenario { scenario: scenario.clone(), variables, reads: reads.clone() })
     }
 
     /// The expression in the terms of the class model that is written beside the tests, if they need one.

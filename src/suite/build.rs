@@ -20,7 +20,7 @@ use crate::output::folder::{Folder, OutputFile};
 use crate::output::names::Namer;
 use crate::paper;
 use crate::progress::stop_if_cancelled;
-use crate::report::{self, ConstraintReport, Exhibits, Report, Status, Summary};
+use crate::report::{self, ConstraintReport, Report, Status, Summary, TestScenarios};
 use crate::source::{Diagnostic, TOOL, absolute};
 
 /// `report.json` indents down to the fields of a test.
@@ -30,7 +30,7 @@ pub(crate) struct Suite {
     pub report: Report,
     /// The tests and proofs, without the reports.
     pub files: Vec<OutputFile>,
-    pub exhibits: Exhibits,
+    pub scenarios: TestScenarios,
 }
 
 impl Job<'_> {
@@ -86,12 +86,12 @@ impl Job<'_> {
         };
         let parts: Vec<AssembledConstraint> = input.selected.par_iter().map(assemble).collect();
 
-        let (mut constraints, mut exhibits) = (Vec::new(), Exhibits::default());
+        let (mut constraints, mut scenarios) = (Vec::new(), TestScenarios::default());
         let mut files = codec.map(|codec| codec.shared_files(&mut log.diagnostics)).unwrap_or_default();
         for part in parts {
             constraints.push(part.report);
             files.extend(part.files);
-            exhibits.extend(part.exhibits);
+            scenarios.extend(part.scenarios);
         }
         if let Some((_, earlier_report)) = current {
             earlier_report.restore_causes(&mut constraints);
@@ -107,7 +107,7 @@ impl Job<'_> {
         }
         log.diagnostics.extend(input.config.justify(spec, &mut constraints, nested));
         (report.summary, report.constraints) = (Summary::of(&constraints), constraints);
-        Ok(Suite { report, files, exhibits })
+        Ok(Suite { report, files, scenarios })
     }
 
     /// The results, by the constraint that lists each decision.
@@ -161,7 +161,7 @@ impl Suite {
         let render = |format: &ReportFormat| {
             let bytes = match format {
                 ReportFormat::Json => crate::write::json_bytes(&self.report, INDENTED_LEVELS),
-                ReportFormat::Html => Ok(report::html(&self.report, &spec.model, &self.exhibits).into_bytes()),
+                ReportFormat::Html => Ok(report::html(&self.report, &spec.model, &self.scenarios).into_bytes()),
                 ReportFormat::Junit => report::junit(&self.report),
                 ReportFormat::Csv => Ok(report::csv(&self.report).into_bytes()),
             };

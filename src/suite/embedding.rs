@@ -15,15 +15,15 @@ pub(crate) fn embedded_tests<'s>(spec: &Spec, suite: &'s Suite) -> Vec<EmbeddedT
     for constraint in &suite.report.constraints {
         for decision in &constraint.decisions {
             tests.extend(decision.tests.iter().filter_map(|test| {
-                let exhibit = suite.exhibits.get(&test.id)?;
+                let shown = suite.scenarios.get(&test.id)?;
                 let title = test.via.clone().unwrap_or_else(|| constraint.title());
                 Some(EmbeddedTest {
                     id: sha256(test.id.as_bytes())[..ID_DIGITS].to_owned(),
                     name: test.id.clone(),
                     statement: statement(&title, decision, test),
-                    call: call_line(spec, &title, &exhibit.scenario),
-                    scenario: &exhibit.scenario,
-                    variables: &exhibit.variables,
+                    call: call_line(spec, &title, &shown.scenario),
+                    scenario: &shown.scenario,
+                    variables: &shown.variables,
                 })
             }));
         }

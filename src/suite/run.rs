@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::{Job, Log};
 use crate::config::{DEFAULT_OUTPUT, Format, ReportFormat};
-use crate::output::folder::{Changes, Folder, Plan, Stamp};
+use crate::output::folder::{Changes, Folder, PendingChanges, Stamp};
 use crate::progress::stop_if_cancelled;
 use crate::report::{InputFile, Report};
 use crate::source::{Diagnostic, absolute, normalize, relative, sha256};
@@ -115,7 +115,12 @@ impl Job<'_> {
         reasons
     }
 
-    fn plan<'f>(&self, folder: &'f Folder, suite: &'f mut Suite, log: &mut Log) -> Result<Plan<'f>, Diagnostic> {
+    fn plan<'f>(
+        &self,
+        folder: &'f Folder,
+        suite: &'f mut Suite,
+        log: &mut Log,
+    ) -> Result<PendingChanges<'f>, Diagnostic> {
         suite.render(&self.reports(), self.input.spec())?;
         let inputs: BTreeSet<_> = log.sources.files().filter_map(|file| file.path.canonicalize().ok()).collect();
         folder.plan(&suite.files, self.stamp(folder, &suite.report), &inputs, self.options.update, &mut log.diagnostics)

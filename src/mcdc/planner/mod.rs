@@ -76,7 +76,7 @@ impl<'f> Planner<'f> {
             Some(anchor) => demands.extend(self.letters_as_literals(anchor, 0, usize::MAX)),
             None => wishes.extend(self.letters_as_literals(&preferred, 0, usize::MAX)),
         }
-        self.solve(demands, wishes).then(|| [self.vector(0), self.vector(1)])
+        if self.solve(demands, wishes) { Some([self.vector(0), self.vector(1)]) } else { None }
     }
 
     /// A vector near `preferred` in which the condition has this letter and the decision is defined.
@@ -90,7 +90,7 @@ impl<'f> Planner<'f> {
         let mut demands: Vec<Lit> = on.iter().map(|switch| switch.0).collect();
         demands.extend([self.defined, self.conditions[condition].values[0][letter as usize]]);
         let wishes = self.letters_as_literals(preferred, 0, condition);
-        self.solve(demands, wishes).then(|| self.vector(0))
+        if self.solve(demands, wishes) { Some(self.vector(0)) } else { None }
     }
 
     /// Whether the exclusions rule out every pair of at least this form.

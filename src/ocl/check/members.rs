@@ -160,7 +160,7 @@ impl Checker<'_> {
 
     /// Pivot has these both with and without parentheses.
     fn library_property(&self, ty: &Type, name: &str) -> Option<Meaning> {
-        matches!(name, "oclContainer" | "oclContents").then(|| self.library_operation(ty, name))?
+        if matches!(name, "oclContainer" | "oclContents") { self.library_operation(ty, name) } else { None }
     }
 
     fn opposites(&self, class: ClassId, is_called: impl Fn(&str) -> bool) -> Vec<FeatureId> {

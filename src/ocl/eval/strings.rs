@@ -108,7 +108,8 @@ impl Evaluator<'_> {
 
     fn replace(&mut self, op: Builtin, text: &str, old: &str, new: &str) -> Option<Value> {
         let replaced = match op {
-            Builtin::SubstituteFirst => text.contains(old).then(|| text.replacen(old, new, 1))?,
+            Builtin::SubstituteFirst if !text.contains(old) => return None,
+            Builtin::SubstituteFirst => text.replacen(old, new, 1),
             Builtin::SubstituteAll => {
                 self.require(text.matches(old).count().saturating_mul(new.len()) <= MAX_STRING_BYTES, STRING_SIZE)?;
                 text.replace(old, new)
@@ -172,9 +173,10 @@ impl Evaluator<'_> {
                 self.incidents.quirk |= spelling.len() < text.len();
                 if op == Builtin::ToReal {
                     Decimal::parse(spelling).map(Value::Real)
+                } else if spelling.contains(['.', 'e', 'E']) {
+                    None
                 } else {
-                    let is_whole = !spelling.contains(['.', 'e', 'E']);
-                    is_whole.then(|| Decimal::parse(spelling)).flatten().map(|number| Value::floor_of(&number))
+                    Decimal::parse(spelling).map(|number| Value::floor_of(&number))
                 }
             }
         };

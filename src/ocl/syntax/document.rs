@@ -163,7 +163,7 @@ impl Parser<'_> {
     fn signature(&mut self) -> Parsed<Signature> {
         let parameters = if self.eat("(") { Some(self.list_until(")", Self::parameter)?) } else { None };
         let typed = self.eat(":") && !self.at_heading() && !self.at("=");
-        Ok(Signature { parameters, ty: typed.then(|| self.bounded_type()).transpose()? })
+        Ok(Signature { parameters, ty: if typed { Some(self.bounded_type()?) } else { None } })
     }
 
     /// A parameter that is only a type gets an empty name.

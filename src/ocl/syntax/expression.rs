@@ -291,7 +291,9 @@ impl Parser<'_> {
     fn collection(&mut self, kind: CollectionKind, element: Option<TypeSyntax>) -> Parsed<Syntax> {
         self.expect("{")?;
         let parts = self.list_until("}", |parser| {
-            Ok((parser.expression()?, parser.eat("..").then(|| parser.expression()).transpose()?))
+            let first = parser.expression()?;
+            let last = if parser.eat("..") { Some(parser.expression()?) } else { None };
+            Ok((first, last))
         })?;
         Ok(Syntax::Collection(kind, element, parts))
     }

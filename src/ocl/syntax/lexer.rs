@@ -307,7 +307,10 @@ impl<'a> Lexer<'a> {
     fn unicode_escape(&mut self) -> Option<char> {
         let first = self.code_unit(4)?;
         char::from_u32(first.into()).or_else(|| {
-            let second = self.eat("\\u").then(|| self.code_unit(4))??;
+            if !self.eat("\\u") {
+                return None;
+            }
+            let second = self.code_unit(4)?;
             char::decode_utf16([first, second]).next()?.ok()
         })
     }

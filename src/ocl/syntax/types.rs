@@ -25,7 +25,7 @@ impl Parser<'_> {
     }
 
     pub fn type_annotation(&mut self) -> Parsed<Option<TypeSyntax>> {
-        self.eat(":").then(|| self.bounded_type()).transpose()
+        if self.eat(":") { Ok(Some(self.bounded_type()?)) } else { Ok(None) }
     }
 
     /// A type with Pivot's multiplicity, as in `Person[*]`.

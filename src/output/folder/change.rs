@@ -25,7 +25,7 @@ pub(crate) struct Changes {
     pub removed: usize,
 }
 
-pub(crate) struct Plan<'a> {
+pub(crate) struct PendingChanges<'a> {
     folder: &'a Folder,
     manifest: Manifest,
     to_write: Vec<&'a OutputFile>,
@@ -37,7 +37,7 @@ pub(crate) struct Plan<'a> {
 
 /// A plan whose files are all on the disk. Dropping it leaves the folder as it was.
 pub(crate) struct Staged<'a> {
-    plan: Plan<'a>,
+    plan: PendingChanges<'a>,
     staging: TempDir,
 }
 
@@ -50,7 +50,7 @@ impl Folder {
         inputs: &BTreeSet<PathBuf>,
         is_update: bool,
         diagnostics: &mut Vec<Diagnostic>,
-    ) -> Result<Plan<'a>, Diagnostic> {
+    ) -> Result<PendingChanges<'a>, Diagnostic> {
         let digests = files.par_iter().map(|file| (file.path.clone(), digest(&file.bytes)));
         let mut manifest = Manifest { stamp, files: digests.collect(), edited: BTreeSet::new() };
         let mut edits = if is_update || !self.manifest.edited.is_empty() { self.edits() } else { Edits::new() };
@@ -101,7 +101,14 @@ impl Folder {
         let at_risk = replaced.filter(|path| edits.contains_key(*path) && !carried.contains(path));
         let to_set_aside = Vec::from_iter(at_risk.map(|path| (path, self.free_name_beside(path))));
         diagnostics.extend(to_set_aside.iter().map(|(path, aside)| set_aside(path, aside)));
-        Ok(Plan { folder: self, manifest, unchanged: files.len() - to_write.len(), to_write, to_remove, to_set_aside })
+        Ok(PendingChanges {
+            folder: self,
+            manifest,
+            unchanged: files.len() - to_write.len(),
+            to_write,
+            to_remove,
+            to_set_aside,
+        })
     }
 
     fn free_name_beside(&self, path: &str) -> String {
@@ -133,7 +140,7 @@ impl Folder {
     }
 }
 
-impl<'a> Plan<'a> {
+impl<'a> PendingChanges<'a> {
     /// What would be written or removed, in words.
     pub fn differences(&self) -> Vec<String> {
         let written = self.to_write.iter().map(|file| format!("`{}` would be written", file.path));
@@ -169,7 +176,7 @@ impl<'a> Plan<'a> {
 
 impl Staged<'_> {
     pub fn commit(self) -> Result<Changes, Diagnostic> {
-        let Plan { folder, to_write, to_remove, unchanged, .. } = &self.plan;
+        let PendingChanges { folder, to_write, to_remove, unchanged, .. } = &self.plan;
         self.swap().map_err(|error| {
             cannot_write(&folder.path, &error).help("the folder is marked as incomplete; run the command again")
         })?;

@@ -16,7 +16,7 @@ use crate::output::file::{cannot_write, from_later_release};
 use crate::read::OUTPUT_MANIFEST as MANIFEST;
 use crate::source::Diagnostic;
 pub(crate) use change::Changes;
-pub(crate) use change::Plan;
+pub(crate) use change::PendingChanges;
 use manifest::Manifest;
 pub(crate) use manifest::Stamp;
 

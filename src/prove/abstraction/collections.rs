@@ -193,7 +193,10 @@ impl Abstraction<'_, '_> {
             Union | IncludingAll | AppendAll | PrependAll if self.sort(last) == Sort::Collection => self.size(last),
             Excluding | ExcludingAll | Difference => return self.subset_size(term, source, size, true),
             Intersection => {
-                let limit = (self.sort(last) == Sort::Collection).then(|| self.size(last))?;
+                if self.sort(last) != Sort::Collection {
+                    return None;
+                }
+                let limit = self.size(last);
                 return Some(
                     [self.subset_size(term, source, size, false)?, vec![self.logic.at_most(size, &limit)]].concat(),
                 );
@@ -311,10 +314,11 @@ impl Abstraction<'_, '_> {
             return Some(Prop::FALSE);
         }
         let ends = self.terms[part].operands.clone();
-        (self.terms[element].ty == Type::Integer).then(|| {
-            let all = [self.defined(element), self.at_most(ends[0], element), self.at_most(element, ends[1])];
-            self.logic.and(all)
-        })
+        if self.terms[element].ty != Type::Integer {
+            return None;
+        }
+        let all = [self.defined(element), self.at_most(ends[0], element), self.at_most(element, ends[1])];
+        Some(self.logic.and(all))
     }
 
     fn builtin_membership(&mut self, term: Term, op: Builtin, operands: &[Term], element: Term) -> Option<Prop> {

@@ -26,7 +26,7 @@ impl Abstraction<'_, '_> {
             && !expr.descendants().any(reads_the_model)
             && expr.descendants().any(|it| matches!(it.kind, Collection { .. }))
             && expr.free_variables().is_empty();
-        is_constant.then(|| self.evaluate(expr, &mut self.spec[body].frame([])))?
+        if is_constant { self.evaluate(expr, &mut self.spec[body].frame([])) } else { None }
     }
 
     /// The literal that an operation gives on a literal string and other literals.

@@ -59,10 +59,11 @@ impl Abstraction<'_, '_> {
     /// Whether all are defined and none is `*`; `None` unless all are numbers.
     pub(super) fn all_finite(&mut self, terms: &[Term]) -> Option<Prop> {
         let is_number = |&term: &Term| self.sort(term) == Sort::Number || self.terms.is_undefined_literal(term);
-        terms.iter().all(is_number).then(|| {
-            let finite: Vec<_> = terms.iter().flat_map(|&term| [self.defined(term), !self.unlimited(term)]).collect();
-            self.logic.and(finite)
-        })
+        if !terms.iter().all(is_number) {
+            return None;
+        }
+        let finite: Vec<_> = terms.iter().flat_map(|&term| [self.defined(term), !self.unlimited(term)]).collect();
+        Some(self.logic.and(finite))
     }
 
     /// For defined terms. `*` lies above every number.
@@ -171,7 +172,7 @@ impl Abstraction<'_, '_> {
             Builtin::Floor | Builtin::Round if self.terms[operands[0]].ty == Type::Integer => Some(a),
             Builtin::Divide if self.terms[operands[0]].ty == Type::Integer => {
                 let factor = Ratio::ONE.over(b.as_constant()?)?;
-                (10i64.pow(18) % factor.denominator == 0).then(|| a.times(factor))?
+                if 10i64.pow(18) % factor.denominator == 0 { a.times(factor) } else { None }
             }
             Builtin::Mod => {
                 let quotient = self.terms.apply(Op::Builtin(Builtin::Div, super::Time::Now), &operands, Type::Integer);

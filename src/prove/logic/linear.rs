@@ -78,8 +78,10 @@ impl Ratio {
 
     pub fn over(self, other: Self) -> Option<Self> {
         let sign = other.numerator.signum();
-        (sign != 0)
-            .then(|| self.times(Self { numerator: other.denominator * sign, denominator: other.numerator.abs() }))?
+        if sign == 0 {
+            return None;
+        }
+        self.times(Self { numerator: other.denominator * sign, denominator: other.numerator.abs() })
     }
 
     pub fn abs(self) -> Self {

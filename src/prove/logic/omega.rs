@@ -30,7 +30,7 @@ impl Row {
     }
 }
 
-pub(super) enum Outcome {
+pub(super) enum Feasibility {
     Solved,
     /// The positions of inequalities that cannot hold together.
     Clash(Vec<usize>),
@@ -38,15 +38,17 @@ pub(super) enum Outcome {
 }
 
 /// Writes a solution, with values near zero, to the places of the unknowns that occur.
-pub(super) fn solve(inequalities: &[&Inequality], is_integer: &[bool], values: &mut [Ratio]) -> Outcome {
+pub(super) fn solve(inequalities: &[&Inequality], is_integer: &[bool], values: &mut [Ratio]) -> Feasibility {
     let bit = |position: usize| -> Sources { 1 << position.min(Sources::BITS as usize - 1) };
     let row =
         |(position, &inequality): (usize, &&Inequality)| Row { inequality: inequality.clone(), sources: bit(position) };
     let mut omega = Omega { is_integer, values, work: 0 };
     match omega.solve(inequalities.iter().enumerate().map(row).collect(), 0) {
-        Some(Ok(())) => Outcome::Solved,
-        Some(Err(sources)) => Outcome::Clash((0..inequalities.len()).filter(|&at| sources & bit(at) != 0).collect()),
-        None => Outcome::GaveUp,
+        Some(Ok(())) => Feasibility::Solved,
+        Some(Err(sources)) => {
+            Feasibility::Clash((0..inequalities.len()).filter(|&at| sources & bit(at) != 0).collect())
+        }
+        None => Feasibility::GaveUp,
     }
 }
 

@@ -3,7 +3,7 @@
 use petgraph::unionfind::UnionFind;
 
 use super::linear::Inequality;
-use super::omega::{self, Outcome, plainest};
+use super::omega::{self, Feasibility, plainest};
 use super::{Individual, Linear, Logic, Node, Prop, Ratio, Tags};
 
 /// A bound on one unknown that is this far from zero is a type's range, and is looked at only once it is broken.
@@ -51,7 +51,7 @@ impl Solution {
         if linear.sum.iter().any(|term| term.0.index() >= self.values.len()) {
             return None;
         }
-        linear.sum.iter().any(|term| self.constrained[term.0.index()]).then(|| linear.value(&self.values))?
+        if linear.sum.iter().any(|term| self.constrained[term.0.index()]) { linear.value(&self.values) } else { None }
     }
 
     pub fn leader(&self, individual: Individual) -> Individual {
@@ -204,15 +204,15 @@ fn check_arithmetic(logic: &Logic, atoms: &[Prop], solution: &mut Solution, find
     for group in order.chunk_by(|a, b| a.0 == b.0) {
         let inequalities: Vec<_> = group.iter().map(|row| row.3).collect();
         match solve_group(&inequalities, &logic.is_integer, &mut solution.values) {
-            Outcome::Solved => {}
-            Outcome::Clash(positions) => findings.clashes.push(positions.iter().map(|&at| group[at].2).collect()),
-            Outcome::GaveUp => findings.gave_up = true,
+            Feasibility::Solved => {}
+            Feasibility::Clash(positions) => findings.clashes.push(positions.iter().map(|&at| group[at].2).collect()),
+            Feasibility::GaveUp => findings.gave_up = true,
         }
     }
 }
 
 /// Tries the cheap ways first. The distant bounds come last in the group.
-fn solve_group(group: &[&Inequality], is_integer: &[bool], values: &mut [Ratio]) -> Outcome {
+fn solve_group(group: &[&Inequality], is_integer: &[bool], values: &mut [Ratio]) -> Feasibility {
     let hold =
         |values: &[Ratio]| group.iter().all(|row| row.linear.value(values).is_some_and(|value| row.admits(value)));
     for row in group.iter().filter(|row| row.linear.sum.len() == 1) {
@@ -223,10 +223,10 @@ fn solve_group(group: &[&Inequality], is_integer: &[bool], values: &mut [Ratio])
         }
     }
     if hold(values) {
-        return Outcome::Solved;
+        return Feasibility::Solved;
     }
     match omega::solve(&group[..group.partition_point(|row| !is_distant(row))], is_integer, values) {
-        Outcome::Solved if !hold(values) => omega::solve(group, is_integer, values),
+        Feasibility::Solved if !hold(values) => omega::solve(group, is_integer, values),
         outcome => outcome,
     }
 }

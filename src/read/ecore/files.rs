@@ -136,7 +136,7 @@ impl Files {
             return Some(known);
         }
         let document = Document::parse(sources, file).map_err(|error| diagnostics.push(error)).ok()?;
-        is_ecore(&document).then(|| self.add(document, Some(path)))
+        if is_ecore(&document) { Some(self.add(document, Some(path))) } else { None }
     }
 
     /// Adds as much of Ecore's own metamodel as the files and the names in their OCL call for.

@@ -139,6 +139,11 @@ pub(crate) fn without_package(document: &Document, source: &SourceFile) -> Optio
 /// The bytes of any file, less the tests that are embedded in it.
 pub(crate) fn model_bytes(sources: &Sources, file: FileId) -> Cow<'_, [u8]> {
     let source = sources.file(file);
-    let document = source.text.contains(PACKAGE_ID).then(|| Document::parse(sources, file).ok()).flatten();
-    document.and_then(|document| without_package(&document, source)).map_or(Cow::Borrowed(&source.bytes), Cow::Owned)
+    if source.text.contains(PACKAGE_ID)
+        && let Ok(document) = Document::parse(sources, file)
+        && let Some(bytes) = without_package(&document, source)
+    {
+        return Cow::Owned(bytes);
+    }
+    Cow::Borrowed(&source.bytes)
 }

@@ -115,7 +115,7 @@ impl Reader<'_> {
     ) -> Result<ClassId, Diagnostic> {
         let model = self.model;
         let span = element.type_attribute().map_or(element.name_span(), |attribute| attribute.span());
-        let named = feature.is_none().then(|| classes.find(element.namespace(), element.name()).ok()).flatten();
+        let named = if feature.is_none() { classes.find(element.namespace(), element.name()).ok() } else { None };
         if let Some(class) = named.filter(|&class| !model[class].is_abstract) {
             if element.declared_type().is_some_and(|(_, name)| name != model[class].name) {
                 let message = format!("EMF ignores the type of a root, so this is a `{}`", model[class].name);

@@ -4,7 +4,7 @@ use maud::{Markup, html};
 
 use super::diagram::diagram;
 use super::object_tree::{ObjectTree, TreeBuilder};
-use super::{Exhibit, Exhibits, badge, label, sign};
+use super::{TestScenario, TestScenarios, badge, label, sign};
 use crate::model::{ClassModel, ObjectId};
 use crate::report::message::uri_of;
 use crate::report::shortened;
@@ -20,7 +20,7 @@ const MAX_HEADING: usize = 90;
 
 pub(super) struct Page<'a> {
     pub model: &'a ClassModel,
-    pub exhibits: &'a Exhibits,
+    pub scenarios: &'a TestScenarios,
     pub unfolded: bool,
 }
 
@@ -119,7 +119,7 @@ impl Page<'_> {
         let is_nameable = (1..=MAX_VECTOR_COLUMNS).contains(&test.vector.len());
         let name = if is_nameable { test.vector.clone() } else { format!("test {}", at + 1) };
         let mut figure = Figure { name, test, states: Vec::new(), variables: Vec::new() };
-        let Some(Exhibit { scenario, variables, reads }) = self.exhibits.get(&test.id) else { return figure };
+        let Some(TestScenario { scenario, variables, reads }) = self.scenarios.get(&test.id) else { return figure };
         let named = variables.iter().filter_map(|(name, value)| Some((name.clone(), value.as_object()?)));
         let roles: Vec<(String, ObjectId)> = [("self".to_owned(), scenario.subject)].into_iter().chain(named).collect();
         for objects in scenario.before.iter().chain([&scenario.objects]) {

@@ -19,7 +19,7 @@ const MAX_UNFOLDED_CONDITIONS: usize = 100;
 const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'";
 
 /// What the diagram of a test shows.
-pub(crate) struct Exhibit {
+pub(crate) struct TestScenario {
     pub scenario: Arc<Scenario>,
     /// The arguments and the bindings.
     pub variables: Vec<(String, Value)>,
@@ -28,10 +28,10 @@ pub(crate) struct Exhibit {
 }
 
 /// By the id of the test.
-pub(crate) type Exhibits = FxHashMap<String, Exhibit>;
+pub(crate) type TestScenarios = FxHashMap<String, TestScenario>;
 
-pub(crate) fn html(report: &Report, model: &ClassModel, exhibits: &Exhibits) -> String {
-    let page = constraint::Page { model, exhibits, unfolded: report.summary.conditions <= MAX_UNFOLDED_CONDITIONS };
+pub(crate) fn html(report: &Report, model: &ClassModel, scenarios: &TestScenarios) -> String {
+    let page = constraint::Page { model, scenarios, unfolded: report.summary.conditions <= MAX_UNFOLDED_CONDITIONS };
     let sections: Vec<String> = report.constraints.par_iter().map(|each| printable(&page.constraint(each).0)).collect();
     let name = printable(report.inputs.first().map_or("", |input| &input.name));
     let markup = html! {

@@ -229,7 +229,10 @@ pub(crate) fn spell(model: &ClassModel, shape: &Shape, value: &Value) -> Option<
         Value::Enum(id, literal) => model[*id].literals.get(*literal as usize)?.literal.clone(),
         Value::Date(millis) => {
             let time = jiff::tz::Offset::UTC.to_datetime(jiff::Timestamp::from_millisecond(*millis).ok()?);
-            (time.year() > 0).then(|| format!("{time:.3}+0000"))?
+            if time.year() <= 0 {
+                return None;
+            }
+            format!("{time:.3}+0000")
         }
         _ => return None,
     })

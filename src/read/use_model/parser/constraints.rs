@@ -8,7 +8,7 @@ use crate::read::use_model::tokens::Kind;
 impl<'a> Parser<'a> {
     /// What stands between `inv`, `pre` or `post` and the expression.
     fn constraint_name(&mut self) -> Parsed<Option<Piece<'a>>> {
-        let name = (self.cursor.next().kind == Kind::Word).then(|| self.cursor.advance());
+        let name = if self.cursor.next().kind == Kind::Word { Some(self.cursor.advance()) } else { None };
         self.cursor.expect(":")?;
         Ok(name)
     }

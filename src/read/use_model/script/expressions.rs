@@ -69,7 +69,7 @@ impl<'a> Run<'a> {
         for token in tokenize(expression.text, 0) {
             let is_free =
                 token.kind == Kind::Word && !matches!(previous, "." | "->" | "::" | "#") && token.text != "self";
-            if let Some(value) = is_free.then(|| self.variable(token.text)).flatten() {
+            if is_free && let Some(value) = self.variable(token.text) {
                 if previous == "@" && expression.text[..token.start as usize].ends_with('@') {
                     snippet.text.replace_range(token.start as usize - 1..token.start as usize, " ");
                 }
