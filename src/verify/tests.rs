@@ -2,9 +2,11 @@
 
 use std::sync::Arc;
 
+use serde_json::json;
+
 use super::*;
 use crate::mcdc::{Cause, DecisionId, Letter, Obligation, Vector};
-use crate::model::Scenario;
+use crate::model::{Scenario, Value};
 use crate::ocl::{ConstraintId, ConstraintKind, Spec};
 use crate::prove::{Hypotheses, ModelFacts, PairPlanner, Proof, Prover};
 use crate::testing::{self, NS_URI};
@@ -60,6 +62,14 @@ fn judge(
     in_memory
 }
 
+/// A test in which `GROWS` is false, on a call that turns this room into an empty one.
+fn called_on(verifier: &Verifier<'_, '_>, attributes: &str, contents: &str) -> Result<VerifiedTest, Rejection> {
+    let (earlier, later) = (named(verifier, attributes, contents), named(verifier, "", ""));
+    let same = [[earlier.now[0].clone(), later.now[0].clone()]];
+    let both = later.after(earlier, &same, &verifier.decisions.spec.model).unwrap();
+    verifier.test(&vector("F"), TARGET, both.scenario(Default::default(), vec![Value::Bool(true)]))
+}
+
 fn violating(titles: &[&str]) -> Result<Vec<String>, Rejection> {
     Ok(titles.iter().map(|title| title.to_string()).collect())
 }
@@ -96,6 +106,7 @@ pub(crate) fn proof_for(ocl: &str, hypotheses: Hypotheses) -> Proof {
 }
 
 pub(crate) const REDUNDANT: &str = " inv: a > 1 and a > 9";
+const GROWS: &str = "::go() : Boolean post: a > a@pre";
 const INDEPENDENT: &str = " inv: a > 0 and b > 0";
 
 #[test]
@@ -123,17 +134,35 @@ fn an_invalid_object_model_is_refused() {
 }
 
 #[test]
+fn an_undefined_decision_is_refused() {
+    with_verifier(&spec(" inv: 1 / a > 0"), |verifier| {
+        assert_eq!(judge(verifier, "U", "", ""), Err(Rejection::ObligationNotMet(vector("U"))));
+    });
+}
+
+#[test]
+fn an_evaluation_that_was_cut_short_is_refused() {
+    let cut_short = |size: &str| {
+        with_verifier(&spec(&format!(" inv: Sequence{{1..{size}}}->size() / b > 0 or a > 0")), |verifier| {
+            judge(verifier, "UT", r#"a="1""#, "")
+        })
+    };
+    assert_eq!(["2", "2000000000"].map(cut_short), [violating(&[]), Err(Rejection::ObligationNotMet(vector("UT")))]);
+}
+
+#[test]
 fn an_invalid_state_before_is_refused() {
-    with_verifier(&spec("::go() : Boolean post: a > a@pre"), |verifier| {
-        let with_lamps_before = |count| {
-            let (earlier, later) = (named(&verifier, "", &"<lamps/>".repeat(count)), named(&verifier, "", ""));
-            let same = [[earlier.now[0].clone(), later.now[0].clone()]];
-            let both = later.after(earlier, &same, &verifier.decisions.spec.model).unwrap();
-            verifier
-                .test(&vector("F"), TARGET, both.scenario(Default::default(), vec![crate::model::Value::Bool(true)]))
-                .err()
-        };
+    with_verifier(&spec(GROWS), |verifier| {
+        let with_lamps_before = |count| called_on(&verifier, "", &"<lamps/>".repeat(count)).err();
         assert_eq!([2, 3].map(with_lamps_before), [None, Some(Rejection::Invalid("Room::lamps".into()))]);
+    });
+}
+
+#[test]
+fn a_rule_that_is_broken_only_before_the_call_is_listed() {
+    with_verifier(&spec(&format!("{GROWS}  context Room inv low: b < 5")), |verifier| {
+        let count = |attributes| called_on(&verifier, attributes, "").unwrap().violates().len();
+        assert_eq!(["", r#"b="7""#].map(count), [0, 1]);
     });
 }
 
@@ -152,6 +181,19 @@ fn a_vector_that_depends_on_the_order_of_a_set_is_refused() {
         assert_eq!(judge(verifier, "T", "", ONE_LIT), Err(Rejection::DependsOnOrder(vector("T"))));
         assert_eq!(judge(verifier, "F", "", "<lamps/><lamps/>"), violating(&[]));
     });
+}
+
+#[test]
+fn a_nested_vector_that_depends_on_the_order_of_a_set_is_refused() {
+    let spec = spec(" inv: (if lamps->asSequence()->first().lit then 1 else 2 endif) > 0");
+    let (decisions, rules) = (Decisions::find(&spec, &[TARGET], true), Rules::new(&spec));
+    let verifier = Verifier { decisions: &decisions, rules: &rules, criterion: Form::Masking, requires_clean: false };
+    let is_lit = Obligation::Vector { decision: DecisionId(1), vector: Vector::parse("T").unwrap() };
+    let rejection = |lamps| verifier.test(&is_lit, TARGET, room(&verifier, "", lamps)).err();
+    assert_eq!(
+        [r#"<lamps lit="true"/>"#, ONE_LIT].map(rejection),
+        [None, Some(Rejection::DependsOnOrder(is_lit.clone()))]
+    );
 }
 
 #[test]
@@ -200,6 +242,64 @@ fn a_call_on_an_object_that_the_file_lacks_is_refused() {
         let stored = Arc::new(Stored::new(named(&verifier, "", ""), String::new(), None, None));
         let call = Call { subject: "//@lamps.0".to_owned(), ..Call::default() };
         assert_eq!(verifier.stored_test(&vector("FF"), TARGET, stored, &call).err(), Some(Rejection::BadCall));
+    });
+}
+
+/// Whether the target can be called so on a room with one lamp, which is also the state before if `has_before`.
+fn accepts_call(verifier: Verifier<'_, '_>, call: serde_json::Value, has_before: bool) -> bool {
+    let mut states = named(&verifier, "", "<lamps/>");
+    if has_before {
+        let same = Vec::from_iter(states.now.iter().map(|name| [name.clone(), name.clone()]));
+        states = states.clone().after(states, &same, &verifier.decisions.spec.model).unwrap();
+    }
+    let (stored, call) = (Stored::new(states, String::new(), None, None), serde_json::from_value(call).unwrap());
+    verifier.stored_test(&vector("F"), TARGET, Arc::new(stored), &call).err() != Some(Rejection::BadCall)
+}
+
+#[test]
+fn a_call_on_an_object_of_another_class_is_refused() {
+    with_verifier(&spec(" inv: a > 0"), |verifier| {
+        let on = |subject| accepts_call(verifier, json!({"self": subject}), false);
+        assert_eq!(["/", "//@lamps.0"].map(on), [true, false]);
+    });
+}
+
+#[test]
+fn only_a_postcondition_has_a_state_before() {
+    for (ocl, needs_before) in [(" inv: a > 0", false), (GROWS, true)] {
+        with_verifier(&spec(ocl), |verifier| {
+            let with = |has_before| accepts_call(verifier, json!({"self": "/", "result": true}), has_before);
+            assert_eq!([needs_before, !needs_before].map(with), [true, false], "{ocl}");
+        });
+    }
+}
+
+#[test]
+fn an_argument_that_no_caller_can_pass_is_refused() {
+    let model = "class Lamp {} class Room { contains lamps: Lamp[*]; op dim(level: EByte, lamp: Lamp): EBoolean }";
+    let spec = testing::spec(model, "context Room::dim(level : Integer, lamp : Lamp) : Boolean pre: level > 9");
+    with_verifier(&spec, |verifier| {
+        let with = |arguments| accepts_call(verifier, json!({"self": "/", "arguments": arguments}), false);
+        let of = |level: &str, lamp: &str| json!({"level": {"int": level}, "lamp": {"object": lamp}});
+        assert!(with(of("1", "//@lamps.0")));
+        assert!(!with(of("128", "//@lamps.0")), "out of range");
+        assert!(!with(of("1", "/")), "of another class");
+        assert!(!with(json!({"level": {"int": "1"}})), "missing");
+    });
+}
+
+#[test]
+fn states_whose_objects_do_not_correspond_are_refused() {
+    with_verifier(&spec(GROWS), |verifier| {
+        let joins = |same: &[[&str; 2]]| {
+            let states = named(&verifier, "", "<lamps/><lamps/>");
+            let same = Vec::from_iter(same.iter().map(|names| names.map(str::to_owned)));
+            states.clone().after(states, &same, &verifier.decisions.spec.model).is_some()
+        };
+        assert!(joins(&[["/", "/"], ["//@lamps.0", "//@lamps.1"]]));
+        assert!(!joins(&[["/", "//@lamps.0"]]), "of two classes");
+        assert!(!joins(&[["//@lamps.0", "//@lamps.0"], ["//@lamps.0", "//@lamps.1"]]), "twice");
+        assert!(!joins(&[["//@lamps.7", "//@lamps.0"]]), "unknown");
     });
 }
 
