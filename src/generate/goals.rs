@@ -1,10 +1,9 @@
-//! Turns an obligation into a goal for the search, and a missed goal into a guess for the planner.
+//! Turns an obligation into a goal for the search, and a missed goal into words for the trace.
 
-use rustc_hash::FxHashSet;
 use smallvec::smallvec;
 
 use crate::mcdc::{Decision, Formula, Letter, Obligation, Vector, masking_values, reached_from};
-use crate::model::{FeatureId, Value};
+use crate::model::Value;
 use crate::ocl::{Expr, ExprKind, Spec};
 use crate::search::{GoalPart, Miss, Obstacles};
 
@@ -80,26 +79,6 @@ fn settles(
         operand.value(&sample)
     };
     Some(value) == if is_left { masking_values(op).0 } else { masking_values(op).1 }
-}
-
-/// The missed letters, with those of the conditions that read the same features.
-pub(super) fn likely_conflict(
-    spec: &Spec,
-    decision: &Decision<'_>,
-    vector: &Vector,
-    missed: &[usize],
-) -> Vec<(usize, Letter)> {
-    let features = |condition: usize| -> FxHashSet<FeatureId> {
-        reached_from(spec, decision.conditions[condition]).filter_map(Expr::feature_read).collect()
-    };
-    let shared: FxHashSet<FeatureId> = missed.iter().flat_map(|&condition| features(condition)).collect();
-    let is_involved = |condition: usize| {
-        missed.is_empty()
-            || shared.is_empty()
-            || missed.contains(&condition)
-            || !features(condition).is_disjoint(&shared)
-    };
-    vector.iter().copied().enumerate().filter(|&(condition, _)| is_involved(condition)).collect()
 }
 
 /// The numbers and strings that the decision's body spells out, or what it calls.

@@ -38,8 +38,7 @@ struct Failures {
 enum Attempt {
     /// With the position of the test in the pool.
     Met(usize),
-    /// With the parts of the goal that the best draft missed.
-    Missed(Vec<usize>),
+    Missed,
     /// The search met its goal, but the verifier refused the result.
     Refused,
 }
@@ -166,14 +165,8 @@ impl<'a, 's> DecisionSolver<'a, 's> {
             return;
         }
         let basis = PlanBasis::proved(self.hypotheses(true));
-        if self.planner.pair(condition, self.setup.settings.criterion, basis, None).found().is_none() {
-            return;
-        }
-        self.search_unplanned(condition);
-        // The tests that turned up may be one half of a stronger pair, which is worth one more plan.
-        if !self.pool.showing(condition).is_empty() {
-            self.failures[condition].misses = MAX_MISSES - 1;
-            self.follow_plans(condition);
+        if self.planner.pair(condition, self.setup.settings.criterion, basis, None).found().is_some() {
+            self.search_unplanned(condition);
         }
     }
 
@@ -241,7 +234,7 @@ impl<'a, 's> DecisionSolver<'a, 's> {
         let always_broken = self.always_broken_rules(test.constraint());
         let is_unavoidable = test.violates().iter().any(|rule| always_broken.contains(rule));
         self.failures[condition].unclean += if is_unavoidable { MAX_UNCLEAN } else { 1 };
-        self.planner.guess(&test.vector().numbered(), true);
+        self.planner.guess(test.vector(), true);
     }
 
     /// The rules that even the plainest object of the constraint's context breaks.
@@ -253,7 +246,7 @@ impl<'a, 's> DecisionSolver<'a, 's> {
         self.setup.budget().after_wasting(self.wasted)
     }
 
-    /// Searches for exactly this vector. If that fails, the planner is told to avoid the likely reason.
+    /// Searches for exactly this vector. If that fails, the planner is told to avoid it.
     fn search_vector(&mut self, condition: usize, vector: &Vector, partner: Option<usize>) -> Option<usize> {
         let clean = self.setup.settings.keeps_rules();
         let mut hints = self.planner.hints(vector, Hypotheses { clean, premises: true }).cloned();
@@ -262,17 +255,10 @@ impl<'a, 's> DecisionSolver<'a, 's> {
             hints = self.planner.hints(vector, Hypotheses { clean: false, premises: true }).cloned();
         }
         let obligation = Obligation::Vector { decision: self.id, vector: vector.clone() };
-        let missed = match self.search(condition, &obligation, &hints.unwrap_or_default(), partner, budget) {
-            Attempt::Met(member) => return Some(member),
-            Attempt::Missed(parts) => parts,
-            Attempt::Refused => Vec::new(),
-        };
-        let mut guess = goals::likely_conflict(self.context.decisions.spec, self.decision, vector, &missed);
-        let has_them = |member: &Member| guess.iter().all(|&(at, letter)| member.vector()[at] == letter);
-        if self.pool.members.iter().any(has_them) {
-            guess = vector.numbered();
+        if let Attempt::Met(member) = self.search(condition, &obligation, &hints.unwrap_or_default(), partner, budget) {
+            return Some(member);
         }
-        self.planner.guess(&guess, false);
+        self.planner.guess(vector, false);
         None
     }
 
@@ -294,7 +280,7 @@ impl<'a, 's> DecisionSolver<'a, 's> {
             partner = match self.search(condition, &obligation, &Hints::new(), partner, budget) {
                 Attempt::Met(member) => Some(member),
                 Attempt::Refused => None,
-                Attempt::Missed(_) => return,
+                Attempt::Missed => return,
             };
         }
     }
@@ -327,7 +313,6 @@ impl<'a, 's> DecisionSolver<'a, 's> {
         let partner = partner.map(|member| &self.pool.members[member]);
         let parts = goals::parts(self.decision, obligation, partner.map(Member::vector));
         let first = self.first_route(partner);
-        let mut missed = Vec::new();
         for route in (first..self.routes.len()).chain(0..first) {
             let constraint = self.routes[route].constraint;
             let always_broken = self.always_broken_rules(constraint);
@@ -363,11 +348,10 @@ impl<'a, 's> DecisionSolver<'a, 's> {
                     );
                     self.wasted += spent;
                     self.failures[condition].obstacles.merge(miss.obstacles);
-                    missed = miss.parts;
                 }
             }
         }
-        Attempt::Missed(missed)
+        Attempt::Missed
     }
 
     /// The route that last led to a test, unless the partner is a test of another constraint.

@@ -204,6 +204,43 @@ fn hard_conditions_are_covered_with_no_setting() {
     }
 }
 
+/// The other moves make up for these in most models, so each has a rule here that needs it.
+#[test]
+fn each_rare_move_has_a_rule_that_needs_it() {
+    let kinds: String = (0..40).map(|number| format!("class P{number} extends Part {{}} ")).collect();
+    let model = format!(
+        "abstract class Part {{}} {kinds} class Stop {{ code: EString; fuel: EInt }}
+         class Route {{
+             v: EDouble; code: EString; contains parts: Part[*]; contains stops: Stop[*]; contains legs: Stop[*] keys fuel
+         }}"
+    );
+    let mut open = Vec::new();
+    for (needed, rule) in [
+        ("line search", "v * v * v - 7 * v > 12345.6 and v * v * v - 7 * v < 12345.9"),
+        ("iterate", "stops->iterate(s; all : String = '' | all.concat(s.code)) = 'EDDF'.concat(code).concat('X')"),
+        ("oclType", "parts->size() = 6 and parts->forAll(p | p.oclType() = P17)"),
+        ("oclContents", "self.oclContents()->size() = 200"),
+        ("undefined", "(v / (stops->collect(fuel)->sum() * 7 - 8134)).oclIsUndefined()"),
+        ("validity", "legs->size() = 12"),
+    ] {
+        let results = generated(&testing::spec(&model, &format!("context Route inv: {rule}")), &Settings::default());
+        if !results.iter().flat_map(|result| &result.verdicts).all(|verdict| matches!(verdict, Verdict::Covered(_))) {
+            open.push(needed);
+        }
+    }
+    assert_eq!(open, [""; 0]);
+}
+
+#[test]
+fn the_invariant_of_a_data_type_is_kept_on_its_values() {
+    let spec = testing::spec(
+        r#"datatype Icao = "java.lang.String" class Port { gates: EInt; code: Icao[1] }"#,
+        "context Port inv: gates > 0  context Icao inv: self.matches('[A-Z]{4}')",
+    );
+    let root = &generated(&spec, &Settings::default())[0];
+    assert_eq!(values(&spec, root, "code.matches('[A-Z]{4}')"), [true, true].map(Value::Bool));
+}
+
 #[test]
 fn nested_decisions_are_reached_through_branches_loops_and_calls() {
     let spec =

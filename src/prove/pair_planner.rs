@@ -95,11 +95,11 @@ impl<'a, 's> PairPlanner<'a, 's> {
         self.unrefuted.get(&key)
     }
 
-    /// The search found no test with these letters, or no clean one.
-    pub fn guess(&mut self, letters: &[(usize, Letter)], only_if_clean: bool) {
+    /// The search found no test with this vector, or no clean one.
+    pub fn guess(&mut self, vector: &Vector, only_if_clean: bool) {
         let hypotheses = Hypotheses { clean: only_if_clean, premises: false };
         let switches = self.switches(PlanBasis { hypotheses, avoids_guesses: true });
-        self.planner.exclude(letters, &switches);
+        self.planner.exclude(&vector.numbered(), &switches);
     }
 
     /// Asks for proposals until the prover refutes none of the vectors after the first `known`.

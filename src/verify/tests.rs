@@ -289,6 +289,20 @@ fn an_argument_that_no_caller_can_pass_is_refused() {
 }
 
 #[test]
+fn an_argument_with_too_many_items_is_refused() {
+    let model = "class Lamp {} class Room { contains lamps: Lamp[*]; op dim(levels: EInt[0..2]): EBoolean }";
+    let spec = testing::spec(model, "context Room::dim(levels : OrderedSet(Integer)) : Boolean pre: levels->isEmpty()");
+    with_verifier(&spec, |verifier| {
+        let with = |count: i32| {
+            let items = Vec::from_iter((0..count).map(|level| json!({"int": level.to_string()})));
+            let levels = json!({"kind": "OrderedSet", "items": items});
+            accepts_call(verifier, json!({"self": "/", "arguments": {"levels": levels}}), false)
+        };
+        assert_eq!([2, 3].map(with), [true, false]);
+    });
+}
+
+#[test]
 fn states_whose_objects_do_not_correspond_are_refused() {
     with_verifier(&spec(GROWS), |verifier| {
         let joins = |same: &[[&str; 2]]| {

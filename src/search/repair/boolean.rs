@@ -84,7 +84,6 @@ impl<'s> Repair<'_, '_, 's> {
             }
             (Builtin::IsUndefined, false) => self.satisfy(source, &Demand::Defined),
             (Builtin::IsInvalid, _) => self.satisfy(source, &if wanted { Demand::Invalid } else { Demand::NotInvalid }),
-            (Builtin::IsNew, _) => self.newness(source, wanted),
             (Builtin::IsEmpty, true) | (Builtin::NotEmpty, false) => self.satisfy(source, &Demand::Size(0)),
             (Builtin::IsEmpty, false) | (Builtin::NotEmpty, true) => {
                 self.satisfy(source, &Demand::Defined)
@@ -156,28 +155,5 @@ impl<'s> Repair<'_, '_, 's> {
             });
         }
         done
-    }
-
-    /// Makes `oclIsNew()` true or false.
-    fn newness(&mut self, source: &'s Expr, wanted: bool) -> bool {
-        let (side, edits_both_states) = (self.draft.side, self.draft.edits_both_states);
-        let Some(object) = self.defined(source).as_object() else { return false };
-        let is_argument = self
-            .draft
-            .scenario
-            .arguments
-            .iter()
-            .zip(self.draft.parameters)
-            .any(|(value, parameter)| parameter.name != "result" && value.items().contains(&Value::Object(object)));
-        if wanted && !is_argument && object != self.draft.scenario.subject {
-            (self.draft.side, self.draft.edits_both_states) = (super::Side::Before, false);
-            self.draft.remove_alone(object);
-            (self.draft.side, self.draft.edits_both_states) = (side, edits_both_states);
-            return true;
-        }
-        self.draft.edits_both_states = !wanted;
-        let fresh = self.draft.create(self.draft.class_of(object));
-        self.draft.edits_both_states = edits_both_states;
-        fresh.is_some_and(|fresh| self.satisfy(source, &Demand::is(Value::Object(fresh))))
     }
 }
