@@ -210,20 +210,22 @@ fn each_rare_move_has_a_rule_that_needs_it() {
     let kinds: String = (0..40).map(|number| format!("class P{number} extends Part {{}} ")).collect();
     let model = format!(
         "abstract class Part {{}} {kinds} class Stop {{ code: EString; fuel: EInt }}
-         class Route {{
-             v: EDouble; code: EString; contains parts: Part[*]; contains stops: Stop[*]; contains legs: Stop[*] keys fuel
-         }}"
+         class Route {{ v: EDouble; code: EString; contains parts: Part[*]; contains stops: Stop[*] }}
+         class Trip {{ contains stops: Stop[*] keys fuel }}"
     );
     let mut open = Vec::new();
     for (needed, rule) in [
-        ("line search", "v * v * v - 7 * v > 12345.6 and v * v * v - 7 * v < 12345.9"),
-        ("iterate", "stops->iterate(s; all : String = '' | all.concat(s.code)) = 'EDDF'.concat(code).concat('X')"),
-        ("oclType", "parts->size() = 6 and parts->forAll(p | p.oclType() = P17)"),
-        ("oclContents", "self.oclContents()->size() = 200"),
-        ("undefined", "(v / (stops->collect(fuel)->sum() * 7 - 8134)).oclIsUndefined()"),
-        ("validity", "legs->size() = 12"),
+        ("line search", "Route inv: v * v * v - 7 * v > 12345.6 and v * v * v - 7 * v < 12345.9"),
+        (
+            "iterate",
+            "Route inv: stops->iterate(s; all : String = '' | all.concat(s.code)) = 'EDDF'.concat(code).concat('X')",
+        ),
+        ("oclType", "Route inv: parts->size() = 6 and parts->forAll(p | p.oclType() = P17)"),
+        ("oclContents", "Route inv: self.oclContents()->size() = 200"),
+        ("undefined", "Route inv: (v / (stops->collect(fuel)->sum() * 7 - 8134)).oclIsUndefined()"),
+        ("validity", "Trip inv: stops->size() = 12"),
     ] {
-        let results = generated(&testing::spec(&model, &format!("context Route inv: {rule}")), &Settings::default());
+        let results = generated(&testing::spec(&model, &format!("context {rule}")), &Settings::default());
         if !results.iter().flat_map(|result| &result.verdicts).all(|verdict| matches!(verdict, Verdict::Covered(_))) {
             open.push(needed);
         }
