@@ -57,23 +57,23 @@ pub(super) fn run(mut args: Args, console: &Console) -> CommandResult {
         args.expression = Some(args.model.take_positional().ok_or_else(missing)?);
     }
     let mut input = args.model.load(console)?;
-    let mut worlds = Vec::new();
+    let mut instances = Vec::new();
     if let Some(path) = &args.instance {
         let mut diagnostics = Vec::new();
         let read = read_instance(&input.loaded, path, &mut input.sources, &mut diagnostics);
         console.diagnostics(&input.sources, &diagnostics);
-        worlds = read.ok_or(Abort::Reported)?;
+        instances = read.ok_or(Abort::Reported)?;
     }
     match &args.batch {
-        Some(path) => run_batch(&mut input, &worlds, path, console),
-        None => run_one(&mut input, &worlds, &args, console),
+        Some(path) => run_batch(&mut input, &instances, path, console),
+        None => run_one(&mut input, &instances, &args, console),
     }
 }
 
-fn run_one(input: &mut Input, worlds: &[Instance], args: &Args, console: &Console) -> CommandResult {
+fn run_one(input: &mut Input, instances: &[Instance], args: &Args, console: &Console) -> CommandResult {
     let ocl = args.expression.as_deref().unwrap_or_default();
     // An unknown object is a mistake in the arguments, which has another exit code than one in the expression.
-    let context = Context::at(worlds, args.subject.as_deref())?;
+    let context = Context::at(instances, args.subject.as_deref())?;
     let diagnostics = match query::evaluate(&input.loaded.spec, context, ocl, &mut input.sources) {
         Ok(answer) => {
             console.print(answer.value);
@@ -85,7 +85,7 @@ fn run_one(input: &mut Input, worlds: &[Instance], args: &Args, console: &Consol
     Ok(CommandStatus::Passed)
 }
 
-fn run_batch(input: &mut Input, worlds: &[Instance], path: &Path, console: &Console) -> CommandResult {
+fn run_batch(input: &mut Input, instances: &[Instance], path: &Path, console: &Console) -> CommandResult {
     let file = input.sources.read(path)?;
     let mut offset = 0;
     for line in input.sources.file(file).text.split_inclusive('\n') {
@@ -95,7 +95,7 @@ fn run_batch(input: &mut Input, worlds: &[Instance], path: &Path, console: &Cons
             continue;
         }
         let (reply, problem) = match serde_json::from_str(line) {
-            Ok(question) => reply(input.spec(), worlds, question),
+            Ok(question) => reply(input.spec(), instances, question),
             Err(error) => {
                 let message = error.to_string();
                 let cause = message.split(" at line ").next().unwrap_or_default();
@@ -112,11 +112,11 @@ fn run_batch(input: &mut Input, worlds: &[Instance], path: &Path, console: &Cons
 }
 
 /// The line to print, and an error if the value is unknown. Rejecting an expression is a valid reply, and no error.
-fn reply(spec: &Spec, worlds: &[Instance], question: Question) -> (Option<Json>, Option<Diagnostic>) {
+fn reply(spec: &Spec, instances: &[Instance], question: Question) -> (Option<Json>, Option<Diagnostic>) {
     let Question { id, subject, ocl, repeat } = question;
     let unknown =
         |problem: Diagnostic| (Some(json!({"id": id, "value": "unknown", "why": problem.message})), Some(problem));
-    let context = match Context::at(worlds, subject.as_deref()) {
+    let context = match Context::at(instances, subject.as_deref()) {
         Ok(context) => context,
         Err(problem) => return unknown(problem),
     };

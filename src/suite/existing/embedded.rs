@@ -9,9 +9,7 @@ use super::{Candidate, Existing, Origin};
 use crate::mcdc::needs_call;
 use crate::model::{ObjectId, Scenario};
 use crate::ocl::Spec;
-use crate::verify::CoverageMeter;
-use crate::verify::Stored;
-use crate::verify::{Call, NamedStates};
+use crate::verify::{Call, CoverageMeter, NamedStates, Stored};
 use crate::write::uml::object_name;
 
 const CALL: &str = "call: ";

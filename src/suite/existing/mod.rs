@@ -22,9 +22,7 @@ use crate::read::read_instance;
 use crate::source::{Diagnostic, Sources};
 use crate::suite::earlier_report::RecordedTest;
 use crate::suite::test_files::Given;
-use crate::verify::CoverageMeter;
-use crate::verify::NamedStates;
-use crate::verify::{Rejection, Stored, Verifier};
+use crate::verify::{CoverageMeter, NamedStates, Rejection, Stored, Verifier};
 
 /// Collects the best existing test for each vector of each decision.
 pub(super) struct Existing<'a> {

@@ -9,15 +9,10 @@ use rayon::prelude::*;
 use super::{Best, Candidate, Existing, Origin};
 use crate::mcdc::needs_call;
 use crate::read::{Instance, instance_files, read_instance};
-use crate::source::Diagnostic;
-use crate::source::absolute;
-use crate::source::relative;
+use crate::source::{Diagnostic, absolute, relative};
 use crate::suite::Log;
 use crate::suite::earlier_report::EarlierReport;
-use crate::verify::CoverageMeter;
-use crate::verify::NamedStates;
-use crate::verify::Stored;
-use crate::verify::{SubjectObservation, invalidities};
+use crate::verify::{CoverageMeter, NamedStates, Stored, SubjectObservation, invalidities};
 
 /// A generated test lies two folders below its report.
 const DEPTH_OF_TESTS: usize = 3;
